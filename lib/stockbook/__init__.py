@@ -1,0 +1,5 @@
+"""Stock-assessment methods behind a reproducible report."""
+
+from stockbook.errors import InputError
+
+__all__ = ["InputError"]

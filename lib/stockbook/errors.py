@@ -1,0 +1,31 @@
+"""The one error that bad input raises."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """One or more problems in data or settings, each with its place, cause and remedy."""
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        return self.args
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class Problems(list[str]):
+    """Gathers problems, so that a user hears of them all at once."""
+
+    @contextmanager
+    def gather(self, place: str = "") -> Iterator[None]:
+        """Keep an `InputError` raised in the block, with `place` before each problem."""
+        try:
+            yield
+        except InputError as error:
+            self.extend(f"{place}: {problem}" if place else problem for problem in error.problems)
+
+    def raise_any(self) -> None:
+        if self:
+            raise InputError(*dict.fromkeys(self))

@@ -1,0 +1,128 @@
+"""A report's folder: its settings, its data files and where they come from."""
+
+import glob
+import os
+from collections.abc import Callable, Iterable
+from fnmatch import fnmatch
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, TypeVar, cast
+
+import pandas as pd
+
+from stockbook import batches, io
+from stockbook.errors import InputError, Problems
+from stockbook.io.columns import Kind
+from stockbook.settings.base import File, SeriesSource, Source, files_in
+from stockbook.settings.loading import load
+from stockbook.settings.root import Provenance, Settings, Sources
+
+SETTINGS_FILE = "assessment.yml"
+T = TypeVar("T")
+
+
+class _Watched:
+    """Notes which sections are read, so that a build knows what a chapter depends on."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+
+    def __getattr__(self, section: str) -> Any:
+        Inputs.sections_read.add(section)
+        return getattr(self._settings, section)
+
+
+class Inputs:
+    sections_read: ClassVar[set[str]] = set()
+
+    def __init__(self, root: Path | str) -> None:
+        self.root = Path(root).resolve()
+        self.settings = cast(Settings, _Watched(load(self.root / SETTINGS_FILE, Settings)))
+
+    def paths(self, source: File) -> list[Path]:
+        """The file, or the files in name order if `file` is a pattern."""
+        path = self.root / source.file
+        if path.is_file():
+            return [path]
+        # Path.glob refuses absolute patterns.
+        matches = glob.glob(source.file, root_dir=self.root)  # noqa: PTH207
+        if found := sorted(p for name in matches if (p := self.root / name).is_file()):
+            return found
+        raise InputError(f"{source.file}: no such file. Paths start at {SETTINGS_FILE}'s folder.")
+
+    def name(self, path: Path) -> str:
+        """A path as it is shown and recorded; a published report gives away no one's folders."""
+        path = Path(os.path.normpath(path))
+        inside = path.is_relative_to(self.root)
+        return (
+            path.relative_to(self.root).as_posix() if inside else f"{path.parent.name}/{path.name}"
+        )
+
+    def read(
+        self, source: Source, optional: tuple[str, ...] = (), /, **columns: tuple[str, Kind]
+    ) -> pd.DataFrame:
+        """The columns `key=(header, kind)` of the selected rows, indexed by their row numbers."""
+        filters = {f"where {header}": (header, "any") for header in source.where}
+        wanted: dict[str, Any] = columns | filters
+        problems, parts = Problems(), []
+        for path in self.paths(source):
+            with problems.gather():
+                parts.append(io.read_columns(path, wanted, optional=optional, **source.options))
+        problems.raise_any()
+        table = pd.concat(parts)
+        for header, values in source.where.items():
+            table = _select(table, f"where {header}", values, source.file)
+        return table.drop(columns=list(filters))
+
+    def series(self, source: SeriesSource) -> pd.Series:
+        """A value for each year in the file, in order; NaN where its cell is empty."""
+        table = self.read(source, year=(source.year, "year"), value=(source.value, "number"))
+        refuse_repeats(table, ["year"], source)
+        return table.set_index("year")["value"].sort_index().rename(source.value)
+
+    @cached_property
+    def _sources(self) -> dict[str, Provenance]:
+        path = self.root / "data" / "sources.yml"
+        return load(path, Sources).root if path.exists() else {}
+
+    def provenance(self, path: Path) -> Provenance | None:
+        names = (self.name(path).removeprefix("data/"), path.as_posix())
+        for pattern, provenance in self._sources.items():
+            if any(name == pattern or fnmatch(name, pattern) for name in names):
+                return provenance
+        return None
+
+    def simulated(self, *settings: Any) -> bool:
+        """Whether data/sources.yml calls any file in these pieces of settings simulated."""
+        known = (self.provenance(path) for file in files_in(settings) for path in self.paths(file))
+        return any(entry and entry.kind == "simulated" for entry in known)
+
+    def cached(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> T:
+        """Call a library function, or reuse its result for the same arguments and library."""
+        return batches.cached(self.root, function, *args, **kwargs)
+
+    def batch(self, function: Callable[..., T], arguments: Iterable[tuple[Any, ...]]) -> list[T]:
+        """`cached` for each tuple of arguments, in parallel."""
+        return batches.run(function, arguments, self.root)
+
+
+def refuse_repeats(table: pd.DataFrame, keys: list[str], source: File) -> None:
+    """Refuse rows, as `Inputs.read` returns them, that have the same keys."""
+    problems = Problems()
+    for values, rows in table[table.duplicated(keys, keep=False)].groupby(keys):
+        what = ", ".join(f"{key} {value}" for key, value in zip(keys, values, strict=True))
+        problems.append(
+            f"{source.file}, rows {', '.join(map(str, rows.index[:6]))}: {what} appears more than"
+            " once. Keep one row, or choose rows with `where`."
+        )
+    problems.raise_any()
+
+
+def _select(table: pd.DataFrame, key: str, values: tuple[Any, ...], file: str) -> pd.DataFrame:
+    column = table[key]
+    if not pd.api.types.is_numeric_dtype(column):
+        values = tuple(map(str, values))
+    if absent := [value for value in values if not (column == value).any()]:
+        levels = ", ".join(map(str, column.dropna().unique()[:30]))
+        raise InputError(f"{file}: no row {key} is {absent[0]!r}. Choose among: {levels}.")
+    return table[column.isin(values)]

@@ -1,0 +1,1 @@
+"""Figures: fitted models in, matplotlib figures out."""

@@ -1,0 +1,145 @@
+"""The one figure style. Series differ by marker or dash as well as by colour."""
+
+import math
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import (
+    FuncFormatter,
+    LogFormatter,
+    LogLocator,
+    MaxNLocator,
+    NullFormatter,
+    ScalarFormatter,
+)
+
+from stockbook.text import display
+
+# Okabe and Ito's palette, which readers with any common colour-vision deficiency can tell apart.
+BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
+ORANGE, SKY, BLACK, YELLOW, GREY = "#E69F00", "#56B4E9", "#000000", "#F0E442", "#6E6E6E"
+COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK)
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">")
+DASHES = ("-", "--", "-.", ":")
+SEQUENTIAL, DIVERGING = "cividis", "RdBu"
+WIDTH = 6.5  # inches: the PDF's text block, so that type is printed at its stated size
+
+STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # a $ in a user's label is a dollar sign
+    "font.size": 8.5,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "grid.color": "#E6E6E6",
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 3.2,
+    "image.cmap": SEQUENTIAL,
+}
+
+
+def panels(
+    count: int = 1, columns: int = 2, height: float = 2.5, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    """A page-wide figure of `count` panels, each row `height` inches tall, the whole one page."""
+    mpl.rcParams.update(STYLE)
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(WIDTH, min(rows * height + 0.3, 8.3)), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]
+
+
+def look(number: int) -> dict[str, Any]:
+    """Colour, marker and dash of the n-th series in a panel."""
+    styles = {"color": COLOURS, "marker": MARKERS, "linestyle": DASHES}
+    return {key: options[number % len(options)] for key, options in styles.items()}
+
+
+def yearly(ax: Axes, series: pd.Series, label: str | None = None, **style: Any) -> None:
+    """Plot by year, with the line broken wherever a year is missing."""
+    years = np.arange(series.index.min(), series.index.max() + 1)
+    ax.plot(years, series.reindex(years), label=label, **style)
+    whole_numbers(ax.xaxis)
+
+
+def band(ax: Axes, x: Any, lower: Any, upper: Any, color: str = BLUE, **style: Any) -> None:
+    ax.fill_between(x, lower, upper, color=color, linewidth=0, **{"alpha": 0.2} | style)
+
+
+def guide(ax: Axes, y: float) -> None:
+    """A reference level."""
+    ax.axhline(y, color=GREY, linewidth=0.8, linestyle="--")
+
+
+def whole_numbers(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+
+
+def wrap(label: str, width: int = 28) -> str:
+    return textwrap.fill(str(label), width)
+
+
+def legend(figure: Figure, axes: Iterable[Axes] | None = None, columns: int = 4) -> None:
+    """One legend under the figure, with each label once."""
+    entries: dict[str, Any] = {}
+    for ax in axes or figure.axes:
+        for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.containers]:
+            # matplotlib would hide every label that starts with "_", a user's included.
+            label = str(artist.get_label() or "_child")
+            if not label.startswith(("_child", "_nolegend", "_container")):
+                entries.setdefault(label, artist)
+    labels = ["\u200b" + wrap(label, 100 // columns) for label in entries]
+    figure.legend(list(entries.values()), labels, loc="outside lower center", ncols=columns)
+
+
+def localise(figure: Figure) -> None:
+    """Give every numeric axis the book's number format."""
+    for ax in figure.axes:
+        for axis in (ax.xaxis, ax.yaxis):
+            if isinstance(axis.get_major_formatter(), LogFormatter):
+                _log_ticks(axis)
+            elif isinstance(axis.get_major_formatter(), ScalarFormatter):
+                axis.set_major_formatter(_Ticks())
+
+
+def _log_ticks(axis: Axis) -> None:
+    low, high = sorted(axis.get_view_interval())
+    if high < 4 * low:
+        axis.set_major_locator(MaxNLocator(4))
+    elif high < 100 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 30 * low else (1, 3)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _shortest(value)))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _shortest(value: float) -> str:
+    digits = next((n for n in range(1, 6) if math.isclose(float(f"{value:.{n}g}"), value)), 6)
+    return display(float(value), f"{digits}s")
+
+
+class _Ticks(mpl.ticker.Formatter):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return _shortest(x)
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        top = max(map(abs, values), default=0)
+        if not 1e-3 <= top < 1e8:
+            return [_shortest(0 if abs(value) < top * 1e-9 else value) for value in values]
+        decimals = next((n for n in range(7) if np.allclose(np.round(values, n), values, 1e-9)), 6)
+        grouping = "," if top >= 3000 else ""  # years are not grouped
+        return [display(float(value), f"{grouping}.{decimals}f") for value in values]

@@ -1,0 +1,148 @@
+"""What a chapter uses to show tables, figures and numbers, in the book and in JupyterLab."""
+
+import base64
+import html
+import re
+from collections.abc import Iterable
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from IPython.display import display as show_in_notebook
+from matplotlib.figure import Figure
+
+from stockbook import results
+from stockbook.errors import InputError
+from stockbook.fingerprint import digest
+from stockbook.inputs import SETTINGS_FILE, Inputs
+from stockbook.plots.style import localise
+from stockbook.tables.table import Table
+from stockbook.text import display, tr
+
+__all__ = ["Report", "Show", "tr"]
+
+MIME = "application/vnd.stockbook+json"
+DPI = 180
+
+
+class Show:
+    """Shows results that rest on one set of data, and says so if those are simulated."""
+
+    def __init__(self, simulated: bool) -> None:
+        self.simulated = simulated
+
+    def table(self, name: str, table: Table | pd.DataFrame, caption: str) -> None:
+        """A numbered table, also saved in the results folder. Refer to it as tab-CHAPTER-NAME."""
+        if isinstance(table, pd.DataFrame):
+            table = _plain_table(table)
+        item = table.shown() | {"name": _slug(name), "caption": self._caption(caption)}
+        saved = {
+            "csv": results.to_csv(table.frame),
+            "error": results.to_csv(table.frame[[]].assign(**table.error)) if table.error else None,
+            "simulated": self.simulated,
+        }
+        _emit("table", item | saved, {"text/html": _html_table(item)})
+
+    def figure(self, name: str, figure: Figure, caption: str, alt: str) -> None:
+        """A numbered figure. Refer to it as fig-CHAPTER-NAME."""
+        localise(figure)
+        if self.simulated:  # the image may be copied without its caption
+            figure.suptitle(tr("Simulated data"), x=0.995, ha="right", size=7.5, style="italic")
+        png = BytesIO()
+        figure.savefig(png, format="png", dpi=DPI, metadata={"Software": None})
+        image = base64.b64encode(png.getvalue()).decode()
+        caption = self._caption(caption)
+        page = (
+            f'<figure><img src="data:image/png;base64,{image}" alt="{html.escape(alt)}"'
+            f' width="720"><figcaption>{html.escape(caption)}</figcaption></figure>'
+        )
+        item = {"name": _slug(name), "caption": caption, "alt": str(alt), "png": image}
+        _emit("figure", item, {"text/html": page})
+
+    def say(self, *sentences: str) -> None:
+        """A paragraph of plain text."""
+        if text := " ".join(filter(None, sentences)):
+            _emit("paragraph", {"text": text}, {"text/html": f"<p>{html.escape(text)}</p>"})
+
+    def notes(self, notes: Iterable[str], title: str | None = None) -> None:
+        """A box of cautions, or nothing if there are none."""
+        if lines := list(dict.fromkeys(map(str, notes))):
+            title = str(title or tr("Notes"))
+            items = "".join(f"<li>{html.escape(line)}</li>" for line in lines)
+            page = f"<b>{html.escape(title)}</b><ul>{items}</ul>"
+            _emit("notes", {"title": title, "lines": lines}, {"text/html": page})
+
+    def _caption(self, caption: str) -> str:
+        return f"{caption} {tr('Simulated data.')}" if self.simulated else str(caption)
+
+
+class Report(Inputs):
+    """The report that the working folder is in."""
+
+    def __init__(self, root: Path | str | None = None) -> None:
+        super().__init__(root or _find_root())
+        # Arrow storage would reduce translatable text in tables to plain strings.
+        pd.options.mode.string_storage = "python"
+
+    def on(self, *settings: Any, simulated: bool = False) -> Show:
+        """The means to show results drawn from the files in these pieces of settings."""
+        return Show(simulated or self.simulated(*settings))
+
+    def quote(self, **values: Any) -> None:
+        """Offer numbers and words to the chapter's prose: {val}`name` or {val}`name:.0%`."""
+        plain = {name: _plain(value) for name, value in values.items()}
+        lines = "\n".join(f"{name} = {display(value)}" for name, value in values.items())
+        _emit("values", {"values": plain}, {"text/plain": lines})
+
+
+def _find_root() -> Path:
+    for folder in (Path.cwd(), *Path.cwd().parents):
+        if (folder / SETTINGS_FILE).is_file():
+            return folder
+    raise InputError(f"No {SETTINGS_FILE} in {Path.cwd()} or above it. Work in a report's folder.")
+
+
+def _emit(kind: str, item: dict[str, Any], views: dict[str, str]) -> None:
+    show_in_notebook(views | {MIME: item | {"kind": kind}}, raw=True)
+
+
+def emit_sections_read() -> None:
+    """The build runs this after a chapter's last cell."""
+    _emit("sections", {"sections": sorted(Inputs.sections_read)}, {})
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and not np.isfinite(value):
+        return None  # quoting it fails the build
+    return value if value is None or isinstance(value, int | float) else display(value)
+
+
+def _plain_table(frame: pd.DataFrame) -> Table:
+    if any(frame.index.names) or not isinstance(frame.index, pd.RangeIndex):
+        frame = frame.reset_index()
+    frame = frame.rename(columns=str)
+    return Table(frame, {key: key for key in frame})
+
+
+def _slug(name: str) -> str:
+    """Safe as a file name and as a link, whatever a user calls a stock."""
+    words = "-".join(re.findall("[a-z0-9]+", name.lower()))
+    plain = re.fullmatch("[a-z0-9_-]{1,60}", name)
+    return words if plain else f"{words[:50]}-{digest(name)[:6]}"
+
+
+def _html_table(item: dict[str, Any]) -> str:
+    def row(cells: list[str], tag: str) -> str:
+        sides = ("right" if numeric else "left" for numeric in item["numeric"])
+        return "<tr>" + "".join(
+            f'<{tag} style="text-align:{side}">{html.escape(cell)}</{tag}>'
+            for cell, side in zip(cells, sides, strict=True)
+        )
+
+    body = "".join(row(cells, "td") for cells in item["rows"])
+    caption = f"<caption>{html.escape(item['caption'])}</caption>"
+    return f'<table class="tex2jax_ignore">{caption}{row(item["header"], "th")}{body}</table>'

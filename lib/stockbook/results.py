@@ -1,0 +1,45 @@
+"""The results folder: each table as CSV at full precision, and a manifest."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from stockbook.errors import InputError
+from stockbook.text import Text
+
+FORMAT = 1
+MANIFEST = "manifest.json"
+ERRORS = "monte-carlo-errors"
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def to_csv(frame: pd.DataFrame) -> str:
+    """In English whatever the edition, so that any two results folders can be compared."""
+    rows = [map(_export, row) for row in frame.astype(object).to_numpy()]
+    saved = pd.DataFrame(map(list, rows), columns=[_export(key) for key in frame], dtype=object)
+    return saved.to_csv(index=False, lineterminator="\n")
+
+
+def _export(value: Any) -> Any:
+    if isinstance(value, Text):
+        value = value.in_language("en")
+    # A spreadsheet would run text that starts like a formula; the apostrophe keeps it text.
+    return "'" + value if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    try:
+        manifest = json.loads((folder / MANIFEST).read_text("utf-8"))
+        version = manifest["format"]
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{folder}: no readable {MANIFEST}. Name a results folder, such as _build/results."
+        ) from None
+    if version != FORMAT:
+        raise InputError(
+            f"{folder}: results in format {version}; this Stockbook reads format {FORMAT}."
+            " Update Stockbook."
+        )
+    return manifest

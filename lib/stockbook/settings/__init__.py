@@ -1,0 +1,1 @@
+"""assessment.yml: one module for each of its sections."""

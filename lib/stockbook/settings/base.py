@@ -1,0 +1,88 @@
+"""The pieces that every section of assessment.yml is made of."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
+
+from stockbook.text import LANGUAGES, Name
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False
+    )
+
+
+def _label(value: Any) -> Name:
+    if isinstance(value, Name):
+        return value
+    if isinstance(value, str | int | float):
+        return Name(str(value), {})
+    if isinstance(value, dict) and value and set(value) <= set(LANGUAGES):
+        names = {lang: str(text) for lang, text in value.items()}
+        return Name(names.get("en") or next(iter(names.values())), names)
+    raise ValueError("write a text, or one for each language: {en: ..., fr: ...}")
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _ordered(period: Any) -> Any:
+    pair = isinstance(period, list) and len(period) == 2
+    if pair and all(isinstance(year, int) for year in period) and period[0] > period[1]:
+        raise ValueError("write the first year, then the last")
+    return period
+
+
+Label = Annotated[Name, PlainValidator(_label)]
+OneOrMore = BeforeValidator(_listed)
+Period = Annotated[tuple[int, int], BeforeValidator(_ordered)]
+Month = Annotated[int, Field(ge=1, le=12)]
+Share = Annotated[float, Field(gt=0, lt=1)]
+
+
+class File(Section):
+    """A table file, and the answers to what its content may leave ambiguous."""
+
+    file: str
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    dayfirst: bool | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_path(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str) else value
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in File.model_fields if key != "file"}
+
+
+class Source(File):
+    """The rows of a file, or of all files that match a pattern, that hold the `where` values."""
+
+    where: dict[str, Annotated[tuple[int | float | str, ...], OneOrMore]] = {}
+
+
+class SeriesSource(Source):
+    """One value a year."""
+
+    year: str = "year"
+    value: str
+
+
+def files_in(settings: Any) -> Iterator[File]:
+    """Every file named in a piece of settings, at any depth."""
+    if isinstance(settings, File):
+        yield settings
+    if isinstance(settings, BaseModel):
+        settings = dict(settings)
+    if isinstance(settings, Mapping):
+        settings = list(settings.values())
+    if isinstance(settings, list | tuple):
+        for part in settings:
+            yield from files_in(part)

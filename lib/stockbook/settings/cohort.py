@@ -1,0 +1,7 @@
+"""Settings of the cohort chapter."""
+
+from stockbook.settings.base import Section
+
+
+class Cohort(Section):
+    pass

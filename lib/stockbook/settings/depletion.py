@@ -1,0 +1,7 @@
+"""Settings of the depletion chapter."""
+
+from stockbook.settings.base import Section
+
+
+class Depletion(Section):
+    pass

@@ -1,0 +1,7 @@
+"""Settings of the environment chapter."""
+
+from stockbook.settings.base import Section
+
+
+class Environment(Section):
+    pass

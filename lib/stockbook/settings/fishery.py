@@ -1,0 +1,7 @@
+"""Settings of the fishery chapter."""
+
+from stockbook.settings.base import Section
+
+
+class Fishery(Section):
+    pass

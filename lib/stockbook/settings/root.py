@@ -1,0 +1,39 @@
+"""The whole of assessment.yml, and of data/sources.yml."""
+
+from typing import Literal
+
+from pydantic import NonNegativeInt, RootModel
+
+from stockbook.settings.base import Label, Section
+from stockbook.settings.cohort import Cohort
+from stockbook.settings.depletion import Depletion
+from stockbook.settings.environment import Environment
+from stockbook.settings.fishery import Fishery
+from stockbook.settings.indices import Combination, Standardisation
+from stockbook.settings.stocks import Stock
+from stockbook.text import Name
+
+
+class Settings(Section):
+    format: Literal[1] = 1
+    title: Label
+    author: Label = Name("", {})
+    seed: NonNegativeInt = 1
+    teaching: bool = False
+    stocks: dict[str, Stock] = {}
+    fishery: Fishery | None = None
+    standardise: dict[str, Standardisation] = {}
+    combine: dict[str, Combination] = {}
+    cohort: Cohort | None = None
+    depletion: Depletion | None = None
+    environment: Environment | None = None
+
+
+class Provenance(Section):
+    kind: Literal["observed", "published", "simulated"]
+    credit: Label
+    units: Label | None = None
+
+
+class Sources(RootModel[dict[str, Provenance]]):
+    """By file name or pattern, relative to data/."""

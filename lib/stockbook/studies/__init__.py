@@ -1,0 +1,1 @@
+"""What each chapter computes: settings and files in, fitted models out."""

@@ -1,0 +1,1 @@
+"""Tables and sentences: fitted models in, what a reader is told out."""

@@ -1,0 +1,143 @@
+"""Every word and number shown to a reader passes through here, to be put in the book's language."""
+
+import math
+import os
+import string
+from collections.abc import Iterable, Mapping
+from functools import cache
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, Self
+
+from babel import Locale
+from babel.lists import format_list
+from babel.messages.pofile import read_po
+from babel.numbers import get_decimal_symbol, get_group_symbol
+
+LANGUAGES = ("en", "fr")
+LANGUAGE_VARIABLE = "STOCKBOOK_LANGUAGE"
+LOCALES = Path(__file__).parent / "locales"
+MISSING = "–"
+SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def language() -> str:
+    """The edition being made. It is an environment variable so that kernels inherit it."""
+    return os.environ.get(LANGUAGE_VARIABLE, "en")
+
+
+@cache
+def catalogue(lang: str, locales: Path = LOCALES) -> dict[str, str]:
+    """Source text to translation, from all gettext files of a language. Fuzzy ones are left out."""
+    found = {}
+    for path in sorted((locales / lang).glob("*.po")):
+        with path.open("rb") as file:
+            found |= {str(m.id): str(m.string) for m in read_po(file) if m.string and not m.fuzzy}
+    return found
+
+
+class Text(str):
+    """A string in the current language that can still say itself in another.
+
+    Fits are cached across editions and results files are always in English, so the source is kept.
+    """
+
+    template: str
+    values: Mapping[str, Any]
+
+    def __new__(cls, template: str, values: Mapping[str, Any]) -> Self:
+        text = super().__new__(cls, cls._render(template, values, language()))
+        text.template, text.values = template, values
+        return text
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.template, self.values)
+
+    def in_language(self, lang: str) -> str:
+        return self._render(self.template, self.values, lang)
+
+    @staticmethod
+    def _render(template: str, values: Mapping[str, Any], lang: str) -> str:
+        return _Formatter(lang).format(catalogue(lang).get(template, template), **values)
+
+
+class Name(Text):
+    """A user's own label, given in one or several languages. It is never a format string."""
+
+    @staticmethod
+    def _render(template: str, values: Mapping[str, Any], lang: str) -> str:
+        return values.get(lang, template)
+
+
+def tr(template: str, /, **values: Any) -> Text:
+    """Translate `template` and fill its `{name}` or `{name:spec}` fields with `display`."""
+    return Text(template, values)
+
+
+def month_name(month: int, width: str = "wide") -> Name:
+    """The name of month 1 to 12; `width` may be "abbreviated"."""
+    names = {lang: Locale(lang).months["format"][width][int(month)] for lang in LANGUAGES}
+    return Name(names["en"], names)
+
+
+def joined(parts: Iterable[Any], separator: str = " ") -> Name:
+    """Join texts, such as sentences, so that the whole stays translatable."""
+    parts = list(parts)
+    whole = {lang: separator.join(display(p, lang=lang) for p in parts) for lang in LANGUAGES}
+    return Name(whole["en"], whole)
+
+
+def display(value: Any, spec: str = "", lang: str | None = None) -> str:
+    """A value as readers see it.
+
+    `spec` is a Python format such as ",.0f" or ".0%", or "3s" for three significant digits, the
+    default for floats. Integers are plain by default, as years must be. A list reads "a, b and c".
+    """
+    lang = lang or language()
+    if isinstance(value, Text):
+        return value.in_language(lang)
+    if isinstance(value, list | tuple):
+        return format_list([display(item, spec, lang) for item in value], locale=lang)
+    if value is None:
+        return MISSING
+    if not isinstance(value, Real):
+        return str(value)
+    if isinstance(value, Integral) and not spec:
+        return _localise(str(value), lang)
+    if not math.isfinite(value):
+        return MISSING if math.isnan(value) else "−∞" if value < 0 else "∞"
+    return _localise(_digits(float(value), spec or "3s"), lang)
+
+
+def _digits(value: float, spec: str) -> str:
+    if not spec.endswith("s"):
+        return format(value, spec)
+    digits = int(spec[:-1])
+    mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
+    if value == 0:
+        return "0"
+    if -4 < int(power) < 8:
+        return f"{float(f'{mantissa}e{power}'):,.{max(digits - 1 - int(power), 0)}f}"
+    return f"{mantissa}×10{str(int(power)).translate(SUPERSCRIPT)}"
+
+
+def _localise(number: str, lang: str) -> str:
+    if not number.strip("-0.%"):  # a value rounded to zero has no sign
+        number = number.lstrip("-")
+    return number.translate(_symbols(lang))
+
+
+@cache
+def _symbols(lang: str) -> dict[int, str]:
+    # Not every font has the narrow no-break space that French asks for.
+    group = get_group_symbol(lang).replace("\u202f", "\u00a0")
+    percent = "\u00a0%" if lang == "fr" else "%"
+    return str.maketrans({",": group, ".": get_decimal_symbol(lang), "-": "−", "%": percent})
+
+
+class _Formatter(string.Formatter):
+    def __init__(self, lang: str) -> None:
+        self.lang = lang
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        return display(value, format_spec, self.lang)

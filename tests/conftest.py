@@ -1,0 +1,13 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def public():
+    """Other people's data, which the project may read but not hold."""
+    folder = os.environ.get("STOCKBOOK_PUBLIC_DATA")
+    if not folder:
+        pytest.skip("STOCKBOOK_PUBLIC_DATA is not set")
+    return Path(folder).resolve()
