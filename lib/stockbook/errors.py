@@ -1,4 +1,4 @@
-"""The one error that bad input raises."""
+"""The errors that reach a user as a message, with no traceback."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +13,10 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+class BuildError(Exception):
+    """The report could not be made. The message names the chapter."""
 
 
 class Problems(list[str]):

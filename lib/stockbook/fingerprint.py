@@ -17,7 +17,7 @@ def digest(content: bytes | str) -> str:
 
 
 def digest_files(paths: Iterable[Path]) -> str:
-    return digest("".join(path.name + digest(path.read_bytes()) for path in sorted(paths)))
+    return digest("".join(sorted(path.name + digest(path.read_bytes()) for path in paths)))
 
 
 @cache
@@ -29,6 +29,11 @@ def versions() -> dict[str, str]:
 
 
 @cache
+def source() -> str:
+    return digest_files(PACKAGE.rglob("*.py"))[:16]
+
+
+@cache
 def library() -> str:
     """Changes with any line of the library, or the version of anything it calls."""
-    return digest(digest_files(PACKAGE.rglob("*.py")) + repr(versions()))[:16]
+    return digest(source() + repr(versions()))[:16]

@@ -12,6 +12,7 @@ import pandas as pd
 
 from stockbook import batches, io
 from stockbook.errors import InputError, Problems
+from stockbook.fingerprint import digest
 from stockbook.io.columns import Kind
 from stockbook.settings.base import File, SeriesSource, Source, files_in
 from stockbook.settings.loading import load
@@ -96,6 +97,16 @@ class Inputs:
         """Whether data/sources.yml calls any file in these pieces of settings simulated."""
         known = (self.provenance(path) for file in files_in(settings) for path in self.paths(file))
         return any(entry and entry.kind == "simulated" for entry in known)
+
+    def files(self) -> list[Path]:
+        """Every data file that the settings name."""
+        sections = [getattr(self.settings, name) for name in Settings.model_fields]
+        return sorted({path for file in files_in(sections) for path in self.paths(file)})
+
+    def hashes(self) -> dict[str, str]:
+        """SHA-256 of the settings and of each data file."""
+        paths = [self.root / SETTINGS_FILE, *self.files()]
+        return {self.name(path): digest(path.read_bytes()) for path in paths}
 
     def cached(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> T:
         """Call a library function, or reuse its result for the same arguments and library."""

@@ -19,7 +19,7 @@ from stockbook.fingerprint import digest
 from stockbook.inputs import SETTINGS_FILE, Inputs
 from stockbook.plots.style import localise
 from stockbook.tables.table import Table
-from stockbook.text import display, tr
+from stockbook.text import display, tr, use_locales
 
 __all__ = ["Report", "Show", "tr"]
 
@@ -83,6 +83,7 @@ class Report(Inputs):
 
     def __init__(self, root: Path | str | None = None) -> None:
         super().__init__(root or _find_root())
+        use_locales(self.root / "locales")
         # Arrow storage would reduce translatable text in tables to plain strings.
         pd.options.mode.string_storage = "python"
 

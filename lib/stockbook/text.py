@@ -19,6 +19,7 @@ LANGUAGE_VARIABLE = "STOCKBOOK_LANGUAGE"
 LOCALES = Path(__file__).parent / "locales"
 MISSING = "–"
 SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_folders = [LOCALES]
 
 
 def language() -> str:
@@ -26,11 +27,17 @@ def language() -> str:
     return os.environ.get(LANGUAGE_VARIABLE, "en")
 
 
+def use_locales(folder: Path) -> None:
+    """Let a report's own translations add to the library's, and override them."""
+    _folders[1:] = [folder]
+    catalogue.cache_clear()
+
+
 @cache
-def catalogue(lang: str, locales: Path = LOCALES) -> dict[str, str]:
+def catalogue(lang: str) -> dict[str, str]:
     """Source text to translation, from all gettext files of a language. Fuzzy ones are left out."""
-    found = {}
-    for path in sorted((locales / lang).glob("*.po")):
+    found: dict[str, str] = {}
+    for path in (path for folder in _folders for path in sorted((folder / lang).glob("*.po"))):
         with path.open("rb") as file:
             found |= {str(m.id): str(m.string) for m in read_po(file) if m.string and not m.fuzzy}
     return found

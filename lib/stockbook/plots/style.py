@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
+from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -40,7 +41,7 @@ STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.grid": True,
     "axes.axisbelow": True,
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "grid.color": "#E6E6E6",
     "grid.linewidth": 0.5,
     "legend.frameon": False,
@@ -78,7 +79,8 @@ def yearly(ax: Axes, series: pd.Series, label: str | None = None, **style: Any) 
 
 
 def band(ax: Axes, x: Any, lower: Any, upper: Any, color: str = BLUE, **style: Any) -> None:
-    ax.fill_between(x, lower, upper, color=color, linewidth=0, **{"alpha": 0.2} | style)
+    style.setdefault("alpha", 0.2)
+    ax.fill_between(x, lower, upper, color=color, linewidth=0, **style)
 
 
 def guide(ax: Axes, y: float) -> None:
@@ -98,7 +100,8 @@ def legend(figure: Figure, axes: Iterable[Axes] | None = None, columns: int = 4)
     """One legend under the figure, with each label once."""
     entries: dict[str, Any] = {}
     for ax in axes or figure.axes:
-        for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.containers]:
+        artists: list[Any] = [*ax.lines, *ax.collections, *ax.patches, *ax.containers]
+        for artist in artists:
             # matplotlib would hide every label that starts with "_", a user's included.
             label = str(artist.get_label() or "_child")
             if not label.startswith(("_child", "_nolegend", "_container")):

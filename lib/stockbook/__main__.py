@@ -1,0 +1,3 @@
+from stockbook.cli import main
+
+main(prog_name="stockbook")

@@ -1,0 +1,54 @@
+"""One language's pages, with their outputs brought up to date."""
+
+import shutil
+import sys
+from dataclasses import dataclass
+
+from stockbook import batches, text
+from stockbook.book.chapters import read_chapters
+from stockbook.book.execute import execute
+from stockbook.book.pages import Page
+from stockbook.book.staleness import Runs
+from stockbook.errors import BuildError, InputError
+from stockbook.inputs import Inputs
+
+
+@dataclass(frozen=True)
+class Edition:
+    inputs: Inputs
+    pages: dict[str, Page]  # by document, in reading order
+
+
+def prepare(inputs: Inputs, only: str | None = None, run: bool = True) -> Edition:
+    """Run every stale chapter; or `only` that one, leaving out the other stale ones."""
+    text.use_locales(inputs.root / "locales")
+    chapters, runs = read_chapters(inputs), Runs(inputs)
+    names = [chapter.name for chapter in chapters if chapter.code]
+    if only and only not in names:
+        raise InputError(f"--only: no chapter {only!r} to run. Choose among: {', '.join(names)}.")
+    if run:
+        _drop_old_fits(inputs)
+        todo = [c for c in chapters if (c.name == only if only else runs.current(c) is None)]
+        print(f"{len(todo)} of {len(names)} chapters to run", file=sys.stderr)
+        execute(todo, runs)
+    values = {"title": str(inputs.settings.title)}
+    pages = {c.document: Page(c, runs.current(c), values) for c in chapters}
+    for page in pages.values():
+        _refuse_repeated_names(page)
+        if page.run is None and not only:
+            raise BuildError(f"Chapter {page.chapter.name}: an input changed during the build.")
+    return Edition(inputs, pages)
+
+
+def _refuse_repeated_names(page: Page) -> None:
+    for kind in ("table", "figure"):
+        names = [item["name"] for item in page.items if item["kind"] == kind]
+        if repeated := {name for name in names if names.count(name) > 1}:
+            raise BuildError(f"Chapter {page.chapter.name}: two {kind}s are {min(repeated)!r}.")
+
+
+def _drop_old_fits(inputs: Inputs) -> None:
+    current = batches.fits_folder(inputs.root)
+    for folder in current.parent.glob("*"):
+        if folder != current:
+            shutil.rmtree(folder, ignore_errors=True)

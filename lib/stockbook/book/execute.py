@@ -1,0 +1,105 @@
+"""Running the stale chapters, each in its own kernel, in parallel."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
+from pathlib import Path
+from threading import Event
+
+import psutil
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpecManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, DeadKernelError
+from nbformat.v4 import new_code_cell, new_notebook
+from tqdm import tqdm
+
+from stockbook import batches
+from stockbook.book.chapters import Chapter
+from stockbook.book.staleness import Run, Runs, item_of
+from stockbook.errors import BuildError
+
+LAST_CELL = "import stockbook.report; stockbook.report.emit_sections_read()"
+# Chapters already share the cores; threads inside each would only contend.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# These wait on the cached fits of other chapters, so they are started last.
+LATE = ("environment", "summary")
+
+
+def execute(chapters: list[Chapter], runs: Runs) -> None:
+    """Run these chapters and keep their outputs. The first failure stops the others."""
+    stop = Event()
+    progress = tqdm(total=len(chapters), desc="Chapters", unit="chapter", disable=None, leave=False)
+    with progress, ThreadPoolExecutor(batches.jobs()) as pool:
+        ordered = sorted(chapters, key=lambda chapter: chapter.name in LATE)
+        pending = {pool.submit(_run, chapter, runs, stop): chapter for chapter in ordered}
+        try:
+            for count, future in enumerate(as_completed(pending), 1):
+                name, seconds = pending[future].name, future.result()
+                tqdm.write(f"[{count}/{len(chapters)}] ran {name} in {seconds:.0f} s", sys.stderr)
+                progress.update()
+        except BaseException:
+            stop.set()
+            _kill_kernels()
+            raise
+
+
+def _run(chapter: Chapter, runs: Runs, stop: Event) -> float:
+    if stop.is_set():
+        return 0
+    start = time.monotonic()
+    cells = [new_code_cell(source) for source in [*chapter.code, LAST_CELL]]
+    try:
+        _client(cells, (runs.inputs.root / chapter.document).parent).execute(
+            env=os.environ | ONE_THREAD | {"PYTHONPATH": _library_path()},
+            stderr=subprocess.DEVNULL,
+            cleanup_kc=True,
+        )
+    except CellExecutionError as error:
+        raise BuildError(f"Chapter {chapter.name} failed.\n{_cause(error)}") from None
+    except DeadKernelError:
+        raise BuildError(f"Chapter {chapter.name} failed: its kernel died.") from None
+    *outputs, (last,) = (cell.outputs for cell in cells)
+    sections = (item_of(last) or {})["sections"]
+    runs.keep(chapter, Run(runs.key(chapter, sections), sections, outputs))
+    return time.monotonic() - start
+
+
+def _client(cells: list[object], folder: Path) -> NotebookClient:
+    # With no folders to search, the kernel is this Python and not one the user has registered.
+    specs = KernelSpecManager(kernel_dirs=[])
+    kernel = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=specs)
+    notebook = new_notebook()
+    notebook.cells = cells
+    return NotebookClient(
+        notebook,
+        kernel,
+        timeout=None,
+        startup_timeout=300,
+        record_timing=False,
+        resources={"metadata": {"path": str(folder)}},
+    )
+
+
+def _library_path() -> str:
+    """Kernels start in the chapters' folder, where a relative PYTHONPATH would mean another."""
+    folders = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
+    return os.pathsep.join(str(Path(folder).resolve()) for folder in folders)
+
+
+def _cause(error: CellExecutionError) -> str:
+    if error.ename == "InputError":
+        return error.evalue
+    return re.sub(r"\x1b\[[\d;]*m", "", str(error))
+
+
+def _kill_kernels() -> None:
+    for child in psutil.Process().children():
+        with suppress(psutil.Error):
+            if "ipykernel_launcher" in child.cmdline():
+                for process in [*child.children(recursive=True), child]:
+                    process.kill()

@@ -1,0 +1,86 @@
+"""Results as document nodes. Text is never parsed, so a user's label cannot become markup."""
+
+import base64
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from docutils import nodes
+from sphinx.environment import BuildEnvironment
+from sphinx.util import logging
+from sphinx.util.docutils import SphinxDirective, SphinxRole
+
+from stockbook.book.pages import Page
+from stockbook.fingerprint import digest
+from stockbook.text import MISSING, display
+
+PAGES: WeakKeyDictionary[BuildEnvironment, dict[str, Page]] = WeakKeyDictionary()
+
+
+class Value(SphinxRole):
+    """{val}`name` or {val}`name:spec`: what the chapter gave to `report.quote`."""
+
+    def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+        name, _, spec = self.text.partition(":")
+        value = PAGES[self.env][self.env.docname].values.get(name)
+        if value is None:
+            logging.getLogger(__name__).warning(
+                f"the prose quotes {name!r}, to which no `report.quote` gives a finite value",
+                location=self.env.docname,
+            )
+            return [nodes.Text(MISSING)], []
+        return [_text(nodes.inline, display(value, spec))], []
+
+
+class Result(SphinxDirective):
+    required_arguments = 1
+
+    def run(self) -> list[nodes.Node]:
+        page = PAGES[self.env][self.env.docname]
+        item = page.items[int(self.arguments[0])]
+        node = getattr(self, f"_{item['kind']}")(item)
+        if "name" in item:
+            self.options["name"] = f"{item['kind'][:3]}-{page.chapter.name}-{item['name']}"
+            self.add_name(node)
+        self.set_source_info(node)
+        return [node]
+
+    def _table(self, item: dict[str, Any]) -> nodes.Element:
+        def row(cells: list[str]) -> nodes.row:
+            entries = (
+                nodes.entry("", _text(nodes.paragraph, cell), classes=["number"] * numeric)
+                for cell, numeric in zip(cells, item["numeric"], strict=True)
+            )
+            return nodes.row("", *entries)
+
+        group = nodes.tgroup(cols=len(item["header"]))
+        group += [nodes.colspec(colwidth=1) for _ in item["header"]]
+        group += nodes.thead("", row(item["header"]))
+        group += nodes.tbody("", *map(row, item["rows"]))
+        caption = _text(nodes.title, item["caption"])
+        return nodes.table("", caption, group, classes=["colwidths-auto", "result"])
+
+    def _figure(self, item: dict[str, Any]) -> nodes.Element:
+        return nodes.figure("", self._image(item), _text(nodes.caption, item["caption"]))
+
+    def _image(self, item: dict[str, Any]) -> nodes.Element:
+        name = f"_build/cache/pages/images/{digest(item['png'])[:16]}.png"
+        path = Path(self.env.srcdir, name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(base64.b64decode(item["png"]))
+        return nodes.image(uri=f"/{name}", alt=item["alt"])
+
+    def _paragraph(self, item: dict[str, Any]) -> nodes.Element:
+        return _text(nodes.paragraph, item["text"])
+
+    def _notes(self, item: dict[str, Any]) -> nodes.Element:
+        lines = (nodes.list_item("", _text(nodes.paragraph, line)) for line in item["lines"])
+        title = _text(nodes.title, item["title"])
+        return nodes.admonition("", title, nodes.bullet_list("", *lines), classes=["note"])
+
+    def _text(self, item: dict[str, Any]) -> nodes.Element:
+        return nodes.literal_block(item["text"], item["text"], language="none")
+
+
+def _text(kind: Any, text: str) -> Any:
+    return kind("", text, support_smartquotes=False)
