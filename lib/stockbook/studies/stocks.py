@@ -45,7 +45,8 @@ def load_stocks(inputs: Inputs) -> list[StockData]:
 
 def load_stock(inputs: Inputs, key: str) -> StockData:
     stock, problems = inputs.settings.stocks[key], Problems()
-    index, se, origins, notes = {}, {}, [stock], []
+    index, origins, notes = {}, [stock], []
+    se: dict[str, pd.Series] = {}
     with problems.gather():
         catch = _catch(inputs, stock.catch)
     for name, entry in stock.indices.items():
