@@ -1,0 +1,101 @@
+"""Each entry under `combine`, from its series to one index."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from stockbook.errors import InputError, Problems
+from stockbook.indices import Combined, combine
+from stockbook.inputs import SETTINGS_FILE, Inputs
+from stockbook.settings.indices import Combination, FileMember, Member
+from stockbook.studies.indices.standardising import standardised_series
+from stockbook.text import Name, tr
+
+SCENARIOS = ("none", "low", "medium", "high")
+
+
+@dataclass(frozen=True)
+class CombinedStudy:
+    key: str
+    settings: Combination
+    result: Combined
+    scenarios: dict[str, Combined]  # empty if no series is commercial
+    published: pd.Series | None
+    origins: list[Any]  # the settings that name every file behind the index
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    def series_name(self, key: str) -> str:
+        return self.settings.series[key].name or Name(key, {})
+
+    @property
+    def notes(self) -> list[str]:
+        left_out = [
+            tr(
+                "The settings leave {years} out of the series “{series}”.",
+                years=member.leave_out,
+                series=self.series_name(key),
+            )
+            for key, member in self.settings.series.items()
+            if member.leave_out
+        ]
+        notes = (*left_out, *self.result.notes)
+        return [tr("{name}: {note}", name=self.name, note=note) for note in notes]
+
+
+def combined_series(inputs: Inputs, key: str) -> tuple[pd.Series, pd.Series | None, Any]:
+    """The index by year, no standard errors, and the settings behind it."""
+    study = combination(inputs, key)
+    return study.result.index, None, study.origins
+
+
+def combinations(inputs: Inputs) -> list[CombinedStudy]:
+    return [combination(inputs, key) for key in inputs.settings.combine]
+
+
+def combination(inputs: Inputs, key: str) -> CombinedStudy:
+    if key not in inputs.settings.combine:
+        known = ", ".join(inputs.settings.combine) or "none yet"
+        raise InputError(f"{SETTINGS_FILE}: no entry {key!r} under `combine`. It has: {known}.")
+    settings, problems = inputs.settings.combine[key], Problems()
+    columns, origins = {}, []
+    for name, member in settings.series.items():
+        with problems.gather():
+            columns[name], origin = _member(inputs, member, f"combine.{key}.series.{name}")
+            origins.append(origin)
+    with problems.gather():
+        published = inputs.series(settings.published) if settings.published else None
+    problems.raise_any()
+    series = pd.DataFrame(columns).sort_index().loc[slice(*(settings.years or (None, None)))]
+    with problems.gather(f"{SETTINGS_FILE}, combine.{key}"):
+        result = _combine(series, settings, settings.creep)
+    problems.raise_any()
+    commercial = any(member.commercial for member in settings.series.values())
+    scenarios = {name: _combine(series, settings, name) for name in SCENARIOS if commercial}
+    return CombinedStudy(key, settings, result, scenarios, published, origins)
+
+
+def _member(inputs: Inputs, member: Member, place: str) -> tuple[pd.Series, Any]:
+    if isinstance(member, FileMember):
+        values, origin = inputs.series(member), member
+    else:
+        values, _, origin = standardised_series(inputs, member.standardised)
+    if absent := [year for year in member.leave_out if year not in values.index]:
+        raise InputError(
+            f"{SETTINGS_FILE}, {place}.leave_out: the series has no year {absent[0]}. Correct or"
+            " remove it."
+        )
+    return values.mask(values.index.isin(member.leave_out)), origin
+
+
+def _combine(series: pd.DataFrame, settings: Combination, creep: Any) -> Combined:
+    return combine(
+        series,
+        reference=settings.reference,
+        creep={key: creep for key, member in settings.series.items() if member.commercial},
+        mean=settings.mean,
+        smooth=settings.smooth,
+    )
