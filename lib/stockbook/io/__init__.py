@@ -1,5 +1,6 @@
 """One reader for every input file."""
 
 from stockbook.io.columns import read_columns, read_table
+from stockbook.io.lowestoft import read_lowestoft, read_lowestoft_set
 
-__all__ = ["read_columns", "read_table"]
+__all__ = ["read_columns", "read_lowestoft", "read_lowestoft_set", "read_table"]

@@ -1,0 +1,45 @@
+"""Limits on what is read, all well above real use."""
+
+from pathlib import Path
+
+from stockbook.errors import InputError
+
+MEGABYTE = 1_000_000
+FILE_BYTES = 200 * MEGABYTE
+UNPACKED_BYTES = 1000 * MEGABYTE
+ROWS = 2_000_000
+COLUMNS = 1000
+CELLS = 30_000_000
+FIRST_YEAR, LAST_YEAR = 1500, 2200
+
+
+def read_bytes(path: Path) -> bytes:
+    if path.is_dir():
+        raise InputError("this is a folder. Name a file in it.")
+    if not path.is_file():
+        raise InputError("no such file. Check its name and folder.")
+    if (size := path.stat().st_size) > FILE_BYTES:
+        raise InputError(
+            f"the file holds {size / MEGABYTE:.0f} MB and the limit is"
+            f" {FILE_BYTES / MEGABYTE:.0f} MB. Drop unused columns, or split it by year."
+        )
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"the file cannot be opened ({error.strerror}). Close it in other programs and check"
+            " its permissions."
+        ) from None
+
+
+def check_shape(rows: int, columns: int) -> None:
+    for count, limit, what in (
+        (rows, ROWS, "rows"),
+        (columns, COLUMNS, "columns"),
+        (rows * columns, CELLS, "cells"),
+    ):
+        if count > limit:
+            raise InputError(
+                f"the table spans at least {count:,} {what} and the limit is {limit:,}. Delete"
+                " stray cells far from the data, or split the file."
+            )
