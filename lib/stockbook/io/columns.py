@@ -1,19 +1,52 @@
 """Typed columns from a table file."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import TypedDict, Unpack
 
 import pandas as pd
 
-from stockbook.errors import InputError
+from stockbook.errors import InputError, Problems
+from stockbook.io import across, decoding, delimited, layout, limits, names, sheets
+from stockbook.io.cells import Column, Table
+from stockbook.io.kinds import Converter, Kind
+from stockbook.io.messages import file_name, in_file, quote
+from stockbook.io.names import find_header
 
-Kind = Literal["number", "integer", "year", "month", "date", "text", "any"]
+__all__ = ["Kind", "find_header", "headers", "read_columns", "read_table"]
 
 
-def read_table(path: str | Path, **options: Any) -> pd.DataFrame:
-    """The table in a file."""
-    return pd.read_csv(path, keep_default_na=False, na_values=[""])
+class Options(TypedDict, total=False):
+    """The answers to what a file's content may leave ambiguous."""
+
+    sheet: str | None
+    encoding: str | None
+    decimal: str | None
+    dayfirst: bool | None
+
+
+def read_table(path: str | Path, **options: Unpack[Options]) -> pd.DataFrame:
+    """The table in a CSV, TSV, xlsx, xls or ods file, with the kind of each column inferred.
+
+    Dates come as ISO text. `attrs["skipped"]` lists the titles, totals and notes left out.
+    """
+    path = Path(path)
+    with in_file(path):
+        table = _whole_table(path, options)
+        converter = Converter(table, options.get("decimal"), options.get("dayfirst"))
+        problems, found = Problems(), {}
+        for header, count in Counter(table.headers).items():
+            if count > 1:
+                problems.append(
+                    f"row {table.header_row}: {count} columns are named {quote(header)}. Give each"
+                    " its own name."
+                )
+        for column in table.columns:
+            with problems.gather():
+                found[column.header] = converter.infer(column)
+        problems.raise_any()
+    return _noting_skipped(pd.DataFrame(found), table, path)
 
 
 def read_columns(
@@ -21,17 +54,77 @@ def read_columns(
     columns: Mapping[str, tuple[str, Kind]],
     *,
     optional: tuple[str, ...] = (),
-    **options: Any,
+    **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """The columns `{key: (header, kind)}` under their keys, indexed by the file's row numbers."""
-    table = read_table(path, **options)
-    table.index += 2
-    found = {}
-    for key, (header, kind) in columns.items():
-        if header in table:
-            found[key] = table[header].astype(float) if kind == "number" else table[header]
-            if kind == "date":
-                found[key] = pd.to_datetime(found[key])
-        elif key not in optional:
-            raise InputError(f"{path}: no column {header!r}.")
-    return pd.DataFrame(found)
+    """The columns `{key: (header, kind)}` under their keys, indexed by the file's row numbers.
+
+    The keys in `optional` may be absent. Columns that are not asked for are not judged.
+    """
+    path = Path(path)
+    with in_file(path):
+        table = _table(path, options, [header for header, _ in columns.values()])
+        if across.has_years_across(table):
+            table = _turned(table, columns, optional)
+        converter = Converter(table, options.get("decimal"), options.get("dayfirst"))
+        problems, found = Problems(), {}
+        for key, (header, kind) in columns.items():
+            with problems.gather():
+                if column := _column(table, header, required=key not in optional):
+                    found[key] = converter.to_kind(column, kind)
+        problems.raise_any()
+    return _noting_skipped(pd.DataFrame(found, index=table.rows), table, path)
+
+
+def headers(path: str | Path, **options: Unpack[Options]) -> list[str]:
+    """The names of the columns that `read_table` gives, without judging their cells."""
+    with in_file(Path(path)):
+        return _whole_table(Path(path), options).headers
+
+
+def _table(path: Path, options: Options, wanted: Collection[str] = ()) -> Table:
+    if unknown := set(options) - set(Options.__annotations__):
+        raise TypeError(f"unexpected option {min(unknown)!r}")
+    if options.get("decimal") not in (None, ".", ","):
+        raise InputError('`decimal` must be "." or ",".')
+    data = limits.read_bytes(path)
+    if sheets.is_workbook(data):
+        grid = sheets.read_grid(data, options.get("sheet"))
+    else:
+        grid = delimited.read_grid(decoding.decode(data, options.get("encoding")))
+    return layout.find_table(grid, wanted)
+
+
+def _whole_table(path: Path, options: Options) -> Table:
+    table = _table(path, options)
+    return across.turn(table) if across.has_years_across(table) else table
+
+
+def _turned(
+    table: Table, columns: Mapping[str, tuple[str, Kind]], optional: tuple[str, ...]
+) -> Table:
+    years = [h for h, kind in columns.values() if kind == "year" or names.meaning(h) == "year"]
+    if not years:
+        return table
+    wanted: dict[str, bool] = {}
+    for header, kind in columns.values():
+        if header not in years:
+            wanted[header] = wanted.get(header, False) or kind in ("number", "integer")
+    return across.turn_for(
+        table, years[0], wanted, {columns[key][0] for key in optional if key in columns}
+    )
+
+
+def _column(table: Table, wanted: str, required: bool) -> Column | None:
+    if header := find_header(table.headers, wanted):
+        return table.columns[table.headers.index(header)]
+    if not required:
+        return None
+    remedy = names.suggest(table.headers, wanted)
+    if len(table.columns) == 1:
+        remedy += " Columns must be separated by commas, semicolons or tabs."
+    raise InputError(f"row {table.header_row}: no column {quote(wanted)}. {remedy}")
+
+
+def _noting_skipped(frame: pd.DataFrame, table: Table, path: Path) -> pd.DataFrame:
+    frame.attrs["skipped"] = [f"{file_name(path)}, {note}" for note in table.skipped]
+    return frame

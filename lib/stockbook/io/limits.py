@@ -6,10 +6,10 @@ from stockbook.errors import InputError
 
 MEGABYTE = 1_000_000
 FILE_BYTES = 200 * MEGABYTE
-UNPACKED_BYTES = 1000 * MEGABYTE
+UNPACKED_BYTES = 500 * MEGABYTE
 ROWS = 2_000_000
 COLUMNS = 1000
-CELLS = 30_000_000
+CELLS = 25_000_000
 FIRST_YEAR, LAST_YEAR = 1500, 2200
 
 
@@ -33,13 +33,18 @@ def read_bytes(path: Path) -> bytes:
 
 
 def check_shape(rows: int, columns: int) -> None:
-    for count, limit, what in (
-        (rows, ROWS, "rows"),
-        (columns, COLUMNS, "columns"),
-        (rows * columns, CELLS, "cells"),
-    ):
-        if count > limit:
-            raise InputError(
-                f"the table spans at least {count:,} {what} and the limit is {limit:,}. Delete"
-                " stray cells far from the data, or split the file."
-            )
+    _check(rows, ROWS, "rows")
+    _check(columns, COLUMNS, "columns")
+    check_cells(rows * columns)
+
+
+def check_cells(cells: int) -> None:
+    _check(cells, CELLS, "cells")
+
+
+def _check(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"the table spans at least {count:,} {what} and the limit is {limit:,}. Delete stray"
+            " cells far from the data, or split the file."
+        )

@@ -1,12 +1,14 @@
 """The parts that the reader's messages share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from stockbook.errors import InputError
 
 LONGEST_QUOTE = 60
+MOST_LISTED = 20
+MOST_PROBLEMS = 10  # of one column
 
 
 def file_name(path: Path) -> str:
@@ -29,5 +31,12 @@ def in_file(path: Path) -> Iterator[None]:
         ) from None
 
 
-def quote(text: str) -> str:
+def quote(cell: object) -> str:
+    text = str(cell)
     return repr(text if len(text) <= LONGEST_QUOTE else text[:LONGEST_QUOTE] + "...")
+
+
+def listing(cells: Iterable[object]) -> str:
+    cells = list(cells)
+    more = f" and {len(cells) - MOST_LISTED} more" if len(cells) > MOST_LISTED else ""
+    return ", ".join(map(quote, cells[:MOST_LISTED])) + more
