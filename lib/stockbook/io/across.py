@@ -27,14 +27,11 @@ def has_years_across(table: Table) -> bool:
 def turn(table: Table) -> Table:
     """A column for each row if one column names the rows, else a long table."""
     table, labels, years = _split(table)
-    naming = [label for label in labels if len(label.distinct) == len(table.rows)]
-    if len(labels) == 1 and naming:
-        series = [
-            str(name) or f"row {row}" for name, row in zip(labels[0].cells, table.rows, strict=True)
-        ]
-        return _by_series(
-            table, years, "year", replace(labels[0], cells=np.array(series, object)), series, []
-        )
+    if len(labels) == 1 and len(labels[0].distinct) == len(table.rows):
+        pairs = zip(labels[0].cells, table.rows, strict=True)
+        series = [str(name) or f"row {row}" for name, row in pairs]
+        label = replace(labels[0], cells=np.array(series, object))
+        return _by_series(table, years, "year", label, series, [])
     return _long(table, years, "year", labels, "value")
 
 
@@ -57,9 +54,10 @@ def turn_for(table: Table, year: str, wanted: Mapping[str, bool], optional: set[
     values = [name for name in required if wanted[name]]
     named = any(names.meaning(str(c)) in QUANTITIES for label in others for c in label.distinct)
     if len(values) == 1 and not named and (keys or not labels):
+        _refuse_absent([name for name in required if name not in values], headers)
         note = f"row {table.header_row}: the cells under the years were read as {quote(values[0])}"
         table = replace(table, skipped=[*table.skipped, note])
-        return _long(table, years, year, [c for c in labels if c.header in headers], values[0])
+        return _long(table, years, year, keys, values[0])
     _refuse_absent(required, headers + [str(cell) for label in others for cell in label.distinct])
     return _long(table, years, year, keys, None)
 

@@ -29,7 +29,9 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     encoding = encoding or unicode_encoding(data)
     text = _strictly(data, encoding) if encoding else data.decode("cp1252", "replace")
     if "\0" in text or text.startswith("%PDF"):
-        raise InputError("this is not a table. Save it as CSV, TSV, xlsx, xls or ods.")
+        raise InputError(
+            "the file holds binary data or NUL characters. Save it as CSV, TSV, xlsx, xls or ods."
+        )
     if not encoding and (garbled := GARBLED.search(text)):
         line = text.count("\n", 0, garbled.start())
         shown = quote(text[max(0, garbled.start() - 20) : garbled.end() + 20])

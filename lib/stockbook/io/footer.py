@@ -14,8 +14,10 @@ from stockbook.io.cells import CellError, Grid
 from stockbook.io.dates import is_date, named_month
 
 TOTAL = re.compile(r"(grand )?(totals?|totaux|totale|somme|sum|ensemble|moyenne|mean|average)\b")
+PLAIN_TOTALS = ("total", "totals", "totaux", "totalgeneral", "grandtotal")
 NOTE = re.compile(
-    r"(#|[*†]+|\(?\d[).])\s*[^\W\d_]{2}|(\*+|#)\s|(sources?|notes?|n\.?b\.?|remarques?)\s*:|[^\d:]+:(\s|$)",
+    r"(#|[*†]+|\(?\d[).])\s*[^\W\d_]{2}"  # a comment or a footnote
+    r"|(sources?|notes?|n\.?b\.?|remarques?)\s*:|[^\d:]+:(\s|$)",
     re.IGNORECASE,
 )
 STARTS_WITH_DIGIT = re.compile(r"\W*\d")
@@ -32,9 +34,8 @@ def roles(grid: Grid, body: np.ndarray, keep: Collection[str]) -> dict[int, str]
         cells = [str(cell) for cell in grid.cells[row] if cell != ""]
         labels = grid.cells[above, column]
         if TOTAL.match(" ".join(names.words(cells[0]))):
-            if not _holds_values(labels) and (
-                any(names.matches(cells[:1], name) for name in keep)
-                or not _adds_up(grid.cells[row], grid.cells[above])
+            if not _holds_values(labels) and _is_series(
+                grid.cells[row], grid.cells[above], column, keep
             ):
                 break
             found[row] = "total"
@@ -43,6 +44,14 @@ def roles(grid: Grid, body: np.ndarray, keep: Collection[str]) -> dict[int, str]
         else:
             break
     return dict(reversed(found.items()))
+
+
+def _is_series(row: np.ndarray, above: np.ndarray, column: int, keep: Collection[str]) -> bool:
+    """Whether a row such as "Total catch", in a column of names, is data in its own right."""
+    label = row[column]
+    if label in above[:, column] or any(names.matches([label], name) for name in keep):
+        return True
+    return names.fold(label) not in PLAIN_TOTALS and not _adds_up(row, above)
 
 
 def _looks_like_value(text: str) -> bool:
@@ -69,10 +78,12 @@ def _is_note(cells: list[str], labels: np.ndarray, apart: bool) -> bool:
     if _looks_like_value(first) and not marked:
         return prose and len(re.findall(r"\d+", first)) == 1 and "(" not in first
     if _holds_values(labels):
-        return marked or prose or not re.search(r"\d", first) or apart
+        return marked or prose or not re.search(r"\d", first)
     if values and not first.lower().startswith(("source", "note")):
         return False
-    return first not in labels and (marked or (len(cells) == 1 and (prose or apart)))
+    # Among names, a few words alone may be one more name whose values are missing.
+    sentence = len(WORD.findall(first)) >= 5
+    return marked or (len(cells) == 1 and first not in labels and (sentence or apart))
 
 
 def _adds_up(row: np.ndarray, above: np.ndarray) -> bool:

@@ -33,7 +33,9 @@ class Converter:
 
     def to_kind(self, column: Column, kind: Kind) -> Any:
         if kind == "any":
-            return self._numbers(column) if _is_numeric(column) else self.to_kind(column, "text")
+            if not _is_numeric(column):
+                return self.to_kind(column, "text")
+            return _narrowed(self.to_kind(column, "number"))
         if kind == "text":
             return pd.array(column.convert(_text, object), dtype="str")
         if kind == "date":
@@ -62,11 +64,7 @@ class Converter:
     def _numbers(self, column: Column) -> np.ndarray:
         values = self.to_kind(column, "number")
         whole = all(WHOLE.fullmatch(str(cell)) for cell in column.distinct)
-        return (
-            values.astype(np.int64)
-            if whole and abs(values).max() < numbers.LARGEST_INTEGER
-            else values
-        )
+        return _narrowed(values) if whole else values
 
     def _date_parser(self, column: Column) -> Any:
         dayfirst = dates.day_comes_first(column) if self.dayfirst is None else self.dayfirst
@@ -79,6 +77,11 @@ class Converter:
             return None if numbers.is_missing(cell) else str(parse(cell)).removesuffix(" 00:00:00")
 
         return pd.array(column.convert(iso, object), dtype="str")
+
+
+def _narrowed(values: np.ndarray) -> np.ndarray:
+    whole = (values == values.round()) & (abs(values) < numbers.LARGEST_INTEGER)
+    return values.astype(np.int64) if whole.all() else values
 
 
 def _text(cell: Cell) -> str | None:

@@ -39,11 +39,8 @@ SYNONYMS = {
 }
 ENGLISH = {word: name for name, words in SYNONYMS.items() for word in [name, *words.split()]}
 # Only units: "CPUE (se)" is not the CPUE.
-UNIT = re.compile(
-    r"\s*[(\[]\s*(en |in )?(t|mt|kg|g|tonnes?|tons?|m|cm|h|hours?|heures?|days?|jours?)"
-    r"(\s*/\s*\w+)?\s*[)\]]$",
-    re.IGNORECASE,
-)
+UNITS = r"(en |in )?(t|mt|kg|g|tonnes?|tons?|m|cm|h|hours?|heures?|days?|jours?)( ?/ ?\w+)?"
+UNIT = re.compile(rf"[(\[] ?{UNITS} ?[)\]]$", re.IGNORECASE)
 
 
 def words(text: str) -> list[str]:

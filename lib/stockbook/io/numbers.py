@@ -66,7 +66,10 @@ def integer(cell: Cell, mark: str, what: str = "a whole number") -> int:
     with suppress(CellError):
         if (value := number(cell, mark)).is_integer() and abs(value) < LARGEST_INTEGER:
             return int(value)
-    raise CellError(f"is not {what}. Write it in digits, with nothing else in the cell.")
+    raise CellError(
+        f"is not {what}. Write its digits alone or, if the row is a closing note, start it with"
+        " 'Note:'."
+    )
 
 
 def year(cell: Cell, mark: str) -> int:
@@ -80,7 +83,7 @@ def year(cell: Cell, mark: str) -> int:
 def decimal_mark(column: Column, table: Table) -> str:
     """The column's decimal mark. "1,234" is read only if other cells show what its comma does."""
     texts = [cell for cell in column.distinct if isinstance(cell, str)]
-    doubtful = {found[1]: text for text in texts if (found := TWO_READINGS.fullmatch(text))}
+    doubtful = {found[1]: text for text in texts[::-1] if (found := TWO_READINGS.fullmatch(text))}
     shown, grouped = _evidence(texts)
     if not doubtful:
         return max(".,", key=shown.count)
