@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 from io import StringIO
 
 import numpy as np
@@ -29,15 +30,16 @@ def read_grid(text: str) -> Grid:
     # One flat list: a list for each row would keep the garbage collector busy.
     flat: list[str] = []
     rows, lengths = [], []
+    trim = cache(str.strip)  # equal cells then share one string, which saves memory and time
     for row, record in _records(text, separator):
-        flat += record
+        flat += map(trim, record)
         rows.append(row)
         lengths.append(len(record))
     width = max(lengths, default=0)
     limits.check_shape(len(rows), width)
     cells = np.full((len(rows), width), "", dtype=object)
     cells[np.arange(width) < np.array(lengths, dtype=int)[:, None]] = np.fromiter(
-        map(str.strip, flat), dtype=object, count=len(flat)
+        flat, dtype=object, count=len(flat)
     )
     return Grid(cells, np.array(rows), separator, np.array(lengths))
 
