@@ -1,0 +1,101 @@
+"""Sharing out the catch of mixed commercial categories among species."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from stockbook.errors import InputError, Problems
+from stockbook.fishery.checks import check_table, refuse
+
+STRATUM = ["fleet", "category", "year"]
+
+
+class Borrow(NamedTuple):
+    """Those of `years` that have no profile take the mean of `mean_of`. Both are (first, last)."""
+
+    years: tuple[int, int]
+    mean_of: tuple[int, int]
+    fleet: str | None = None  # every fleet
+
+
+@dataclass(frozen=True)
+class Allocation:
+    catch: pd.DataFrame  # fleet, category, year, species, landed, borrowed; discarded if sampled
+    strata: pd.DataFrame  # fleet, category, year, catch, borrowed, profile_years
+
+
+def allocate(
+    catch: pd.DataFrame, profiles: pd.DataFrame, borrow: Sequence[Borrow] = ()
+) -> Allocation:
+    """Multiply each category's catch by the species' shares in its fleet's samples of that year.
+
+    `catch` has fleet, category, year and catch. `profiles` has fleet, category, year, species and
+    the weight kept, in any unit; with `discarded`, in the same unit, discards are raised too.
+    """
+    weights = ["weight", *(["discarded"] if "discarded" in profiles else [])]
+    problems = Problems()
+    with problems.gather("catch"):
+        check_table(catch, STRATUM, ["catch"], blanks=False)
+    with problems.gather("profiles"):
+        check_table(profiles, [*STRATUM, "species"], weights, blanks=False)
+        shares = _shares(profiles, weights)
+    problems.raise_any()
+    strata = _choose_years(catch[[*STRATUM, "catch"]].reset_index(drop=True), shares, borrow)
+    # Dividing by the number of years counts a species that a year's samples lack as a zero share.
+    pairs = strata.assign(part=strata["catch"] / strata["profile_years"].map(len).clip(lower=1))
+    pairs = pairs.explode("profile_years").dropna(subset="profile_years")
+    pairs = pairs.astype({"profile_years": int}).merge(
+        shares.rename(columns={"year": "profile_years"}), on=["fleet", "category", "profile_years"]
+    )
+    pairs[weights] = pairs[weights].mul(pairs["part"], axis=0)
+    species = pairs.groupby([*STRATUM, "species", "borrowed"], as_index=False)[weights].sum()
+    return Allocation(species.rename(columns={"weight": "landed"}), strata)
+
+
+def _shares(profiles: pd.DataFrame, weights: list[str]) -> pd.DataFrame:
+    """Weights per unit of the category kept, so that a species that is never kept still counts."""
+    profiles = profiles.reset_index(drop=True)
+    kept = profiles.groupby(STRATUM)["weight"].transform("sum")
+    empty = (kept == 0) & ~profiles.duplicated(STRATUM)
+    refuse(profiles, STRATUM, {"no weight was kept. Remove this profile": empty})
+    return profiles[[*STRATUM, "species"]].join(profiles[weights].div(kept, axis=0))
+
+
+def _choose_years(
+    catch: pd.DataFrame, shares: pd.DataFrame, borrow: Sequence[Borrow]
+) -> pd.DataFrame:
+    sampled = shares.groupby(["fleet", "category"])["year"].agg(set).to_dict()
+    chosen, borrowed = [], []
+    failures: dict[tuple[str, str, str], list[int]] = {}
+    for fleet, category, year, amount in catch.itertuples(index=False):
+        known = sampled.get((fleet, category), set())
+        years: tuple[int, ...] = (year,) if year in known else ()
+        if not years and amount > 0:
+            try:
+                years = _lenders(fleet, year, known, borrow)
+            except InputError as error:
+                failures.setdefault((fleet, category, str(error)), []).append(year)
+        chosen.append(years)
+        borrowed.append(bool(years) and year not in known)
+    Problems(
+        (f"fleet {fleet}, " if fleet else "")
+        + f"category {category}, {', '.join(map(str, years))}: no species profile, and {cause}"
+        for (fleet, category, cause), years in failures.items()
+    ).raise_any()
+    return catch.assign(borrowed=borrowed, profile_years=chosen)
+
+
+def _lenders(fleet: str, year: int, known: set[int], borrow: Sequence[Borrow]) -> tuple[int, ...]:
+    if not known:
+        raise InputError("none in any year. Check the spelling, or leave this catch out.")
+    rules = [r for r in borrow if r.years[0] <= year <= r.years[1] and r.fleet in (None, fleet)]
+    if not rules:
+        raise InputError("no rule to borrow one. Add one under `borrow`.")
+    if len(rules) > 1:
+        raise InputError("several rules to borrow one. Keep one under `borrow`.")
+    first, last = rules[0].mean_of
+    if years := tuple(sorted(int(y) for y in known if first <= y <= last)):
+        return years
+    raise InputError(f"none in {first}-{last} to borrow. Choose other years for `mean_of`.")
