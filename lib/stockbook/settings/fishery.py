@@ -1,7 +1,121 @@
-"""Settings of the fishery chapter."""
+"""Settings of the fishery chapter. Each part of `Fishery` turns on one section."""
 
-from stockbook.settings.base import Section
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from stockbook.settings.base import Label, Month, OneOrMore, Period, Section, SeriesSource, Source
+from stockbook.settings.stocks import Keys
+from stockbook.text import Name
+
+TONNES = Name("t", {})
+
+
+class Part(Section):
+    name: Label
+    labels: dict[str, Label] = {}  # what to call the fleets, areas and so on
+
+    def label(self, level: str) -> Name:
+        return self.labels.get(level) or Name(level, {})
+
+
+class Yearly(Source):
+    year: str = "year"
+
+
+class Amounts(Yearly):
+    """Rows that can be added up."""
+
+    add_over: Keys = ()  # columns, such as the vessel, over which rows are added
+
+
+class Abundance(Part, Yearly):
+    leave_out: Annotated[tuple[int, ...], OneOrMore] = ()  # years drawn but not fitted
+
+
+class Areas(Abundance):
+    area: str = "area"
+    series: str | None = None
+    value: str = "index"
+
+
+class Surveys(Abundance):
+    taxon: str = "taxon"
+    value: str = "biomass"
+    unit: Label = TONNES
+
+
+class Landings(Part, Amounts):
+    fleet: str | None = "fleet"
+    taxon: str = "taxon"
+    value: str = "catch"
+    unit: Label = TONNES
+    total: str | None = None  # the taxon that is the sum of the others
+    unidentified: Keys = ()
+    merge: dict[str, Keys] = {}
+
+
+class CategoryCatch(Amounts):
+    fleet: str | None = "fleet"
+    category: str = "category"
+    value: str = "catch"
+
+
+class Profiles(CategoryCatch):
+    species: str = "species"
+    value: str = "weight"
+    discarded: str | None = None
+
+
+class SpeciesTruth(SeriesSource):
+    species: str = "species"
+
+
+class Borrowing(Section):
+    years: Period
+    mean_of: Period
+    fleet: str | None = None  # every fleet
+
+
+class Allocation(Part):
+    unit: Label = TONNES
+    catch: CategoryCatch
+    profiles: Profiles
+    borrow: tuple[Borrowing, ...] = ()
+    truth: SpeciesTruth | None = None
+
+    @model_validator(mode="after")
+    def _fleets_in_both(self) -> Self:
+        if (self.catch.fleet is None) != (self.profiles.fleet is None):
+            raise ValueError("give a `fleet` column in both `catch` and `profiles`, or in neither")
+        return self
+
+
+class Monthly(Part, Amounts):
+    month: str = "month"
+    fleet: str | None = None
+    catch: str = "catch"
+    effort: str | None = None
+    unit: Label = TONNES
+    effort_unit: Label | None = None
+    effort_units: dict[str, Label] = {}  # for the fleets that differ
+    first_month: Month = 1
+    seasons: dict[str, Month] = {}  # the month in which each starts
+    absent: Literal["unknown", "zero"] = "unknown"  # what a month with no row means
+    truth: SeriesSource | None = None  # abundance by biological year
+
+    @model_validator(mode="after")
+    def _effort_is_described(self) -> Self:
+        if self.effort and not self.effort_unit:
+            raise ValueError("give `effort_unit`, such as days or hours")
+        if self.truth and not self.effort:
+            raise ValueError("`truth` is compared with CPUE, so it needs `effort`")
+        return self
 
 
 class Fishery(Section):
-    pass
+    areas: Areas | None = None
+    landings: Landings | None = None
+    surveys: Surveys | None = None
+    allocation: Allocation | None = None
+    monthly: Monthly | None = None

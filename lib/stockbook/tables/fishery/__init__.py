@@ -1,0 +1,1 @@
+"""Tables and sentences of the fishery chapter, one module for each kind of data."""

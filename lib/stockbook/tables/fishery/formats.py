@@ -1,0 +1,36 @@
+"""Digits and years, written alike throughout the chapter."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from stockbook.tables.table import Column
+from stockbook.text import MISSING
+
+MOST_COLUMNS = 7  # beside the first, on a portrait page
+
+
+def amount(label: str, values: pd.Series | pd.DataFrame) -> Column:
+    """A column with every whole digit, and the decimals that give a typical value three digits."""
+    sizes = np.abs(np.ravel(values).astype(float))
+    sizes = sizes[sizes > 0]
+    if not sizes.size:
+        return Column(label, ",.0f")
+    most = max(2 - int(np.floor(np.log10(np.median(sizes)))), 0)
+    most = max(most, -int(np.floor(np.log10(sizes.min()))))  # the least must not read as zero
+    if most > 5:
+        return Column(label, "3s")
+    exact = (n for n in range(most) if np.allclose(sizes.round(n), sizes, atol=0))
+    return Column(label, f",.{next(exact, most)}f")
+
+
+def span(years: Iterable[int]) -> str:
+    ends = sorted(set(years))
+    return "–".join(map(str, sorted({ends[0], ends[-1]}))) if ends else MISSING
+
+
+def runs(years: Iterable[int]) -> str:
+    """Years as "1991–1995, 2003"."""
+    ordered = pd.Series(sorted(set(years)), dtype=int)
+    return ", ".join(span(run) for _, run in ordered.groupby(ordered - ordered.index)) or MISSING
