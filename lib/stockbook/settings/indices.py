@@ -1,15 +1,141 @@
 """Settings of the indices chapter."""
 
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, PositiveInt, Tag, field_validator, model_validator
+from pydantic import (
+    Discriminator,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    PositiveInt,
+    Tag,
+    field_validator,
+    model_validator,
+)
 
-from stockbook.settings.base import Label, Period, Section, SeriesSource
+from stockbook.settings.base import Label, OneOrMore, Period, Section, SeriesSource, Source
 from stockbook.settings.stocks import IndexChoices, StandardisedIndex
+
+Texts = Annotated[tuple[str, ...], OneOrMore, Field(min_length=1)]
+YEAR, RATE = "year", "catch rate"  # the columns that prepared records have beside their factors
+
+
+class Condition(Section):
+    """A record meets it if it passes every test given."""
+
+    column: str
+    one_of: Texts | None = None
+    none_of: Texts | None = None
+    above: float | None = None
+    at_least: float | None = None
+    below: float | None = None
+    at_most: float | None = None
+
+    @property
+    def tests(self) -> dict[str, Any]:
+        keys = (key for key in Condition.model_fields if key != "column")
+        return {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
+
+    @model_validator(mode="after")
+    def _has_a_test(self) -> Self:
+        if not self.tests:
+            raise ValueError("give one_of, none_of, above, at_least, below or at_most")
+        return self
+
+
+class Calibration(Condition):
+    multiply: PositiveFloat
+
+
+class Join(Source):
+    by: str  # a column of both files
+    columns: Texts  # to take from this file
+
+
+class SweptArea(Section):
+    """Columns, or one number for all hauls. The area is in km²."""
+
+    minutes: PositiveFloat | str
+    knots: PositiveFloat | str
+    metres: PositiveFloat | str
+
+    @model_validator(mode="after")
+    def _positive(self) -> Self:
+        # A number that is not positive would otherwise be taken for the name of a column.
+        if any(isinstance(v, str) and v.lstrip("-").replace(".", "").isdigit() for _, v in self):
+            raise ValueError("give the name of a column, or a positive number")
+        return self
+
+
+class Factor(Section):
+    column: str
+    name: Label | None = None
+    cut: Annotated[tuple[float, ...], OneOrMore] = ()  # the limits between classes
+    closed: Literal["right", "left"] = "right"
+    labels: Texts | None = None
+    merge: dict[str, Texts] = {}  # a new level, and those it replaces
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_column(cls, value: Any) -> Any:
+        return {"column": value} if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if any(low >= high for low, high in pairwise(self.cut)):
+            raise ValueError("write the limits in `cut` in rising order")
+        if self.labels and not len(set(self.labels)) == len(self.labels) == len(self.cut) + 1 > 1:
+            raise ValueError("give one more of `labels` than limits in `cut`, all different")
+        if self.cut and self.merge:
+            raise ValueError("give `cut` or `merge`, not both")
+        old = [level for levels in self.merge.values() for level in levels]
+        if len(old) > len(set(old)):
+            raise ValueError("name each level only once under `merge`")
+        return self
+
+
+class Areas(Source):
+    by: Texts  # factors; the file has a column named after each
+    value: str = "area"
 
 
 class Standardisation(Section):
-    pass
+    name: Label
+    unit: Label | None = None  # of the catch rate
+    records: Source
+    join: Annotated[tuple[Join, ...], OneOrMore] = ()
+    year: str = "year"
+    catch: str
+    blank_catch: Literal["drop", "zero"] = "drop"
+    effort: str | None = None
+    swept_area: SweptArea | None = None
+    per: PositiveFloat = 1  # units of effort or area
+    keep: Annotated[tuple[Condition, ...], OneOrMore] = ()
+    drop_years_without_catch: bool = False
+    calibrate: Annotated[tuple[Calibration, ...], OneOrMore] = ()
+    factors: Annotated[dict[str, Factor], Field(max_length=12)] = {}
+    model: Literal["delta-lognormal", "delta-gamma", "lognormal"] = "delta-lognormal"
+    presence: str | None = None  # the year and every factor
+    positive: str | None = None  # likewise; also the terms of the plain lognormal model
+    constant: NonNegativeFloat = 0
+    stepwise: Literal["none", "terms", "interactions"] = "none"
+    areas: Areas | None = None
+    truth: SeriesSource | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.effort and self.swept_area:
+            raise ValueError("give `effort` or `swept_area`, not both")
+        if self.model == "lognormal" and self.presence:
+            raise ValueError("the lognormal model has no `presence`; its terms go in `positive`")
+        if self.model != "lognormal" and self.constant:
+            raise ValueError("`constant` needs `model: lognormal`")
+        if bad := [key for key in self.factors if key in (YEAR, RATE) or "`" in key]:
+            raise ValueError(f"a factor cannot be called {bad[0]!r}; choose another key")
+        if self.areas and not set(self.areas.by) <= set(self.factors):
+            raise ValueError(f"`areas.by` must name factors: {', '.join(self.factors)}")
+        return self
 
 
 class FileMember(SeriesSource, IndexChoices):

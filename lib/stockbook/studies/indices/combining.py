@@ -9,7 +9,7 @@ from stockbook.errors import InputError, Problems
 from stockbook.indices import Combined, combine
 from stockbook.inputs import SETTINGS_FILE, Inputs
 from stockbook.settings.indices import Combination, FileMember, Member
-from stockbook.studies.indices.standardising import standardised_series
+from stockbook.studies.indices.standardising import entry, standardised_series
 from stockbook.text import Name, tr
 
 SCENARIOS = ("none", "low", "medium", "high")
@@ -42,8 +42,10 @@ class CombinedStudy:
             for key, member in self.settings.series.items()
             if member.leave_out
         ]
-        notes = (*left_out, *self.result.notes)
-        return [tr("{name}: {note}", name=self.name, note=note) for note in notes]
+        notes = [*left_out, *self.result.notes]
+        if (width := self.settings.smooth) > 1:
+            notes.append(tr("The index is smoothed over {width} years.", width=width))
+        return [tr("{name}. {note}", name=self.name, note=note) for note in notes]
 
 
 def combined_series(inputs: Inputs, key: str) -> tuple[pd.Series, pd.Series | None, Any]:
@@ -56,15 +58,14 @@ def combinations(inputs: Inputs) -> list[CombinedStudy]:
     return [combination(inputs, key) for key in inputs.settings.combine]
 
 
-def combination(inputs: Inputs, key: str) -> CombinedStudy:
-    if key not in inputs.settings.combine:
-        known = ", ".join(inputs.settings.combine) or "none yet"
-        raise InputError(f"{SETTINGS_FILE}: no entry {key!r} under `combine`. It has: {known}.")
-    settings, problems = inputs.settings.combine[key], Problems()
+def combination(inputs: Inputs, key: str, search: bool = True) -> CombinedStudy:
+    settings: Combination = entry(inputs, "combine", key)
+    problems = Problems()
     columns, origins = {}, []
     for name, member in settings.series.items():
         with problems.gather():
-            columns[name], origin = _member(inputs, member, f"combine.{key}.series.{name}")
+            place = f"combine.{key}.series.{name}"
+            columns[name], origin = _member(inputs, member, place, search)
             origins.append(origin)
     with problems.gather():
         published = inputs.series(settings.published) if settings.published else None
@@ -78,11 +79,11 @@ def combination(inputs: Inputs, key: str) -> CombinedStudy:
     return CombinedStudy(key, settings, result, scenarios, published, origins)
 
 
-def _member(inputs: Inputs, member: Member, place: str) -> tuple[pd.Series, Any]:
+def _member(inputs: Inputs, member: Member, place: str, search: bool) -> tuple[pd.Series, Any]:
     if isinstance(member, FileMember):
         values, origin = inputs.series(member), member
     else:
-        values, _, origin = standardised_series(inputs, member.standardised)
+        values, _, origin = standardised_series(inputs, member.standardised, search)
     if absent := [year for year in member.leave_out if year not in values.index]:
         raise InputError(
             f"{SETTINGS_FILE}, {place}.leave_out: the series has no year {absent[0]}. Correct or"

@@ -1,12 +1,130 @@
 """Each entry under `standardise`, from its files to its fit."""
 
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from stockbook.inputs import Inputs
+from stockbook import indices
+from stockbook.errors import InputError, Problems
+from stockbook.indices.preparing import as_factor
+from stockbook.indices.terms import Term
+from stockbook.inputs import SETTINGS_FILE, Inputs, refuse_repeats
+from stockbook.settings.indices import RATE, YEAR, Areas, Standardisation
+from stockbook.studies.indices.records import Records, prepare
+from stockbook.text import Name, joined, tr
 
 
-def standardised_series(inputs: Inputs, key: str) -> tuple[pd.Series, pd.Series | None, Any]:
+@dataclass(frozen=True)
+class StandardisedStudy:
+    key: str
+    settings: Standardisation
+    records: Records
+    fit: indices.Standardised
+    truth: pd.Series | None
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @property
+    def unit(self) -> str:
+        return self.settings.unit or tr("catch per unit of effort")
+
+    @property
+    def factors(self) -> list[str]:
+        """Those offered to the model, without the year."""
+        return [factor for factor in self.fit.model.grid.cells.levels if factor != YEAR]
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.records.notes, *self.fit.notes]
+
+    def factor_name(self, factor: str) -> str:
+        return (
+            tr("Year") if factor == YEAR else self.settings.factors[factor].name or Name(factor, {})
+        )
+
+    def term_name(self, term: Term) -> str:
+        return joined(map(self.factor_name, term), " × ")
+
+
+def standardised_series(
+    inputs: Inputs, key: str, search: bool = True
+) -> tuple[pd.Series, pd.Series | None, Any]:
     """The index by year, the standard error of its logarithm, and the settings behind it."""
-    raise NotImplementedError
+    study = standardisation(inputs, key, search)
+    index = study.fit.index
+    # A simulated file of true values is shown beside the index, but is no part of it.
+    origin = study.settings.model_copy(update={"truth": None})
+    return index["index"], np.sqrt(np.log1p(index["cv"] ** 2)), origin
+
+
+def standardisations(inputs: Inputs) -> list[StandardisedStudy]:
+    return [standardisation(inputs, key) for key in inputs.settings.standardise]
+
+
+def standardisation(inputs: Inputs, key: str, search: bool = True) -> StandardisedStudy:
+    """Without `search`, the terms are fitted as written, which is always quick."""
+    settings: Standardisation = entry(inputs, "standardise", key)
+    problems, place = Problems(), f"standardise.{key}"
+    with problems.gather():
+        records = prepare(inputs, settings, place)
+    with problems.gather():
+        areas = _areas(inputs, settings.areas) if settings.areas else None
+    with problems.gather():
+        truth = inputs.series(settings.truth) if settings.truth else None
+    problems.raise_any()
+    with problems.gather(f"{SETTINGS_FILE}, {place}"):
+        fit = _fit(inputs, settings, records.table, areas, search)
+    problems.raise_any()
+    return StandardisedStudy(key, settings, records, fit, truth)
+
+
+def entry(inputs: Inputs, section: str, key: str) -> Any:
+    entries = getattr(inputs.settings, section)
+    if key not in entries:
+        known = ", ".join(entries) or "none yet"
+        raise InputError(f"{SETTINGS_FILE}: no entry {key!r} under `{section}`. It has: {known}.")
+    return entries[key]
+
+
+def _fit(
+    inputs: Inputs,
+    settings: Standardisation,
+    table: pd.DataFrame,
+    areas: pd.Series | None,
+    search: bool,
+) -> indices.Standardised:
+    everything = " + ".join(f"`{factor}`" for factor in (YEAR, *settings.factors))
+    presence, positive = settings.presence or everything, settings.positive or everything
+    function: Any = indices.delta_glm
+    options: dict[str, Any] = {
+        "presence": presence,
+        "positive": positive,
+        "family": settings.model.split("-")[-1],
+    }
+    if settings.model == "lognormal":
+        function, options = indices.lognormal, {"terms": positive, "constant": settings.constant}
+    if search and settings.stepwise != "none":
+        return inputs.cached(
+            function, table, RATE, YEAR, areas=areas, stepwise=settings.stepwise, **options
+        )
+    return function(table, RATE, YEAR, areas=areas, **options)
+
+
+def _areas(inputs: Inputs, source: Areas) -> pd.Series:
+    columns: dict[str, Any] = {factor: (factor, "text") for factor in source.by}
+    columns[RATE] = (source.value, "number")
+    table = inputs.read(source, **columns)
+    table = table.assign(
+        **{factor: as_factor(table[factor]).astype(object) for factor in source.by}
+    )
+    if len(bad := table.index[table.isna().any(axis=1) | (table[RATE] < 0)]):
+        raise InputError(
+            f"{source.file}, row {bad[0]}: a cell is blank or the area is negative. Give each"
+            " stratum its levels and an area."
+        )
+    refuse_repeats(table, list(source.by), source)
+    return table.set_index(list(source.by))[RATE].rename(source.value)
