@@ -1,0 +1,218 @@
+"""The cohort analysis that the settings describe."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook import cohort
+from stockbook.cohort import CatchAtAge, Measure, Vpa, grid
+from stockbook.cohort.mortality import Gnomonic
+from stockbook.cohort.projection import Curves
+from stockbook.cohort.uncertainty import Risk, rerun
+from stockbook.errors import InputError, Problems
+from stockbook.inputs import Inputs
+from stockbook.settings.cohort import Cohort, Truth
+from stockbook.studies import cohort_data
+from stockbook.text import tr
+
+TERMINAL_FACTORS = (0.5, 2.0)
+
+
+@dataclass(frozen=True)
+class Study:
+    settings: Cohort
+    data: CatchAtAge
+    fit: Vpa
+    gnomonic: Gnomonic | None = None
+    truth: pd.DataFrame | None = None  # recruits, biomass and f by step
+    true_gains: pd.Series | None = None  # by `measure_key`
+    m_factor: float = 1
+    growth_factor: float = 1
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @property
+    def monthly(self) -> bool:
+        return grid.per_year(self.fit.steps) == 12
+
+    @property
+    def weighed(self) -> bool:
+        return self.data.weights is not None
+
+    @property
+    def sliced(self) -> bool:
+        return self.data.slicer is not None
+
+    @property
+    def mean_ages(self) -> tuple[int, int]:
+        return self.settings.mean_ages or (int(self._ages[0]), int(self._ages[-1]))
+
+    @property
+    def _ages(self) -> np.ndarray:
+        """Each column's age; under other growth, that of the same weight in the reference case."""
+        slicer, columns = self.data.slicer, self.fit.f.columns
+        return (
+            slicer.first_age + slicer.counterparts(len(columns)) if slicer else grid.ages(columns)
+        )
+
+    @property
+    def growth_range(self) -> tuple[float, float]:
+        return self.settings.growth_range if self.sliced else (1, 1)
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """By step: recruits in thousands and mean F; with weights, catch and biomass in tonnes."""
+        fit, data, (first, last) = self.fit, self.data, self.mean_ages
+        distance = np.maximum(first - self._ages, self._ages - last).clip(0)
+        f = fit.f.loc[:, distance == distance.min()].mean(axis=1)
+        table = pd.DataFrame({"recruits": fit.recruits, "f": f})
+        if data.weights is not None:
+            in_stock = data.weights if data.stock_weights is None else data.stock_weights
+            table["catch"] = (fit.catch * data.weights).sum(axis=1)
+            table["biomass"] = (fit.n * in_stock).sum(axis=1)
+        return table
+
+    def by_year(self, table: pd.DataFrame, summed: Any = ("recruits", "catch")) -> pd.DataFrame:
+        """Annual sums of the `summed` columns, and annual means of the others."""
+        rules = {key: "sum" if key in summed else "mean" for key in table}
+        return table.groupby(grid.years(self.fit.steps)).agg(rules)
+
+    @cached_property
+    def curves(self) -> Curves:
+        return self.curves_under(Measure())
+
+    def curves_under(self, measure: Measure) -> Curves:
+        return cohort.thompson_bell(self.fit, self.data, measure, self.settings.highest_effort)
+
+    @property
+    def measures(self) -> list[Measure]:
+        """The measures of the settings that these data can judge."""
+        settings = self.settings
+        limits = [Measure(minimum_weight=grams) for grams in settings.minimum_weights]
+        closures = [Measure(closed=months) for months in settings.closures if self.monthly]
+        efforts = [Measure(effort=effort) for effort in settings.efforts if effort != 1]
+        return list(dict.fromkeys(limits + closures + efforts)) if self.weighed else []
+
+    def gains(self, measures: list[Measure]) -> pd.DataFrame:
+        return cohort.gains(self.fit, self.data, measures)
+
+    @cached_property
+    def closure_map(self) -> pd.DataFrame:
+        """The gain in yield, by length and first month of the closure."""
+        lengths = range(1, self.settings.longest_closure + 1)
+        cells = pd.MultiIndex.from_product([lengths, range(1, 13)], names=["length", "start"])
+        gains = self.gains([Measure.closure(start, length) for length, start in cells])
+        return gains["yield"].set_axis(cells).unstack()
+
+    def rerun(self, m: float = 1, growth: float = 1) -> "Study":
+        """The whole chain again, with M and the speed of growth multiplied."""
+        fit, data = rerun(self.fit, self.data, m, growth)
+        return replace(self, fit=fit, data=data, m_factor=m, growth_factor=growth)
+
+    def with_terminal_f(self, factor: float) -> "Study":
+        return replace(self, fit=self.fit.with_terminal_f(factor))
+
+    @cached_property
+    def terminal_range(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The least and greatest `series` when terminal F is halved and doubled."""
+        runs = [self.series, *(self.with_terminal_f(k).series for k in TERMINAL_FACTORS)]
+        return grid.frame(np.min(runs, 0), runs[0]), grid.frame(np.max(runs, 0), runs[0])
+
+    @cached_property
+    def variants(self) -> tuple[list["Study"], list[str]]:
+        """This study, then one for each end of each range; and notes on those with no solution."""
+        ends = [(m, 1.0) for m in self.settings.m_range] + [(1.0, g) for g in self.growth_range]
+        studies: list[Study] = [self]
+        notes: list[str] = []
+        for m, growth in dict.fromkeys(end for end in ends if end != (1, 1)):
+            try:
+                studies.append(self.rerun(m, growth))
+            except InputError:
+                notes.append(
+                    tr(
+                        "The VPA has no solution with M multiplied by {m:g} and growth by"
+                        " {growth:g}, so that case is left out.",
+                        m=m,
+                        growth=growth,
+                    )
+                )
+        return studies, notes
+
+    def risk(self, seed: int) -> Risk:
+        ranges = self.settings.m_range, self.growth_range
+        return cohort.risk(self.fit, self.data, self.measures, *ranges, self.settings.draws, seed)
+
+
+def load(inputs: Inputs) -> Study:
+    settings = inputs.settings.cohort
+    if settings is None:
+        raise InputError("assessment.yml has no cohort section. Add one.")
+    data, m_in_files = cohort_data.read(inputs, settings)
+    problems = Problems()
+    with problems.gather(f"assessment.yml, cohort, with {cohort_data.catch_file(settings)}"):
+        study = _solve(settings, data, m_in_files)
+    problems.raise_any()
+    return _with_truth(inputs, study, settings.truth) if settings.truth else study
+
+
+def check(inputs: Inputs) -> None:
+    """The VPA takes milliseconds, so it is part of the check."""
+    if inputs.settings.cohort:
+        load(inputs)
+
+
+def measure_key(measure: Measure) -> str:
+    """How a file of true gains names a measure."""
+    if measure.closed:
+        return f"closed {' '.join(map(str, measure.closed))}"
+    grams = measure.minimum_weight
+    return f"minimum {grams:g}" if grams else f"effort {measure.effort:g}"
+
+
+def _solve(settings: Cohort, data: CatchAtAge, m: Any) -> Study:
+    ages, gnomonic = grid.ages(data.numbers.columns), None
+    if settings.mean_ages and not set(settings.mean_ages) <= set(ages):
+        raise InputError(f"mean_ages: choose ages from {ages[0]} to {ages[-1]}.")
+    if settings.caddy:
+        gnomonic = cohort.caddy(**dict(settings.caddy))
+        m = gnomonic.at_ages(ages, grid.per_year(data.numbers.index))
+    elif settings.m:
+        m = np.squeeze(settings.m)
+    elif m is None:
+        raise InputError("the set lists no file of natural mortality. Give m.")
+    fit = cohort.vpa(
+        data.numbers,
+        m,
+        "iterate" if settings.terminal_f is None else np.squeeze(settings.terminal_f),
+        settings.oldest_ages,
+        settings.plus_group,
+        oldest_f=settings.oldest_f,
+        terminal_years=settings.terminal_years,
+    )
+    return Study(settings, data, fit, gnomonic)
+
+
+def _with_truth(inputs: Inputs, study: Study, truth: Truth) -> Study:
+    if not inputs.simulated(study.settings.model_copy(update={"truth": None})):
+        raise InputError(
+            "assessment.yml, cohort.truth: only simulated catches have a known truth. Remove it, or"
+            " mark the catches as simulated in data/sources.yml."
+        )
+    keys = [key for key in ("recruits", "biomass", "f") if key in study.series]
+    columns: dict[str, Any] = {"year": ("year", "year")} | {key: (key, "number") for key in keys}
+    columns |= {"month": ("month", "month")} if study.monthly else {}
+    stock = cohort_data.by_step(inputs.read(truth.stock, **columns), truth.stock)
+    stock = stock.reindex(study.fit.steps)
+    if len(lacking := stock.index[stock.isna().any(axis=1)]):
+        raise InputError(f"{truth.stock.file}: a value is missing for {lacking[0]}. Add it.")
+    study = replace(study, truth=stock)
+    # The true gains are those of the whole simulation, and do not hold for some of its years.
+    if truth.gains and not study.settings.years:
+        rows = inputs.read(truth.gains, measure=("measure", "text"), gain=("gain", "number"))
+        study = replace(study, true_gains=rows.set_index("measure")["gain"])
+    return study
