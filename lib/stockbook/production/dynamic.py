@@ -1,0 +1,123 @@
+"""The observation-error model: exact dynamics, fitted to the indices by maximum likelihood."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.stats import chi2
+
+from stockbook.arrays import Array
+from stockbook.production.curves import shape_of
+from stockbook.production.likelihood import CRASH, Likelihood
+from stockbook.production.series import Series, line_up
+from stockbook.production.state_space import check_depletion
+from stockbook.text import tr
+
+STARTS = 8
+DROP = chi2.ppf(0.95, 1) / 2  # of the log likelihood, at the ends of a 95% interval
+TIE = 1e-3  # log likelihoods this close are the same maximum
+
+
+@dataclass(frozen=True)
+class DynamicFit:
+    estimates: pd.Series  # all NaN unless `identified`
+    identified: bool
+    intervals: pd.DataFrame  # lower, upper of msy, r and K; 0 or infinity where a side is open
+    profile: pd.DataFrame  # quantity, value, and drop in log likelihood
+    biomass: pd.Series  # at the start of each year; one year past the catch
+    fitted: pd.DataFrame
+    log_likelihood: float
+    starts_agreeing: float  # the share of searches that reached the maximum
+    data: Series
+    curve: str
+    notes: tuple[str, ...]
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        return np.log(self.data.index / self.fitted)
+
+
+def fit_dynamic(
+    catch: pd.Series,
+    index: pd.Series | pd.DataFrame,
+    curve: str = "schaefer",
+    initial_depletion: float | None = 1.0,
+    *,
+    se: pd.Series | pd.DataFrame | None = None,
+    shape: float | None = None,
+    profile: bool = True,
+) -> DynamicFit:
+    """Fit r and K, and the initial depletion if it is None. Each index has its own q and error."""
+    check_depletion(initial_depletion)
+    data = line_up(catch, index, se)
+    model = Likelihood(data, curve, initial_depletion, shape_of(curve, shape))
+    best, values = model.search(STARTS)
+    top = {name: np.array([column[values.argmin()]]) for name, column in best.items()}
+    failure = _why_unidentified(model, top, values.min())
+    blank = np.nan if failure else 1.0
+    estimates, biomass = model.estimates(top) * blank, model.biomass(top) * blank
+    q = {name: estimates[data.parameter("q", name)] for name in data.index}
+    fitted = pd.DataFrame({name: value * biomass.iloc[:-1] for name, value in q.items()})
+    profiles = pd.DataFrame(columns=["quantity", "value", "drop"])
+    intervals = pd.DataFrame(np.nan, ["msy", "r", "K"], ["lower", "upper"])
+    if profile and not failure:
+        parts = {name: _profile(model, name, estimates[name]) for name in intervals.index}
+        parts = {name: part - values.min() for name, part in parts.items()}
+        intervals.loc[:, :] = [_interval(part) for part in parts.values()]
+        profiles = pd.concat(parts, names=["quantity", "value"]).rename("drop").reset_index()
+    notes = [*data.notes, *filter(None, [failure])]
+    if intervals.loc["msy"].isin([0, np.inf]).any():
+        notes.append(tr("The likelihood interval of MSY is open: the data do not bound it."))
+    agreeing = float((values - values.min() < TIE).mean())
+    return DynamicFit(
+        estimates, not failure, intervals, profiles, biomass, fitted, -values.min(), agreeing,
+        data, curve, tuple(notes),
+    )  # fmt: skip
+
+
+def _why_unidentified(model: Likelihood, top: dict[str, Array], value: float) -> str | None:
+    """A maximum that a bound of the search matches is no maximum."""
+    if value >= CRASH:
+        return tr("Not identified: no stock in the range searched could have given the catches.")
+    if model.data.index.count().sum() < len(model.bounds) + 2 * model.data.index.shape[1] + 1:
+        return tr("Not identified: there are too few index values for the parameters.")
+    for name, bounds in model.bounds.items():
+        at_bound = np.isclose(top[name], bounds, rtol=1e-3)
+        if name == "K" or (name == "r" and model.curve != "fox-lnk"):
+            at_bound |= model.search(2, **{name: bounds})[1] < value + TIE
+        label = tr("the initial depletion") if name == "initial_depletion" else name
+        if at_bound[0]:
+            return tr("Not identified: the fit drives {name} to its lower limit.", name=label)
+        if at_bound[1]:
+            return tr("Not identified: the fit drives {name} to its upper limit.", name=label)
+    return None
+
+
+def _profile(model: Likelihood, name: str, estimate: float) -> pd.Series:
+    """The least negative log likelihood at each value: a wide grid, then one round the interval."""
+
+    def at(values: Array) -> pd.Series:
+        return pd.Series(model.search(len(values), **{name: values})[1], values)
+
+    steps = np.array([0.02, 0.1, 0.3, 0.6, 1, 1.5, 2.2, 3, 4.6])
+    grid = estimate * np.exp(np.concatenate([-steps[::-1], [0], steps]))
+    if name == "r" and model.curve != "fox-lnk":
+        grid = np.unique(grid.clip(*model.bounds["r"]))
+    wide = at(grid)
+    inside = np.flatnonzero(wide <= wide.min() + DROP)
+    low, high = grid[max(inside[0] - 1, 0)], grid[min(inside[-1] + 1, len(grid) - 1)]
+    return pd.concat([wide, at(np.geomspace(low, high, 42)[1:-1])]).sort_index()
+
+
+def _interval(drop: pd.Series) -> tuple[float, float]:
+    """Where the outermost parts of the profile cross the 95% level."""
+    inside = np.flatnonzero(drop <= DROP)
+
+    def crossing(within: int, beyond: int, open_end: float) -> float:
+        if not 0 <= beyond < len(drop):
+            return open_end
+        pair = drop.iloc[[within, beyond]]
+        # The root of the drop is close to linear in the logarithm of the value.
+        return np.exp(np.interp(np.sqrt(DROP), np.sqrt(pair.clip(0)), np.log(pair.index)))
+
+    return crossing(inside[0], inside[0] - 1, 0), crossing(inside[-1], inside[-1] + 1, np.inf)

@@ -1,0 +1,206 @@
+"""Production models at equilibrium: the index as a falling function of effort."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from scipy.optimize import least_squares
+
+from stockbook.arrays import Array
+from stockbook.errors import InputError
+from stockbook.production.curves import Curve, box_cox, inverse_box_cox, shape_of
+from stockbook.production.series import line_up
+from stockbook.text import tr
+
+# The curve is searched by `fall`, the log of the index at the greatest effort over the index at
+# none. Every value of it keeps the predictions positive, whatever the shape.
+FALL_BOUNDS = (-12.0, 6.0)
+SHAPE_BOUNDS = (0.1, 6.0)
+
+
+@dataclass(frozen=True)
+class EquilibriumFit:
+    estimates: pd.Series  # NaN for all that needs an MSY, if there is none
+    intervals: pd.DataFrame  # lower, upper: 95%, by bootstrap
+    has_msy: bool
+    series: pd.DataFrame  # by year: catch, index, mf, mf_mean, fitted
+    effort: float  # catch over index at mf = 1
+    curve: str
+    notes: tuple[str, ...]
+
+    def predict(self, mf: Any) -> pd.DataFrame:
+        """Index and yield at equilibrium, for each multiplier of effort."""
+        mf, (virgin, slope, m) = (
+            np.asarray(mf, float),
+            self.estimates[["virgin_index", "slope", "m"]],
+        )
+        index = virgin * np.exp(inverse_box_cox(slope * mf, m - 1))
+        return pd.DataFrame({"index": index, "yield": index * mf * self.effort}, index=mf)
+
+
+def effort_multipliers(
+    catch: pd.Series, index: pd.Series, lags: int, reference_years: int
+) -> tuple[pd.DataFrame, float]:
+    """By year with an index: catch, index, mf and its lagged mean. Also the effort at mf = 1."""
+    effort = catch / index
+    for name, value in (("lags", lags), ("reference_years", reference_years)):
+        if not isinstance(value, Integral) or not 1 <= value <= effort.count():
+            raise InputError(f"{name} is {value}. Give a whole number from 1 to {effort.count()}.")
+    recent = effort.dropna().iloc[-reference_years:]
+    if recent.mean() == 0:
+        raise InputError(
+            f"Catch, {recent.index[-1]}: zero in the reference years, so effort cannot be scaled"
+            " to them. Take more reference years."
+        )
+    mf, weights = effort / recent.mean(), np.arange(lags, 0, -1)
+    total, weight = (np.convolve(x, weights)[: len(mf)] for x in (mf.fillna(0), mf.notna()))
+    frame = pd.DataFrame({"catch": catch, "index": index, "mf": mf})
+    return frame.assign(mf_mean=total / np.maximum(weight, 1)).dropna(), recent.mean()
+
+
+def fit_equilibrium(
+    catch: pd.Series,
+    index: pd.Series | pd.DataFrame,
+    curve: str = "fox",
+    lags: int = 1,
+    reference_years: int = 1,
+    *,
+    shape: float | None = None,
+    replicates: int = 2000,
+    seed: int = 1,
+) -> EquilibriumFit:
+    """Least squares on the log index, with intervals from resampled residuals.
+
+    With `lags` above 1, effort is Fox's weighted mean over that many years. It is scaled to its
+    mean over the last `reference_years` that have an index.
+    """
+    data, m = line_up(catch, index), shape_of(curve, shape)
+    if data.index.shape[1] > 1:
+        raise InputError("An equilibrium fit takes one index. Fit each alone, or combine them.")
+    series, effort = effort_multipliers(data.catch, data.index.iloc[:, 0], lags, reference_years)
+    mf, y = series["mf_mean"].to_numpy(), np.log(series["index"].to_numpy())
+    if np.ptp(mf) < 1e-9 * mf.max() or np.ptp(y) == 0:
+        raise InputError(
+            "Effort or the index is the same in every year, so no curve can be fitted."
+        )
+    fall, m_hat = _polished(mf, y, m)
+    fitted = _log_shape(mf, fall, m_hat)
+    fitted += (y - fitted).mean()
+    recent = series.iloc[-reference_years:].mean()
+
+    def quantities(y: Array, fall: Any, m: Any) -> pd.DataFrame:
+        virgin = np.exp((y - _log_shape(mf, fall, m)).mean(-1))
+        return _quantities(virgin, box_cox(fall, m - 1) / mf.max(), m, effort, recent)
+
+    estimates = quantities(y[None], np.array([fall]), np.array([m_hat])).iloc[0]
+    parameters = 2 if m else 3
+    replicas = _resampled(y, fitted, parameters, replicates, seed)
+    intervals = _percentiles(quantities(replicas, *_on_grid(mf, replicas, m)))
+    estimates["r2"], estimates["p_value"] = _explained(y, fitted, parameters)
+    failure = _why_no_msy(fall, m_hat, m is None)
+    if failure:
+        estimates[estimates.index.difference(["virgin_index", "slope", "m", "r2", "p_value"])] = (
+            np.nan
+        )
+        intervals *= np.nan
+    notes = (*data.notes, *([failure] if failure else _cautions(estimates, mf.max())))
+    series = series.assign(fitted=np.exp(fitted))
+    return EquilibriumFit(
+        estimates.rename(None), intervals, not failure, series, effort, curve, notes
+    )
+
+
+def _log_shape(mf: Array, fall: Any, m: Any) -> Array:
+    """Log of the index over its unfished value, by (..., year)."""
+    fall, power = np.asarray(fall)[..., None], np.asarray(m)[..., None] - 1
+    share = mf / mf.max()
+    return np.where(share == 1, fall, inverse_box_cox(share * box_cox(fall, power), power))
+
+
+def _on_grid(mf: Array, y: Array, m: float | None) -> tuple[Array, Array]:
+    """The best `fall` and shape for each row of `y`. One product gives every sum of squares."""
+    falls = np.sinh(np.linspace(*np.arcsinh(FALL_BOUNDS), 3000 if m else 400))
+    fall, shape = (a.ravel() for a in np.meshgrid(falls, m or np.geomspace(*SHAPE_BOUNDS, 30)))
+    curves = _log_shape(mf, fall, shape).clip(-50, 50)
+    curves -= curves.mean(1, keepdims=True)
+    size = (curves**2).sum(1)
+    best = np.concatenate(
+        [(size - 2 * part @ curves.T).argmin(1) for part in np.array_split(y, len(y) // 50 + 1)]
+    )
+    return fall[best], shape[best]
+
+
+def _polished(mf: Array, y: Array, m: float | None) -> tuple[float, float]:
+    def residuals(x: Array) -> Array:
+        misfit = y - _log_shape(mf, x[0], m or x[1]).clip(-50, 50)
+        return misfit - misfit.mean()
+
+    free = 1 if m else 2
+    low, high = np.array([FALL_BOUNDS, SHAPE_BOUNDS])[:free].T
+    start = np.ravel(_on_grid(mf, y[None], m))[:free].clip(low, high)
+    x = least_squares(residuals, start, bounds=(low, high), xtol=1e-13, ftol=1e-13, gtol=1e-13).x
+    return x[0], m or x[1]
+
+
+def _resampled(y: Array, fitted: Array, parameters: int, replicates: int, seed: int) -> Array:
+    # Residuals are smaller than the errors, by the degrees of freedom that the fit used.
+    residuals = (y - fitted) * np.sqrt(len(y) / (len(y) - parameters))
+    return fitted + np.random.default_rng(seed).choice(residuals, (max(replicates, 1), len(y)))
+
+
+def _quantities(virgin: Array, slope: Array, m: Any, effort: float, recent: Any) -> pd.DataFrame:
+    # With the index as biomass and mf as F, the line is a production curve of rate -1 / slope.
+    # A replicate in which the index does not fall has a maximum that is infinitely far away.
+    curve, falling = Curve(-1 / np.minimum(slope, -1e-12), virgin, m), slope < 0
+    msy, mf_msy = (np.where(falling, x, np.inf) for x in (curve.msy * effort, curve.fmsy))
+    now = curve.equilibrium(1)
+    return pd.DataFrame(
+        {
+            "msy": msy,
+            "mf_msy": mf_msy,
+            "excess_effort": 1 - mf_msy,
+            "yield_loss": 1 - now * effort / msy,
+            "be_bv": now / virgin,
+            "bcur_bv": recent["index"] / virgin,
+            "ycur_msy": recent["catch"] / msy,
+            "b_bmsy": recent["index"] / curve.bmsy,
+            "f_fmsy": 1 / mf_msy,
+            "virgin_index": virgin,
+            "slope": slope,
+            "m": m,
+        }
+    )
+
+
+def _percentiles(replicates: pd.DataFrame) -> pd.DataFrame:
+    bounds = np.quantile(replicates, [0.025, 0.975], axis=0, method="inverted_cdf")
+    return pd.DataFrame(bounds.T, replicates.columns, ["lower", "upper"])
+
+
+def _explained(y: Array, fitted: Array, parameters: int) -> tuple[float, float]:
+    """R² of the log index, and the p-value of its F test."""
+    r2 = 1 - (y - fitted).var() / y.var()
+    used, left = parameters - 1, len(y) - parameters
+    return r2, stats.f.sf(r2 / used / (max(1 - r2, 1e-300) / left), used, left)
+
+
+def _why_no_msy(fall: float, m: float, free_shape: bool) -> str | None:
+    if fall >= 0:
+        return tr("No MSY: the index does not fall as effort rises.")
+    if np.isclose(fall, FALL_BOUNDS[0], rtol=1e-3):
+        return tr("No MSY: the fitted index falls to nothing within the efforts observed.")
+    if free_shape and np.isclose(m, SHAPE_BOUNDS, rtol=1e-2).any():
+        return tr("No MSY: the shape of the curve is not identified.")
+    return None
+
+
+def _cautions(estimates: pd.Series, greatest_mf: float) -> list[str]:
+    notes: list[str] = []
+    if estimates["p_value"] >= 0.05:
+        notes.append(tr("The fall of the index with effort is not significant."))
+    if estimates["mf_msy"] > greatest_mf:
+        notes.append(tr("MSY lies beyond the greatest effort observed."))
+    return notes

@@ -1,0 +1,1 @@
+"""The one emcee driver, for any model with a state-space likelihood."""

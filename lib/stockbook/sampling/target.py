@@ -1,0 +1,85 @@
+"""A posterior density as the sampler sees it."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stockbook.arrays import Array
+from stockbook.sampling.space import Space
+from stockbook.statespace import Process
+
+CHUNK = 40_000  # states evaluated at once: about what the processor's cache holds
+
+
+class Points(NamedTuple):
+    shared: Array  # (points, parameters)
+    local: Array  # (points, groups, parameters)
+    noise: Array  # (points, groups, states)
+
+
+class Target(ABC):
+    """Groups, such as seasons, that are independent given the shared parameters.
+
+    A model with no such structure is one group, and shares nothing.
+    """
+
+    shared: Space
+    local: Space
+    groups: int
+    states: int
+
+    @abstractmethod
+    def process(self, values: dict[str, Array]) -> Process:
+        """The model at these (points, groups) values, with those two axes flattened to one."""
+
+    @abstractmethod
+    def guess(self, count: int, random: Any) -> dict[str, Array]:
+        """Values spread more widely than the posterior, as (count, 1) or (count, groups) arrays."""
+
+    def start(self, count: int, random: Any) -> Points:
+        values = self.guess(count, random)
+        shared = self.shared.unbounded(values, (count, 1))[:, 0]
+        local = self.local.unbounded(values, (count, self.groups))
+        return Points(shared, local, random.standard_normal((count, self.groups, self.states)))
+
+    def values(self, points: Points) -> tuple[dict[str, Array], Array]:
+        """Natural values and log prior by (point, group); the groups split the shared prior."""
+        shared, shared_prior = self.shared.natural(points.shared[:, None])
+        local, local_prior = self.local.natural(points.local)
+        shared = {name: np.broadcast_to(value, local_prior.shape) for name, value in shared.items()}
+        return shared | local, local_prior + shared_prior / self.groups
+
+    def log_density(self, points: Points) -> Array:
+        """By (point, group), with respect to the standard normal density of the noise."""
+        with np.errstate(all="ignore"):  # wild proposals overflow, and are rejected
+            values, log_prior = self.values(points)
+            weights = [np.logaddexp(*pair) for _, pair in self._evaluate(values, points.noise)]
+            density = log_prior + np.concatenate(weights).reshape(log_prior.shape) - np.log(2)
+        return np.where(np.isfinite(density), density, -np.inf)
+
+    def paths(self, points: Points, random: Any) -> Array:
+        """Log states (points, groups, states): one of each mirrored pair, chosen by weight."""
+        chosen = []
+        with np.errstate(all="ignore"):
+            for paths, weights in self._evaluate(self.values(points)[0], points.noise):
+                first = random.logistic(size=weights.shape[1]) < weights[0] - weights[1]
+                chosen.append(np.where(first, *paths).T)
+        return np.concatenate(chosen).reshape(points.noise.shape)
+
+    def _evaluate(self, values: dict[str, Array], noise: Array) -> Any:
+        size = max(CHUNK // (self.states * self.groups), 512 // self.groups, 1)
+        for first in range(0, len(noise), size):
+            part = slice(first, first + size)
+            process = self.process({name: value[part] for name, value in values.items()})
+            yield process.evaluate(np.ascontiguousarray(noise[part].reshape(-1, self.states).T))
+
+    def pack(self, points: Points) -> Array:
+        """One row of coordinates for each point, as emcee wants them."""
+        return np.hstack([part.reshape(len(part), part[0].size) for part in points])
+
+    def unpack(self, coords: Array) -> Points:
+        cuts = np.cumsum([len(self.shared), self.groups * len(self.local)])
+        shared, local, noise = np.split(coords, cuts, axis=1)
+        by_group = (len(coords), self.groups, -1)
+        return Points(shared, local.reshape(by_group), noise.reshape(by_group))

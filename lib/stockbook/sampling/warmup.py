@@ -1,0 +1,126 @@
+"""Learning a proposal. Nothing drawn here is kept, so nothing here can bias the posterior."""
+
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+
+from stockbook.arrays import Array
+from stockbook.errors import InputError
+from stockbook.sampling import chains
+from stockbook.sampling.mixture import Mixture
+from stockbook.sampling.move import IndependenceMove, Proposal
+from stockbook.sampling.target import Points, Target
+
+MAX_ROUNDS = 60
+REFINEMENTS = 5
+NOTHING_FITS = (
+    "The priors leave no stock large enough to have given the catches. Check their units, and"
+    " widen the prior on the stock's size."
+)
+
+
+def by_importance(target: Target, effort: int, random: Any) -> tuple[Proposal, float]:
+    """For one group: refit a mixture to its own weighted draws until it matches the posterior.
+
+    Also returns the share of its proposals that a chain would accept.
+    """
+    dimension = len(target.local)
+    count = min(128 * dimension**2, 4096) * effort
+    mixture = _approach(target, count, random)
+    used: list[Mixture] = []
+    x, density, proposed = np.empty((0, dimension)), np.empty(0), np.empty(0)
+    for _ in range(REFINEMENTS):
+        new, new_density = _draws(target, mixture, 2 * count, random)
+        acceptance = _acceptance(new_density - mixture.logpdf(new)) * len(new) / (2 * count)
+        used.append(mixture)
+        by_all = np.logaddexp.reduce([earlier.logpdf(new) for earlier in used])
+        proposed = np.concatenate([np.logaddexp(proposed, mixture.logpdf(x)), by_all])
+        x, density = np.concatenate([x, new]), np.concatenate([density, new_density])
+        # All rounds count, so that a narrow corner of the posterior, once found, is not forgotten.
+        log_weights = density - proposed
+        bulk = _fit(x, log_weights, count / 4, random)
+        # A second mixture goes where the first is too thin, which is where chains would stick.
+        corners = _fit(x, log_weights + density - bulk.logpdf(x), count / 8, random)
+        mixture = Mixture.blend([bulk, corners], np.array([0.7, 0.3]))
+    return Proposal([mixture], np.zeros((1, 0, dimension))), acceptance
+
+
+def _approach(target: Target, count: int, random: Any) -> Mixture:
+    """From the model's rough guess to the neighbourhood of the posterior."""
+    mixture = Mixture.fit(target.start(count, random).local[:, 0], np.ones(count), 1, random)
+    for _ in range(MAX_ROUNDS):
+        x, density = _draws(target, mixture, count, random)
+        log_weights = density - mixture.logpdf(x)
+        mixture = _fit(x, log_weights, count / 6, random)
+        if _power(log_weights - log_weights.max(), count / 6) > 0.5:
+            break
+    return mixture
+
+
+def _draws(target: Target, mixture: Mixture, count: int, random: Any) -> tuple[Array, Array]:
+    """The draws that have any posterior density, and its logarithm."""
+    x = mixture.sample(count, random)
+    noise = random.standard_normal((count, 1, target.states))
+    density = target.log_density(Points(x[:, :0], x[:, None], noise))[:, 0]
+    possible = np.isfinite(density)
+    if possible.sum() <= 2 * x.shape[1]:
+        raise InputError(NOTHING_FITS)
+    return x[possible], density[possible]
+
+
+def _fit(x: Array, log_weights: Array, ess: float, random: Any) -> Mixture:
+    """Flattening the weights to `ess` moves the mixture only as far as the draws can support."""
+    log_weights = log_weights - log_weights.max()
+    weights = np.exp(_power(log_weights, ess) * log_weights)
+    size = min(_ess(weights), 300 * x.shape[1])
+    components = int(np.clip(size // (15 * x.shape[1]), 1, 8))
+    # Resampling drops the many points of negligible weight, which would only slow the fit.
+    rows, copies = np.unique(
+        random.choice(len(x), int(3 * size), p=weights / weights.sum()), return_counts=True
+    )
+    return Mixture.fit(x[rows], copies.astype(float), components, random)
+
+
+def _acceptance(log_weights: Array) -> float:
+    """The mean of min(w, w') over pairs of draws, over the mean weight."""
+    weights = np.sort(np.exp(log_weights - log_weights.max()))[::-1]
+    return float((weights * (2 * np.arange(len(weights)) + 1)).mean() / weights.sum())
+
+
+def _ess(weights: Array) -> float:
+    return float(weights.sum() ** 2 / (weights**2).sum())
+
+
+def _power(log_weights: Array, ess: float) -> float:
+    """The greatest power, up to 1, at which the weights keep this effective size."""
+
+    def excess(log_power: float) -> float:
+        return _ess(np.exp(np.exp(log_power) * log_weights)) - min(ess, len(log_weights) / 2)
+
+    if excess(0) >= 0:
+        return 1.0
+    return float(np.exp(brentq(excess, -700, 0, xtol=0.01)))
+
+
+def by_ensemble(target: Target, effort: int, random: Any) -> tuple[Proposal, Points]:
+    """For several groups: alternate short runs of many walkers with refits to where they went."""
+    walkers = 192
+    visited = last = target.start(walkers, random)
+    for steps, components in [(2, 1)] * 14 + [(5, 2)] * 3 * effort:
+        proposal = Proposal.fit(visited.shared, visited.local, components, random)
+        visited = chains.run(IndependenceMove(target, proposal, tries=2), last, steps, 1, random)
+        last = _without_stragglers(target, Points(*(p[-walkers:] for p in visited)), random)
+        if components == 1:
+            visited = last
+    return Proposal.fit(visited.shared, visited.local, 3, random), last
+
+
+def _without_stragglers(target: Target, points: Points, random: Any) -> Points:
+    density = target.log_density(points).sum(1)
+    if not np.isfinite(density).any():
+        raise InputError(NOTHING_FITS)
+    middle, upper = np.quantile(density[np.isfinite(density)], [0.5, 0.9])
+    good = density >= middle - 4 * (upper - middle)
+    rows = np.where(good, np.arange(len(good)), random.choice(np.flatnonzero(good), len(good)))
+    return Points(*(part[rows] for part in points))
