@@ -18,3 +18,21 @@ published/mauritania_demersal_survey_biomass.csv:
   kind: published
   credit: {en: "Ould Meissa (2008), after Gascuel et al. (2007)", fr: "Ould Meissa (2008), d’après Gascuel et al. (2007)"}
   units: t
+published/chassot2006_results.csv:
+  kind: published
+  credit: Chassot et al. (2006)
+published/ouldmeissa2008_results.csv:
+  kind: published
+  credit: Ould Meissa (2008)
+simulated/fishery_*.csv:
+  kind: simulated
+  credit: stockbook.simulate.fishery
+simulated/hauls*.csv:
+  kind: simulated
+  credit: stockbook.simulate.indices
+  units: {en: "kg, minutes, m, km²", fr: "kg, minutes, m, km²"}
+simulated/cohort_*.csv:
+  kind: simulated
+  credit:
+    en: Simulated by stockbook.simulate.cohort, sized like the Senegalese octopus fishery of 1996-99
+    fr: Simulé par stockbook.simulate.cohort, à l’échelle de la pêcherie sénégalaise de poulpe de 1996-1999

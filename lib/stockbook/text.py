@@ -129,8 +129,8 @@ def _digits(value: float, spec: str) -> str:
 
 
 def _localise(number: str, lang: str) -> str:
-    if not number.strip("-0.%"):  # a value rounded to zero has no sign
-        number = number.lstrip("-")
+    if not number.strip("+-0.%"):  # a value rounded to zero has no sign
+        number = number.lstrip("+-")
     return number.translate(_symbols(lang))
 
 

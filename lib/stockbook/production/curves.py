@@ -11,6 +11,10 @@ from stockbook.errors import InputError
 SHAPES = {"schaefer": 2.0, "fox": 1.0, "fox-lnk": 1.0, "pella-tomlinson": None}
 
 
+def curve_name(curve: str) -> str:
+    return "Fox (ln K)" if curve == "fox-lnk" else curve.title()
+
+
 def shape_of(curve: str, shape: float | None = None) -> float | None:
     """The curve's exponent, or None if it is to be estimated."""
     if curve not in SHAPES:

@@ -122,7 +122,8 @@ def _log_shape(mf: Array, fall: Any, m: Any) -> Array:
 
 def _on_grid(mf: Array, y: Array, m: float | None) -> tuple[Array, Array]:
     """The best `fall` and shape for each row of `y`. One product gives every sum of squares."""
-    falls = np.sinh(np.linspace(*np.arcsinh(FALL_BOUNDS), 3000 if m else 400))
+    low, high = np.arcsinh(FALL_BOUNDS)
+    falls = np.sinh(np.linspace(low, high, 3000 if m else 400))
     fall, shape = (a.ravel() for a in np.meshgrid(falls, m or np.geomspace(*SHAPE_BOUNDS, 30)))
     curves = _log_shape(mf, fall, shape).clip(-50, 50)
     curves -= curves.mean(1, keepdims=True)

@@ -11,6 +11,7 @@ from stockbook.errors import InputError
 from stockbook.production.series import Series
 
 BY_INDEX = ("q", "observation_sd")
+SHAPE = stats.lognorm(0.5, scale=1.5)  # between Fox's curve and Schaefer's
 
 
 def complete(
@@ -23,7 +24,7 @@ def complete(
         "K": stats.lognorm(1.0, scale=size),
         "process_sd": stats.lognorm(0.5, scale=0.1),
         "initial_depletion": stats.lognorm(0.5, scale=0.7),
-        "m": stats.lognorm(0.5, scale=1.5),
+        "m": SHAPE,
     }
     priors = {name: given.get(name, defaults[name]) for name in ["r", "K", "process_sd", *free]}
     for index, values in data.index.items():

@@ -22,8 +22,8 @@ class Scale:
         self.prior, self.bounded = prior, bool(np.isfinite(high)) and not logged
         self.logged = low > 0 or not self.bounded
         if self.bounded:
-            self.low, top = np.log([low, high]) if self.logged else (0.0, high)
-            self.width = top - self.low
+            self.low: float = np.log(low) if self.logged else 0.0
+            self.width = (np.log(high) if self.logged else high) - self.low
 
     def natural(self, u: Array) -> tuple[Array, Array]:
         """The value, and the log of its derivative."""

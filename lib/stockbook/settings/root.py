@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import NonNegativeInt, RootModel
 
+from stockbook.settings.advice import Advice
 from stockbook.settings.base import Label, Section
 from stockbook.settings.cohort import Cohort
 from stockbook.settings.depletion import Depletion
@@ -21,6 +22,8 @@ class Settings(Section):
     seed: NonNegativeInt = 1
     teaching: bool = False
     stocks: dict[str, Stock] = {}
+    advice: Advice = Advice()
+    previous_results: str | None = None  # the results folder of the last assessment
     fishery: Fishery | None = None
     standardise: dict[str, Standardisation] = {}
     combine: dict[str, Combination] = {}

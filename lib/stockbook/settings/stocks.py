@@ -5,9 +5,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import (
     Discriminator,
     Field,
+    NegativeFloat,
     PositiveFloat,
     PositiveInt,
     Tag,
+    field_validator,
     model_validator,
 )
 
@@ -16,6 +18,7 @@ from stockbook.settings.priors import Prior
 from stockbook.text import Name
 
 CurveName = Literal["schaefer", "fox", "fox-lnk", "pella-tomlinson"]
+Depletion = Annotated[float, Field(gt=0, le=2)]
 Keys = Annotated[tuple[str, ...], OneOrMore]
 
 
@@ -69,6 +72,11 @@ class Equilibrium(Section):
     supposed_next_catch: PositiveFloat | None = None
 
 
+class IndexPriors(Section):
+    q: Prior | None = None
+    observation_sd: Prior | None = None
+
+
 class Priors(Section):
     r: Prior | None = None
     K: Prior | None = None
@@ -77,13 +85,20 @@ class Priors(Section):
     observation_sd: Prior | None = None
     initial_depletion: Prior | None = None
     m: Prior | None = None
+    by_index: dict[str, IndexPriors] = {}
+
+    def frozen(self) -> dict[str, Any]:
+        """By the names that `fit_state_space` takes."""
+        named = [(name, prior) for name, prior in self if name != "by_index"]
+        named += [(f"{name}[{key}]", p) for key, own in self.by_index.items() for name, p in own]
+        return {name: prior.frozen() for name, prior in named if prior}
 
 
 class Sensitivity(Section):
     """The alternatives to try. Each one left out has a default that follows the base case."""
 
     prior_factors: tuple[PositiveFloat, ...] = (0.5, 2)
-    initial_depletion: tuple[PositiveFloat, ...] | None = None
+    initial_depletion: tuple[Depletion, ...] | None = None
     periods: tuple[Period, ...] | None = None
     discards: tuple[PositiveFloat, ...] = (0.2,)
 
@@ -92,10 +107,10 @@ class Dynamic(Section):
     indices: Keys = ()  # all of them
     curve: CurveName = "schaefer"
     shape: Annotated[float, Field(gt=0.1, le=10)] | None = None
-    initial_depletion: Annotated[float, Field(gt=0, le=2)] | None = None
+    initial_depletion: Depletion | None = None  # estimated
     priors: Priors = Priors()
     sensitivity: Sensitivity = Sensitivity()
-    rho_band: tuple[float, float] = (-0.15, 0.2)
+    rho_band: tuple[NegativeFloat, PositiveFloat] = (-0.15, 0.2)
 
     @model_validator(mode="after")
     def _shape_needs_its_curve(self) -> Self:
@@ -117,6 +132,11 @@ class Stock(Section):
     equilibrium: Equilibrium | None = None
     dynamic: Dynamic | None = None
     published: Source | None = None  # values to set beside ours; see docs/data-formats.md
+
+    @field_validator("equilibrium", "dynamic", mode="before")
+    @classmethod
+    def _bare_key_means_defaults(cls, value: Any) -> Any:
+        return {} if value is None else value
 
     @model_validator(mode="after")
     def _known_indices(self) -> Self:

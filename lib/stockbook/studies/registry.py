@@ -6,12 +6,12 @@ from typing import Any
 from stockbook.settings.root import Settings
 
 TURNED_ON_BY: dict[str, Callable[[Settings], Any]] = {
-    "summary": lambda s: s.stocks,
-    "fishery": lambda s: s.stocks,
+    "summary": lambda s: any(stock.dynamic or stock.equilibrium for stock in s.stocks.values()),
+    "fishery": lambda s: s.stocks or s.fishery,
     "indices": lambda s: s.standardise or s.combine,
-    "equilibrium": lambda s: s.stocks,
-    "dynamic": lambda s: s.stocks,
-    "advice": lambda s: s.stocks,
+    "equilibrium": lambda s: any(stock.equilibrium for stock in s.stocks.values()),
+    "dynamic": lambda s: any(stock.dynamic for stock in s.stocks.values()),
+    "advice": lambda s: any(stock.dynamic for stock in s.stocks.values()),
     "cohort": lambda s: s.cohort,
     "depletion": lambda s: s.depletion,
     "environment": lambda s: s.environment,

@@ -1,0 +1,1 @@
+"""From a state-space fit to stock status, projections and a catch."""

@@ -1,0 +1,1 @@
+"""Checks of a dynamic or state-space production fit."""

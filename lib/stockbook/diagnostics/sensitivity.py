@@ -1,0 +1,67 @@
+"""The base case with one assumption changed at a time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from stockbook.diagnostics.cases import Case, Law
+from stockbook.production.curves import curve_name
+from stockbook.text import tr
+
+MIN_PERIOD = 10
+
+
+class Alternative(NamedTuple):
+    label: str
+    case: Case
+    prior_only: bool = False  # the observation-error model would not change
+
+
+def other_curves(case: Case) -> list[str]:
+    fox = "fox-lnk" if case.curve == "fox-lnk" else "fox"
+    return [curve for curve in ("schaefer", fox, "pella-tomlinson") if curve != case.curve]
+
+
+def wide_k(case: Case) -> Case:
+    """With a prior on K that has the same median, and a log sd of at least 1."""
+    prior = case.priors["K"].frozen()
+    low, middle, high = prior.ppf([0.16, 0.5, 0.84])
+    spread = max(1, np.log(high / low))
+    return case.with_prior("K", Law.of(stats.lognorm(spread, scale=middle)))
+
+
+def alternatives(
+    case: Case,
+    prior_factors: Sequence[float] = (0.5, 2),
+    depletions: Sequence[float] | None = None,
+    periods: Sequence[tuple[int, int]] | None = None,
+    discards: Sequence[float] = (0.2,),
+) -> Iterator[Alternative]:
+    for name in ("r", "K"):
+        for factor in prior_factors:
+            label = tr("Prior of {name} × {factor:g}", name=name, factor=factor)
+            yield Alternative(label, case.with_prior(name, case.priors[name].times(factor)), True)
+    yield Alternative(tr("Wider prior of K"), wide_k(case), True)
+    for depletion in (1.0, 0.5) if depletions is None else depletions:
+        if depletion != case.initial_depletion:
+            label = tr("Initial depletion {value:g}", value=depletion)
+            yield Alternative(label, case.starting_at(depletion))
+    for curve in other_curves(case):
+        yield Alternative(tr("Curve: {curve}", curve=curve_name(curve)), case.with_curve(curve))
+    for first, last in _later_period(case) if periods is None else periods:
+        # The base case's initial depletion is that of its own first year.
+        shorter = case.starting_at(None) if first > case.catch.index[0] else case
+        label = tr("Years {first}–{last}", first=first, last=last)
+        yield Alternative(label, shorter.years(first, last))
+    for share in discards:
+        label = tr("Catch raised {share:.0%} for discards", share=share)
+        yield Alternative(label, replace(case, catch=case.catch * (1 + share)))
+
+
+def _later_period(case: Case) -> list[tuple[int, int]]:
+    """Without the first third of the years."""
+    years = case.catch.index[len(case.catch) // 3 :]
+    return [(int(years[0]), int(years[-1]))] if len(years) >= MIN_PERIOD else []
