@@ -1,0 +1,50 @@
+"""A file's rows, checked and turned into numbers of animals by date."""
+
+import pandas as pd
+
+from stockbook.errors import InputError, Problems
+from stockbook.inputs import Inputs, refuse_repeats
+from stockbook.io.columns import Kind
+from stockbook.settings.depletion import Records
+
+UNITS = {"t": 1000, "kg": 1, "g": 0.001, "numbers": 1, "thousands": 1000}
+
+
+def read_records(inputs: Inputs, source: Records) -> pd.DataFrame:
+    """date, catch_n, effort and any index_NAME, indexed by row number."""
+    headers = {"catch": source.catch, "effort": source.effort}
+    headers |= {"weight": source.mean_weight} if source.mean_weight else {}
+    headers |= {f"index_{name}": header for name, header in source.indices.items()}
+    when: dict[str, tuple[str, Kind]] = (
+        {"date": (source.date, "date")}
+        if source.date
+        else {"year": (source.year, "year"), "month": (source.month, "month")}
+    )
+    amounts: dict[str, tuple[str, Kind]] = {key: (h, "number") for key, h in headers.items()}
+    rows = inputs.read(source, **when, **amounts)
+    if rows.empty:
+        raise InputError(f"{source.file}: no rows. Give the catch and effort of each step.")
+    problems = _faults(rows, headers, source.file)
+    with problems.gather():
+        refuse_repeats(rows, list(when), source)
+    problems.raise_any()
+    dates = rows["date"] if source.date else rows[["year", "month"]].assign(day=1)
+    numbers = rows["catch"] * UNITS[source.catch_in]
+    if source.mean_weight:
+        weight = rows["weight"] * UNITS[source.mean_weight_in]
+        numbers = (numbers / weight).where(numbers > 0, 0)
+    kept = rows.filter(regex="^(effort|index_)")
+    return kept.assign(date=pd.to_datetime(dates).dt.normalize(), catch_n=numbers)
+
+
+def _faults(rows: pd.DataFrame, headers: dict[str, str], file: str) -> Problems:
+    faults = [(key, rows[key] < 0, "negative. Enter 0 or more.") for key in headers]
+    faults.append(("catch", rows["catch"].isna(), "empty. Enter the catch, or 0 if closed."))
+    if "weight" in rows:
+        unweighed = (rows["catch"] > 0) & (rows["weight"].fillna(0) == 0)
+        faults.append(("weight", unweighed, "empty or 0. Enter the catch's mean weight."))
+    return Problems(
+        f"{file}, row {', '.join(map(str, rows.index[bad][:8]))}, column {headers[key]}: {why}"
+        for key, bad, why in faults
+        if bad.any()
+    )
