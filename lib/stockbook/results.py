@@ -43,3 +43,12 @@ def read_manifest(folder: Path) -> dict[str, Any]:
             " Update Stockbook."
         )
     return manifest
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    """A saved table, as text."""
+    try:
+        table = pd.read_csv(path, dtype=str, keep_default_na=False, skip_blank_lines=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: this results file cannot be read: {error}") from None
+    return table.fillna("").map(lambda cell: cell.removeprefix("'"))

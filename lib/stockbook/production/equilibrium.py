@@ -31,6 +31,11 @@ class EquilibriumFit:
     curve: str
     notes: tuple[str, ...]
 
+    @property
+    def informative(self) -> bool:
+        """Whether there is an MSY, and the fall of the index behind it is significant."""
+        return self.has_msy and bool(self.estimates["p_value"] < 0.05)
+
     def predict(self, mf: Any) -> pd.DataFrame:
         """Index and yield at equilibrium, for each multiplier of effort."""
         mf, (virgin, slope, m) = (

@@ -47,7 +47,7 @@ def trials(inputs: Inputs, stock: StockData, replicates: int = REPLICATES) -> li
     for index, (first, last) in product(settings.indices or stock.index, periods):
         catch, values = stock.catch.loc[first:last], stock.index[index].loc[first:last]
         with problems.gather(f"stocks.{stock.key}.equilibrium"):
-            fits = {
+            fits: dict[str, EquilibriumFit] = {
                 curve: _fit(inputs, stock, catch, values, curve, replicates)
                 for curve in settings.curves
             }

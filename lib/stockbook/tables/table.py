@@ -15,6 +15,8 @@ class Column(NamedTuple):
     label: str
     spec: str = ""  # as for `stockbook.text.display`
     bounds: tuple[str, str] | None = None  # columns shown after the value, as "(lower–upper)"
+    to: str | None = None  # a column shown after the value, as the end of a range
+    link: str = "–"
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Table:
     frame: pd.DataFrame
     columns: Mapping[str, Column | str]
     error: Mapping[str, Any] = field(default_factory=dict)
+    last_rows: int = 0  # if set, only these are shown
 
     def shown(self) -> dict[str, Any]:
         """Header, alignment and cells, as text."""
@@ -36,11 +39,14 @@ class Table:
         return {
             "header": [display(column.label) for column in columns.values()],
             "numeric": [any(map(_is_number, self.frame[key].dropna())) for key in columns],
-            "rows": [list(row) for row in zip(*cells, strict=True)],
+            "rows": [list(row) for row in zip(*cells, strict=True)][-self.last_rows :],
         }
 
     def _cells(self, key: str, column: Column) -> list[str]:
         cells = [_cell(value, column.spec) for value in self.frame[key]]
+        if column.to:
+            ends = (_cell(value, column.spec) for value in self.frame[column.to])
+            return [a if a == b else a + column.link + b for a, b in zip(cells, ends, strict=True)]
         if column.bounds is None:
             return cells
         lower, upper = ([_cell(v, column.spec) for v in self.frame[b]] for b in column.bounds)

@@ -1,0 +1,104 @@
+"""Figures of the dynamic production chapter."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from stockbook.diagnostics import outcomes
+from stockbook.diagnostics.outcomes import summarise
+from stockbook.diagnostics.residuals import error_sd
+from stockbook.plots import style
+from stockbook.production.dynamic import DROP
+from stockbook.studies.dynamic import Fitted
+from stockbook.tables.common import parameter_name
+from stockbook.tables.dynamic import prior_quantiles
+from stockbook.text import tr
+
+
+def ribbon(ax: style.Axes, draws: pd.DataFrame, label: str | None = None, **look: str) -> None:
+    """The median of draws by year, in its 95% band."""
+    summary, colour = summarise(draws), look.setdefault("color", style.BLUE)
+    style.band(ax, summary.index, summary["lower"], summary["upper"], colour)
+    style.yearly(ax, summary["estimate"], label, **look)
+
+
+def by_index(fitted: Fitted, height: float = 1.9) -> tuple[Figure, dict[str, style.Axes]]:
+    names = list(fitted.case.index)
+    figure, axes = style.panels(len(names), 3 if len(names) > 4 else 2, height)
+    for ax, name in zip(axes, names, strict=True):
+        ax.set_title(style.wrap(fitted.stock.index_name(name)))
+    return figure, dict(zip(names, axes, strict=True))
+
+
+def profiles(fitted: Fitted) -> Figure:
+    figure, axes = style.panels(3, 3, height=1.8, sharey=True)
+    groups = fitted.maximum.profile.groupby("quantity", sort=False)
+    for ax, (name, profile) in zip(axes, groups, strict=True):
+        near = np.flatnonzero(profile["drop"] < 2.5 * DROP)
+        shown = profile.iloc[max(near[0] - 1, 0) : near[-1] + 2]
+        ax.plot(shown["value"], shown["drop"].clip(upper=50))
+        style.guide(ax, DROP)
+        ax.set(xscale="log", xlabel=parameter_name(name, fitted.stock), ylim=(0, 2.5 * DROP))
+    axes[0].set_ylabel(tr("Fall in log likelihood"))
+    return figure
+
+
+def index_fits(fitted: Fitted) -> Figure:
+    figure, axes = by_index(fitted, 2.3 if fitted.case.index.shape[1] < 3 else 1.7)
+    fit, random = fitted.posterior, np.random.default_rng(0)
+    for name, ax in axes.items():
+        observed = fitted.case.index[name].dropna()
+        years = list(range(observed.index[0], observed.index[-1] + 1))
+        if fit.converged:
+            expected = fit.predicted(name)[fitted.case.catch.index]
+            replicates = summarise((expected * random.lognormal(0, error_sd(fit, name)))[years])
+            bounds = replicates["lower"], replicates["upper"]
+            style.band(ax, years, *bounds, alpha=0.1, label=tr("Predictive interval"))
+            ribbon(ax, expected[years], tr("State-space"))
+        if fitted.maximum.identified:
+            line = fitted.maximum.fitted.loc[years, name]
+            style.yearly(ax, line, tr("Observation error"), color=style.VERMILION, linestyle="--")
+        ax.plot(observed.index, observed, "o", color=style.BLACK, label=tr("Observed"))
+        ax.set(ylim=(0, min(ax.get_ylim()[1], 2 * observed.max())), ylabel=tr("Index"))
+    style.legend(figure)
+    return figure
+
+
+def priors_and_posteriors(fitted: Fitted) -> Figure:
+    """With many indices, their own parameters are left to the tables."""
+    fit, few = fitted.posterior, fitted.case.index.shape[1] <= 2
+    names = [name for name in fit.priors if few or "[" not in name]
+    figure, axes = style.panels(len(names), 3, height=1.55)
+    for ax, name in zip(axes, names, strict=True):
+        logs, prior = np.log(fit.draws[name]), fit.priors[name]
+        low, high = logs.quantile([0.002, 0.998])
+        wide = np.log(prior_quantiles(prior, [0.02, 0.98]))
+        edges = np.linspace(
+            *np.clip(wide, [2 * low - high, high], [low, 2 * high - low]).tolist(), num=70
+        )
+        after = np.histogram(logs, edges)[0] / len(logs)
+        before = np.diff(prior.cdf(np.exp(edges))) / prior.sf(0)
+        ax.stairs(after, np.exp(edges), fill=True, color=style.SKY, label=tr("Posterior"))
+        middles = np.exp((edges[1:] + edges[:-1]) / 2)
+        ax.plot(middles, before, "--", color=style.BLACK, label=tr("Prior"))
+        ax.set(xscale="log", yticks=[], xlabel=style.wrap(parameter_name(name, fitted.stock)))
+    style.legend(figure)
+    return figure
+
+
+def trajectories(fitted: Fitted) -> Figure:
+    figure, axes = style.panels(4, height=1.9, sharex=True)
+    maximum = outcomes.outcome(fitted.maximum).trajectory
+    for ax, (name, draws) in zip(
+        axes, outcomes.trajectories(fitted.posterior).items(), strict=True
+    ):
+        ribbon(ax, draws, tr("State-space"))
+        if name in maximum:
+            look = {"color": style.VERMILION, "linestyle": "--"}
+            style.yearly(ax, maximum[name], tr("Observation error"), **look)
+        if name.endswith("msy"):
+            style.guide(ax, 1)
+        top = min(ax.get_ylim()[1], 2.5 * max(draws.median().max(), name.endswith("msy")))
+        ax.set(ylim=(0, top), ylabel=parameter_name(name, fitted.stock))
+    style.legend(figure)
+    return figure

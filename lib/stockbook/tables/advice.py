@@ -1,0 +1,129 @@
+"""Tables of reference points, status, projections and catch options."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook.advice import status
+from stockbook.advice.projection import Projection
+from stockbook.diagnostics.outcomes import summarise
+from stockbook.settings.advice import Advice
+from stockbook.studies.advice import Assessment
+from stockbook.tables import common
+from stockbook.tables.table import Column, Table, probability_error, quantile_error
+from stockbook.text import tr
+
+
+def quadrant_name(quadrant: str) -> str:
+    return {
+        "healthy": tr("Not overfished, no overfishing"),
+        "overfishing": tr("Not overfished, but overfishing"),
+        "overfished": tr("Overfished, no overfishing"),
+        "both": tr("Overfished, and overfishing"),
+    }[quadrant]
+
+
+def rule_name(rule: str) -> str:
+    return {"ices": tr("Fmsy, cut at low biomass"), "fmsy": "Fmsy", "f0.1": "F0.1"}[rule]
+
+
+def rule_in_words(settings: Advice) -> str:
+    if settings.rule != "ices":
+        return tr(
+            "The catch advised is percentile {percentile:g} of the catch at {f}.",
+            percentile=settings.percentile,
+            f=rule_name(settings.rule),
+        )
+    return tr(
+        "The catch advised is percentile {percentile:g} of the catch at Fmsy, with F cut in"
+        " proportion to biomass below {trigger:g} Bmsy, and to zero below {limit:g} Bmsy.",
+        percentile=settings.percentile,
+        trigger=settings.trigger,
+        limit=settings.limit,
+    )
+
+
+def reference_points(stock: Assessment) -> Table:
+    frame = summarise(status.reference_points(stock.fitted.posterior))
+    frame.insert(0, "quantity", [common.parameter_name(k, stock.fitted.stock) for k in frame.index])
+    columns = {
+        "quantity": tr("Quantity"),
+        "estimate": tr("Median"),
+        "lower": tr("2.5%"),
+        "upper": tr("97.5%"),
+    }
+    errors = quantile_error(frame, ("lower", "estimate", "upper"), stock.posterior.base.ess)
+    return Table(frame, columns, errors)
+
+
+def kobe(stocks: list[Assessment]) -> Table:
+    draws = [s.fitted.posterior.draws for s in stocks]
+    frame = pd.DataFrame([status.kobe(d["b_bmsy"], d["f_fmsy"]) for d in draws])
+    ess = np.array([s.posterior.base.ess for s in stocks])
+    errors = {key: probability_error(frame[key], ess) for key in frame}
+    frame.insert(0, "year", [s.year for s in stocks])
+    frame.insert(0, "stock", [s.fitted.stock.name for s in stocks])
+    signs = ("B ≥ Bmsy, F ≤ Fmsy", "B ≥ Bmsy, F > Fmsy", "B < Bmsy, F ≤ Fmsy", "B < Bmsy, F > Fmsy")
+    columns = {
+        key: Column(label, ".0%") for key, label in zip(status.QUADRANTS, signs, strict=True)
+    }
+    return Table(frame, {"stock": tr("Stock"), "year": tr("Year")} | columns, errors)
+
+
+def kobe_matrix(stock: Assessment, by_catch: dict[float, Projection]) -> Table:
+    frame = pd.DataFrame([run.green for run in by_catch.values()]).rename(columns=str)
+    shown = frame.columns[np.unique(np.linspace(0, frame.shape[1] - 1, 10).round().astype(int))]
+    errors = {year: probability_error(frame[year], stock.posterior.base.ess) for year in frame}
+    frame.insert(0, "catch", list(by_catch))
+    columns: dict[str, Any] = {"catch": tr("Catch ({unit})", unit=stock.fitted.stock.unit)}
+    return Table(frame, columns | {year: Column(year, ".0%") for year in shown}, errors)
+
+
+def projections(
+    stock: Assessment, by_catch: dict[float, Projection], by_effort: dict[float, Projection]
+) -> Table:
+    unit, limit = stock.fitted.stock.unit, stock.settings.limit
+    # As many decimals as the recent catch needs, so that a collapsed stock's catch reads 0.
+    spec = f",.{max(0, 2 - int(np.log10(stock.fitted.case.catch.max())))}f"
+    runs = [(tr("Catch of {catch} {unit}", catch=x, unit=unit), p) for x, p in by_catch.items()]
+    runs += [(tr("{share:.0%} of recent effort", share=x), p) for x, p in by_effort.items()]
+    rows = []
+    for label, run in runs:
+        draws = {"first_catch": run.catch.iloc[:, 0], "last_catch": run.catch.iloc[:, -1]}
+        draws["b_bmsy"] = run.b_bmsy.iloc[:, -1]
+        rows.append(
+            {"scenario": label, "green": run.green.iloc[-1]}
+            | {"risk": (run.b_bmsy.iloc[:, -1] < limit).mean()}
+            | common.spread(summarise(pd.DataFrame(draws)))
+        )
+    frame, (first, last) = pd.DataFrame(rows), runs[0][1].catch.columns[[0, -1]]
+    columns: dict[str, Any] = {
+        "scenario": tr("Scenario"),
+        "first_catch": Column(tr("Catch in {year} ({unit})", year=first, unit=unit), spec),
+        "last_catch": Column(tr("Catch in {year} ({unit})", year=last, unit=unit), spec),
+        "b_bmsy": common.with_interval(tr("B/Bmsy in {year}", year=last), "b_bmsy", ".2f"),
+        "green": Column(tr("P(B ≥ Bmsy and F ≤ Fmsy)"), ".0%"),
+        "risk": Column(tr("P(B < {limit:g} Bmsy)", limit=limit), ".0%"),
+    }
+    ess = stock.posterior.base.ess
+    errors = common.interval_errors(frame, ["first_catch", "last_catch", "b_bmsy"], ess)
+    # Once some draws collapse, the lower quantiles fall off a cliff and are not reproducible.
+    for key in ("last_catch", "last_catch_lower", "b_bmsy", "b_bmsy_lower", "first_catch_lower"):
+        errors[key] = errors[key].where(frame["risk"] < (0.01 if "lower" in key else 0.3), np.inf)
+    return Table(
+        frame, columns, errors | {k: probability_error(frame[k], ess) for k in ("green", "risk")}
+    )
+
+
+def catch_options(stocks: list[Assessment]) -> Table:
+    rules = ("ices", "fmsy", "f0.1")
+    catches = [{rule: s.catch(rule) for rule in rules} for s in stocks]
+    frame = pd.DataFrame(
+        {"stock": s.fitted.stock.name, "year": s.year + 1, "recent": s.recent_catch}
+        | {rule: catch for rule, (catch, _) in options.items()}
+        for s, options in zip(stocks, catches, strict=True)
+    )
+    columns = {"stock": tr("Stock"), "year": tr("Year"), "recent": tr("Recent catch")}
+    errors = {rule: [options[rule][1] for options in catches] for rule in rules}
+    return Table(frame, columns | {rule: rule_name(rule) for rule in rules}, errors)

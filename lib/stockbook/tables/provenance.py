@@ -1,0 +1,37 @@
+"""Where each input comes from, and what made the results."""
+
+from typing import Any
+
+import pandas as pd
+
+from stockbook import fingerprint
+from stockbook.inputs import SETTINGS_FILE, Inputs
+from stockbook.tables.table import Table
+from stockbook.text import tr
+
+
+def files(inputs: Inputs) -> Table:
+    kinds = {"observed": tr("observed"), "published": tr("published"), "simulated": tr("simulated")}
+    hashes = inputs.hashes()
+    rows: list[dict[str, Any]] = [{"file": SETTINGS_FILE, "kind": tr("settings")}]
+    for path in inputs.files():
+        known = inputs.provenance(path)
+        rows.append(
+            {"file": inputs.name(path), "kind": kinds[known.kind] if known else tr("not stated")}
+        )
+        rows[-1] |= {"credit": known.credit, "units": known.units} if known else {}
+    frame = pd.DataFrame(rows, columns=["file", "kind", "credit", "units"])
+    frame["sha256"] = frame["file"].map(hashes)
+    frame["short"] = frame["sha256"].str[:10]
+    columns = {"file": tr("File"), "kind": tr("Kind"), "credit": tr("Source"), "short": "SHA-256"}
+    return Table(frame, columns)
+
+
+def versions() -> Table:
+    known = fingerprint.versions() | {"stockbook": _own_version()}
+    frame = pd.DataFrame(known.items(), columns=["package", "version"])
+    return Table(frame, {"package": tr("Package"), "version": tr("Version")})
+
+
+def _own_version() -> str:
+    return f"{fingerprint.versions()['stockbook']} ({fingerprint.source()[:10]})"
