@@ -73,9 +73,9 @@ def priors_and_posteriors(fitted: Fitted) -> Figure:
         logs, prior = np.log(fit.draws[name]), fit.priors[name]
         low, high = logs.quantile([0.002, 0.998])
         wide = np.log(prior_quantiles(prior, [0.02, 0.98]))
-        edges = np.linspace(
-            *np.clip(wide, [2 * low - high, high], [low, 2 * high - low]).tolist(), num=70
-        )
+        # As much of the prior as fits without squeezing the posterior into a spike.
+        left, right = np.clip(wide, [2 * low - high, high], [low, 2 * high - low])
+        edges = np.linspace(left, right, 70)
         after = np.histogram(logs, edges)[0] / len(logs)
         before = np.diff(prior.cdf(np.exp(edges))) / prior.sf(0)
         ax.stairs(after, np.exp(edges), fill=True, color=style.SKY, label=tr("Posterior"))

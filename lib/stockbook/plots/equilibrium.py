@@ -30,7 +30,7 @@ def against_effort(trials: list[Trial], quantity: str) -> Figure:
         ax.plot(x.iloc[-1], y.iloc[-1], "*", color=style.BLACK, markersize=7, label=tr("Last year"))
         for curve, fit in trial.fits.items():
             if fit.has_msy:
-                look = style.look(["fox", *SHAPES].index(curve) % 4) | {"marker": ""}
+                look = style.look(["fox", *SHAPES].index(curve) % 4, marker="")
                 ax.plot(mf, fit.predict(mf)[quantity], label=curve_name(curve), **look)
         ax.set(xlim=(0, mf[-1]), ylim=(0, 1.25 * y.max()), xlabel=tr("Effort multiplier"))
         ax.set_ylabel(

@@ -65,10 +65,10 @@ def panels(
     return figure, axes[:count]
 
 
-def look(number: int) -> dict[str, Any]:
+def look(number: int, **changes: Any) -> dict[str, Any]:
     """Colour, marker and dash of the n-th series in a panel."""
     styles = {"color": COLOURS, "marker": MARKERS, "linestyle": DASHES}
-    return {key: options[number % len(options)] for key, options in styles.items()}
+    return {key: options[number % len(options)] for key, options in styles.items()} | changes
 
 
 def yearly(ax: Axes, series: pd.Series, label: str | None = None, **style: Any) -> None:

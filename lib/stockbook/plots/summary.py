@@ -23,8 +23,8 @@ def status(standings: list[Standing]) -> Figure:
         colour, x, y = style.look(number)["color"], b["estimate"], f["estimate"]
         ax.plot([b["lower"], min(b["upper"], right)], [y, y], color=colour, linewidth=0.9)
         ax.plot([x, x], [f["lower"], min(f["upper"], top)], color=colour, linewidth=0.9)
-        look = {"markerfacecolor": colour if standing.assessment else "white", "linestyle": ""}
-        marks += ax.plot(x, y, markersize=7, **style.look(number) | look)
+        fill = colour if standing.assessment else "white"
+        marks += ax.plot(x, y, **style.look(number, markersize=7, mfc=fill, linestyle=""))
     names = ["\u200b" + style.wrap(standing.stock.name, 22) for standing in known]
     figure.legend(marks, names, loc="outside right center")
     return figure

@@ -74,7 +74,7 @@ def _fit(
 
 
 def against_published(inputs: Inputs, stocks: list[StockData]) -> pd.DataFrame:
-    """Each published fit beside ours; and again with a supposed catch, if it needs one more year."""
+    """Each published fit beside ours; again with a supposed catch, if it needs one more year."""
     rows = []
     for stock in stocks:
         keys = ["index", "curve", "first", "last"]

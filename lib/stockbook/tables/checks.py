@@ -181,7 +181,7 @@ def sensitivity_findings(
     stock: Assessment, runs: list[tuple[str, Outcome, Outcome | None]]
 ) -> list[str]:
     done = {label: fit.estimates["estimate"] for label, fit, _ in runs if not fit.failure}
-    found = [
+    found: list[str] = [
         tr("No state-space result for “{case}”: {reason}.", case=label, reason=fit.failure)
         for label, fit, _ in runs
         if fit.failure

@@ -94,8 +94,8 @@ def indicators(trials: list[Trial]) -> Table:
         "ycur_msy": "Ycur/MSY",
     }
     frame = pd.DataFrame(_case(t) | _cells(t.fit, list(labels)) for t in base_trials(trials))
-    columns = {key: common.with_interval(label, key, ".2f") for key, label in labels.items()}
-    columns = {"stock": tr("Stock"), "period": tr("Years")} | columns
+    columns: dict[str, Any] = {"stock": tr("Stock"), "period": tr("Years")}
+    columns |= {key: common.with_interval(label, key, ".2f") for key, label in labels.items()}
     return Table(frame, columns, _bootstrap_errors(frame, list(labels)))
 
 
@@ -171,7 +171,7 @@ def published(rows: pd.DataFrame) -> Table:
         cause=[_cause(row) for row in rows.itertuples()],
     ).drop(columns=["first", "last", "our_last"])
     unit = common.unit_of(rows["stock"])
-    columns = {
+    columns: dict[str, Any] = {
         "published_msy": Column(tr("Published MSY ({unit})", unit=unit), ",.0f"),
         "msy": Column(tr("Our MSY ({unit})", unit=unit), ",.0f"),
         "published_mf_msy": Column(tr("Published multiplier"), ".2f"),

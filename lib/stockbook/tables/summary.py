@@ -206,7 +206,7 @@ def without_advice(standings: list[Standing]) -> str:
     if unknown := [s.stock.name for s in stocks if s.quadrant is None]:
         sentences.append(
             tr(
-                "No status is given for {stocks}, for want of a clear fall of the index with effort.",
+                "No status is given for {stocks}: the index does not clearly fall with effort.",
                 stocks=unknown,
             )
         )
