@@ -74,16 +74,21 @@ class Process:
         Their mean weight, over standard normal `noise`, is the likelihood. Mirroring cancels the
         skewness that the Gaussian misses.
         """
-        guide, mode = self._guide()
+        guide, mode, last_step = self._guide()
         path = guide.path(noise)
         paths = np.stack([path, 2 * mode - path])
         log_guide = 0.5 * (np.log(guide.precision) - noise**2).sum(0)
-        weights = np.stack([self._log_joint(x) - log_guide for x in paths])
+        weights = np.empty((2, len(log_guide)))
+        for x, weight in zip(paths, weights, strict=True):
+            # NaN where a catch could not be taken: such a path has no density.
+            expected = np.log(self.growth(x[:-1])[0] - self.removal)
+            # No later data tame the last state, so it follows the true dynamics, not their tangent.
+            x[-1] += expected[-1] - last_step(x[-2])
+            weight[:] = self._log_joint(x, x[1:] - expected) - log_guide
         return paths, np.where(np.isfinite(weights), weights, -np.inf)
 
-    def _log_joint(self, x: Array) -> Array:
-        """NaN for a path on which a catch could not be taken. The guide's 2 pi cancels ours."""
-        deviations = x[1:] - np.log(self.growth(x[:-1])[0] - self.removal)
+    def _log_joint(self, x: Array, deviations: Array) -> Array:
+        """Without the factors of 2 pi that the guide's density also has."""
         process = ((x[0] - self.start.mean) / self.start.sd) ** 2
         process += (deviations**2).sum(0) / self.sd**2
         mean, weight, constant = self.observations
@@ -98,29 +103,29 @@ class Process:
         ratio = np.exp(x[1:] - x[:-1])
         return x[:-1] + np.log(0.5 + 0.5 * ratio), ratio / (1 + ratio)
 
-    def _guide(self) -> tuple[_Gaussian, Array]:
+    def _guide(self) -> tuple[_Gaussian, Array, Callable[[Array], Array]]:
+        """The Gaussian, its mode, and the tangent that it takes for the last step."""
         mean, weight, _ = self.observations
         # A loose random walk through the observations gives the first path to linearise about.
         loose = np.full_like(self.sd, 0.2)
         x = _smooth(self.start, loose, np.ones_like(mean), np.zeros_like(mean), mean, weight).path()
         for _ in range(PASSES):
-            guide = self._linearised(x)
+            slope, intercept = self._tangent(x)
+            observed, share = self._observed(x)
+            seen = mean if share is None else mean - observed + x[:-1] + share * np.diff(x, axis=0)
+            guide = _smooth(self.start, self.sd, slope, intercept, seen, weight, share)
             mode = guide.path()
             x = x + np.clip(mode - x, -1, 1)
-        return guide, mode
+        return guide, mode, lambda state: intercept[-1] + slope[-1] * state
 
-    def _linearised(self, x: Array) -> _Gaussian:
+    def _tangent(self, x: Array) -> tuple[Array, Array]:
+        """Slope and intercept of each step's dynamics, about the path `x`."""
         grown, slope = self.growth(x[:-1])
         left = grown - self.removal
-        # Where a trial path leaves (almost) nothing, the logarithm is continued by its tangent.
+        # Where a trial path leaves (almost) nothing, the logarithm is continued by a straight line.
         pivot = np.maximum(left, 0.2 * np.exp(x[1:]))
         slope = slope / pivot
-        intercept = np.log(pivot) + left / pivot - 1 - slope * x[:-1]
-        mean, weight, _ = self.observations
-        observed, share = self._observed(x)
-        if share is not None:
-            mean = mean - observed + x[:-1] + share * (x[1:] - x[:-1])
-        return _smooth(self.start, self.sd, slope, intercept, mean, weight, share)
+        return slope, np.log(pivot) + left / pivot - 1 - slope * x[:-1]
 
 
 def _smooth(

@@ -15,6 +15,7 @@ from babel.messages.pofile import read_po
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 LANGUAGES = ("en", "fr")
+LOCALE = {"en": "en_GB", "fr": "fr"}
 LANGUAGE_VARIABLE = "STOCKBOOK_LANGUAGE"
 LOCALES = Path(__file__).parent / "locales"
 MISSING = "–"
@@ -104,7 +105,7 @@ def display(value: Any, spec: str = "", lang: str | None = None) -> str:
     if isinstance(value, Text):
         return value.in_language(lang)
     if isinstance(value, list | tuple):
-        return format_list([display(item, spec, lang) for item in value], locale=lang)
+        return format_list([display(item, spec, lang) for item in value], locale=LOCALE[lang])
     if value is None:
         return MISSING
     if not isinstance(value, Real):
@@ -117,6 +118,8 @@ def display(value: Any, spec: str = "", lang: str | None = None) -> str:
 
 
 def _digits(value: float, spec: str) -> str:
+    if spec == ",":
+        return f"{value:,.0f}"
     if not spec.endswith("s"):
         return format(value, spec)
     digits = int(spec[:-1])

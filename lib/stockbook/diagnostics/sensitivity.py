@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 from stockbook.diagnostics.cases import Case, Law
@@ -35,11 +36,13 @@ def wide_k(case: Case) -> Case:
 
 def alternatives(
     case: Case,
+    b_k: pd.Series,
     prior_factors: Sequence[float] = (0.5, 2),
     depletions: Sequence[float] | None = None,
     periods: Sequence[tuple[int, int]] | None = None,
     discards: Sequence[float] = (0.2,),
 ) -> Iterator[Alternative]:
+    """`b_k` is the base fit's B / K by year."""
     for name in ("r", "K"):
         for factor in prior_factors:
             label = tr("Prior of {name} × {factor:g}", name=name, factor=factor)
@@ -52,13 +55,19 @@ def alternatives(
     for curve in other_curves(case):
         yield Alternative(tr("Curve: {curve}", curve=curve_name(curve)), case.with_curve(curve))
     for first, last in _later_period(case) if periods is None else periods:
-        # The base case's initial depletion is that of its own first year.
-        shorter = case.starting_at(None) if first > case.catch.index[0] else case
         label = tr("Years {first}–{last}", first=first, last=last)
-        yield Alternative(label, shorter.years(first, last))
+        yield Alternative(label, _from_year(case, first, b_k).years(first, last))
     for share in discards:
         label = tr("Catch raised {share:.0%} for discards", share=share)
         yield Alternative(label, replace(case, catch=case.catch * (1 + share)))
+
+
+def _from_year(case: Case, first: int, b_k: pd.Series) -> Case:
+    """A later start estimates its depletion, under a wide prior about the base fit's."""
+    if first not in b_k.index[1:]:
+        return case
+    prior = stats.lognorm(0.5, scale=b_k[first])
+    return case.starting_at(None).with_prior("initial_depletion", Law.of(prior))
 
 
 def _later_period(case: Case) -> list[tuple[int, int]]:

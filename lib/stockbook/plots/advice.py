@@ -82,7 +82,7 @@ def quadrants(ax: style.Axes, right: float, top: float, b: float = 1, f: float =
     """The Kobe plot's background."""
     cells = (((b, right), 0, f), ((b, right), f, top), ((0, b), 0, f), ((0, b), f, top))
     for (x, low, high), colour in zip(cells, QUADRANT_COLOURS, strict=True):
-        style.band(ax, x, low, high, colour, alpha=0.16)
+        style.band(ax, x, low, high, colour, alpha=0.3 if colour == style.VERMILION else 0.16)
     ax.axvline(b, color=style.GREY, linewidth=0.8, linestyle="--")
     style.guide(ax, f)
     ax.grid(False)

@@ -4,10 +4,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from stockbook.plots import style
-from stockbook.production.curves import SHAPES, curve_name
+from stockbook.production.curves import curve_name
 from stockbook.studies.equilibrium import Trial
 from stockbook.tables.equilibrium import base_trials, title
 from stockbook.text import tr
+
+CURVE_ORDER = ("fox", "schaefer", "pella-tomlinson", "fox-lnk")
 
 
 def _panels(trials: list[Trial]) -> tuple[Figure, list[tuple[style.Axes, Trial]]]:
@@ -15,7 +17,7 @@ def _panels(trials: list[Trial]) -> tuple[Figure, list[tuple[style.Axes, Trial]]
     columns = 3 if len(shown) > 4 else 2
     figure, axes = style.panels(len(shown), columns, height=1.9 if len(shown) > 2 else 2.6)
     for ax, trial in zip(axes, shown, strict=True):
-        ax.set_title(style.wrap(title(trial), 78 // min(columns, len(shown))), size=8)
+        ax.set_title(style.wrap(title(trial), 68 // min(columns, len(shown))), size=8)
     return figure, list(zip(axes, shown, strict=True))
 
 
@@ -30,7 +32,7 @@ def against_effort(trials: list[Trial], quantity: str) -> Figure:
         ax.plot(x.iloc[-1], y.iloc[-1], "*", color=style.BLACK, markersize=7, label=tr("Last year"))
         for curve, fit in trial.fits.items():
             if fit.has_msy:
-                look = style.look(["fox", *SHAPES].index(curve) % 4, marker="")
+                look = style.look(CURVE_ORDER.index(curve), marker="")
                 ax.plot(mf, fit.predict(mf)[quantity], label=curve_name(curve), **look)
         ax.set(xlim=(0, mf[-1]), ylim=(0, 1.25 * y.max()), xlabel=tr("Effort multiplier"))
         ax.set_ylabel(

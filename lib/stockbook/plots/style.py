@@ -121,11 +121,21 @@ def localise(figure: Figure) -> None:
 
 
 def _log_ticks(axis: Axis) -> None:
+    """The finest round ticks whose labels have room."""
     low, high = sorted(axis.get_view_interval())
-    if high < 4 * low:
-        axis.set_major_locator(MaxNLocator(4))
-    elif high < 100 * low:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 30 * low else (1, 3)))
+    room = 7.0
+    if axis.axis_name == "x":  # type: ignore[attr-defined]
+        width = axis.axes.get_position().width * WIDTH
+        room = width / (0.075 * max(len(_shortest(float(f"{v:.1g}"))) for v in (low, high)) + 0.15)
+    locators: list[Any] = [LogLocator(subs=subs) for subs in ((1, 2, 5), (1, 3))]
+    counts = [sum(low <= t <= high for t in each.tick_values(low, high)) for each in locators]
+    fitting = [each for each, count in zip(locators, counts, strict=True) if 2 <= count <= room]
+    if high < 4 * low or (high < 12 * low and not fitting):
+        axis.set_major_locator(MaxNLocator(max(2, min(4, int(room) - 1))))
+    elif fitting and high < 1000 * low:
+        axis.set_major_locator(fitting[0])
+    else:
+        axis.set_major_locator(LogLocator(numticks=max(3, int(room) + 1)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: _shortest(value)))
     axis.set_minor_formatter(NullFormatter())
 

@@ -64,6 +64,11 @@ def fit_dynamic(
         parts = {name: _profile(model, name, estimates[name]) for name in intervals.index}
         parts = {name: part - values.min() for name, part in parts.items()}
         intervals.loc[:, :] = [_interval(part) for part in parts.values()]
+        # Where r or K is stopped only by the search's limit, so is MSY.
+        if intervals.loc["r", "lower"] == 0:
+            intervals.loc["msy", "lower"] = 0
+        elif intervals.loc["K", "upper"] == np.inf:
+            intervals.loc["msy", "upper"] = np.inf
         profiles = pd.concat(parts, names=["quantity", "value"]).rename("drop").reset_index()
     notes = [*data.notes, *filter(None, [failure])]
     if intervals.loc["msy"].isin([0, np.inf]).any():

@@ -66,7 +66,9 @@ def sensitivities(inputs: Inputs, stock: Assessment) -> list[tuple[str, Outcome,
     """Label, state-space outcome and observation-error outcome; the base case comes first."""
     s = stock.fitted.settings.sensitivity
     options = (s.prior_factors, s.initial_depletion, s.periods, s.discards)
-    runs = list(sensitivity.alternatives(stock.fitted.case, *options))
+    fit = stock.fitted.posterior
+    b_k = fit.biomass.div(fit.draws["K"], axis=0).median()
+    runs = list(sensitivity.alternatives(stock.fitted.case, b_k, *options))
     posteriors = refit(inputs, [run.case for run in runs], bayesian=True)
     maxima = iter(refit(inputs, [run.case for run in runs if not run.prior_only], bayesian=False))
     return [(tr("Base case"), stock.posterior.base, stock.maximum.base)] + [

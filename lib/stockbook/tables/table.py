@@ -38,7 +38,7 @@ class Table:
         cells = [self._cells(key, column) for key, column in columns.items()]
         return {
             "header": [display(column.label) for column in columns.values()],
-            "numeric": [any(map(_is_number, self.frame[key].dropna())) for key in columns],
+            "numeric": [_is_numeric(self.frame[key]) for key in columns],
             "rows": [list(row) for row in zip(*cells, strict=True)][-self.last_rows :],
         }
 
@@ -61,8 +61,9 @@ def _span(low: str, high: str) -> str:
     return tr("{low} to {high}", low=low, high=high) if signed else f"{low}–{high}"
 
 
-def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+def _is_numeric(column: pd.Series) -> bool:
+    values = column if column.dtype == float else column.dropna()
+    return any(isinstance(value, Real) and not isinstance(value, bool) for value in values)
 
 
 def _cell(value: Any, spec: str) -> str:

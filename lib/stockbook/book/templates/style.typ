@@ -7,10 +7,13 @@
   columns: (2.5em, 1fr, 2.5em), align: (left, center + horizon, right + horizon), [], body, number,
 )
 #let callout-title(body) = block(sticky: true, strong(text(fill: accent, body)))
-#let callout(body) = block(
-  width: 100%, inset: 9pt, fill: accent.lighten(94%), stroke: (left: 2pt + accent),
-  text(size: 9.5pt, body),
-)
+#let callout(body) = layout(page => {
+  let body = text(size: 9.5pt, body)
+  block(
+    width: 100%, inset: 9pt, fill: accent.lighten(94%), stroke: (left: 2pt + accent),
+    breakable: measure(body, width: page.width).height > 7cm, body,
+  )
+})
 
 // A table at the largest type that fits. Numbers never wrap; headers and text may.
 #let fitted(caption, aligns, rows) = layout(page => {
@@ -41,7 +44,7 @@
   let widths = grow(grow(least, full), header.map(cell => width(strong(cell))))
   let scale = calc.min(1, page.width / widths.sum())
   set par(justify: false, leading: .45em)
-  block(breakable: body.len() > 16, width: 100%, above: 1.5em, below: 1.5em, {
+  block(breakable: body.len() > 24, width: 100%, above: 1.5em, below: 1.5em, {
     block(sticky: true, below: .7em, text(size: 9.5pt, caption))
     set text(size: base * scale, hyphenate: false)
     align(center, table(
