@@ -1,0 +1,191 @@
+"""Fréon's production models: Fox's equilibrium curve, whose height follows a covariate V.
+
+The index is a exp(-b mf), with a = c + d V ("linear"), a = c V^d ("power") or a = c ("none"). V is
+counted from its mean, or for the power divided by it, so that c is always a in an average year.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize_scalar
+
+from stockbook.arrays import Array
+from stockbook.environment import autoregression as ar
+from stockbook.environment import overlap
+from stockbook.environment.links import fit_link
+from stockbook.errors import InputError
+from stockbook.production.curves import Curve
+from stockbook.production.equilibrium import effort_multipliers
+from stockbook.production.series import line_up
+from stockbook.text import tr
+
+FORMS = ("none", "linear", "power")
+# Both forms are searched by `rise`, the log of a at the highest V over a at the lowest. Every
+# value of it keeps a positive in all the years.
+RISES = np.sinh(np.linspace(-1, 1, 1201) * np.arcsinh(8))
+PARAMETERS = ["c", "d", "b"]
+FIGURES = [*PARAMETERS, "r2", "aicc", "p_value", "p_detrended"]
+
+
+@dataclass(frozen=True)
+class CovariateFit:
+    """If nothing could be fitted, `replicates` is empty, the figures NaN and `notes` says why."""
+
+    form: str
+    estimates: pd.Series  # c, d, b, r2 of the log index, aicc; p_value and p_detrended of d
+    replicates: pd.DataFrame  # c, d, b, by bootstrap
+    series: pd.DataFrame  # by year: catch, index, mf, mf_mean, covariate, fitted
+    effort: float  # catch over index at mf = 1
+    notes: tuple[str, ...]
+
+    @property
+    def tested(self) -> bool:
+        return not self.replicates.empty
+
+    @property
+    def has_msy(self) -> bool:
+        return bool(self.estimates["b"] > 0)
+
+    def msy(self, covariate: Any) -> pd.DataFrame:
+        """MSY and its 95% interval at each value; NaN outside the values that were observed."""
+        values, seen = np.atleast_1d(covariate).astype(float), self.series["covariate"]
+        table = pd.DataFrame(np.nan, values, ["msy", "lower", "upper"])
+        inside = (values >= seen.min()) & (values <= seen.max())
+        if self.has_msy and inside.any():
+            fits = np.vstack([self.estimates[PARAMETERS], self.replicates])
+            c, d, b = fits.T[..., None]
+            v, mean = values[inside], seen.mean()
+            a = c * (v / mean) ** d if self.form == "power" else c + d * (v - mean)
+            # In a replicate whose index does not fall, the maximum is infinitely far away.
+            msy = np.where(b > 0, Curve(1 / np.maximum(b, 1e-12), a, 1).msy * self.effort, np.inf)
+            bounds = np.quantile(msy[1:], [0.025, 0.975], axis=0, method="inverted_cdf")
+            table.loc[inside] = np.column_stack([msy[0], *bounds])
+        return table
+
+
+def fit_production(
+    catch: pd.Series,
+    index: pd.Series,
+    covariate: pd.Series,
+    form: str = "linear",
+    lags: int = 1,
+    reference_years: int = 1,
+    *,
+    replicates: int = 3999,
+    seed: int = 1,
+) -> CovariateFit:
+    """Least squares on the log index, with intervals from a bootstrap of autocorrelated errors.
+
+    Every form uses only the years that have a covariate, so that the fits can be compared. `lags`
+    and `reference_years` are as for `production.fit_equilibrium`.
+    """
+    if form not in FORMS:
+        raise InputError(f"No form {form!r}. Choose among: {', '.join(FORMS)}.")
+    data = line_up(catch, index)
+    if data.index.shape[1] > 1:
+        raise InputError("A fit with a covariate takes one index. Fit each alone, or combine them.")
+    series, effort = effort_multipliers(data.catch, data.index.iloc[:, 0], lags, reference_years)
+    series = series.assign(covariate=overlap.as_draws(covariate, "Covariate").median()).dropna()
+    if why := _why_not(series, form):
+        blank, nothing = pd.Series(np.nan, FIGURES), pd.DataFrame(columns=PARAMETERS, dtype=float)
+        return CovariateFit(form, blank, nothing, series.assign(fitted=np.nan), effort, (why,))
+
+    model, y = _Model(series, form), np.log(series["index"].to_numpy())
+    rise = model.best(y)
+    fitted = y - model.residuals(y - model.log_height(rise))
+    replicas = fitted + model.errors(y - fitted, replicates, np.random.default_rng(seed))
+    bootstrap = model.parameters(replicas, model.on_grid(replicas))
+    estimates = model.parameters(y[None], np.array([rise])).iloc[0].reindex(FIGURES).rename(None)
+    estimates["r2"], estimates["aicc"] = _goodness(y, fitted, 3 if form == "none" else 4)
+    if form != "none":
+        estimates["p_value"] = ar.sign_test(bootstrap["d"])
+        estimates["p_detrended"] = _beside_a_trend(series, estimates["d"], replicates, seed)
+    notes = (*data.notes, *_cautions(estimates["b"], bootstrap["b"], series["mf_mean"].max()))
+    series = series.assign(fitted=np.exp(fitted))
+    return CovariateFit(form, estimates, bootstrap, series, effort, notes)
+
+
+def _why_not(series: pd.DataFrame, form: str) -> str | None:
+    if len(series) < overlap.FEWEST_YEARS:
+        return overlap.too_few(len(series))
+    others = [series["mf_mean"], *[series["covariate"]] * (form != "none")]
+    if not (overlap.independent(*others) and overlap.independent(series["index"])):
+        return overlap.no_contrast()
+    if form == "power" and series["covariate"].min() <= 0:
+        return tr("The power form is not fitted: it needs a covariate that is always above zero.")
+    return None
+
+
+def _beside_a_trend(series: pd.DataFrame, d: float, draws: int, seed: int) -> float:
+    """The model has no trend, so a covariate that drifts can stand in for any slow change."""
+    index, effort = np.log(series["index"]), series["mf_mean"]
+    link = fit_link(index, series["covariate"], control=effort, draws=draws, seed=seed)
+    return ar.two_sided(link.draws["slope"] * d <= 0) if link.tested else np.nan
+
+
+class _Model:
+    """Given the rise, the rest is a linear regression on effort."""
+
+    def __init__(self, series: pd.DataFrame, form: str) -> None:
+        self.form, self.years, v = form, series.index, series["covariate"].to_numpy()
+        v = np.log(v / v.mean()) if form == "power" else v - v.mean()
+        self.lowest, self.span = v.min(), np.ptp(v) or 1.0
+        self.share = (v - self.lowest) / self.span
+        self.design = np.column_stack([np.ones(len(v)), -series["mf_mean"]])
+        self.solver = np.linalg.pinv(self.design).T
+        self.rises = np.zeros(1) if form == "none" else RISES
+
+    def log_height(self, rise: Any) -> Array:
+        """Log of a over its value at the lowest V, by (..., year)."""
+        rise = np.asarray(rise)[..., None]
+        return rise * self.share if self.form == "power" else np.log1p(np.expm1(rise) * self.share)
+
+    def residuals(self, y: Array) -> Array:
+        return y - y @ self.solver @ self.design.T
+
+    def on_grid(self, rows: Array) -> Array:
+        shapes = self.residuals(self.log_height(self.rises))
+        return self.rises[((shapes**2).sum(1) - 2 * rows @ shapes.T).argmin(1)]
+
+    def best(self, y: Array) -> float:
+        if self.form == "none":
+            return 0.0
+        near, step = self.on_grid(y[None])[0], np.diff(RISES).max()
+        return minimize_scalar(
+            lambda rise: np.sum(self.residuals(y - self.log_height(rise)) ** 2),
+            bounds=(near - step, near + step),
+            options={"xatol": 1e-12},
+        ).x
+
+    def errors(self, residuals: Array, count: int, random: np.random.Generator) -> Array:
+        """Series like the residuals, with a size and an autocorrelation that are both uncertain."""
+        data = np.column_stack([self.design, *[self.share] * (self.form != "none"), residuals])
+        _, sd, rho = ar.regress(data[None], self.years, count, random)
+        return sd[:, None] * ar.simulate(self.years, rho, random)
+
+    def parameters(self, rows: Array, rise: Array) -> pd.DataFrame:
+        log_a, b = ((rows - self.log_height(rise)) @ self.solver).T
+        if self.form == "power":
+            d = rise / self.span
+            return pd.DataFrame({"c": np.exp(log_a - d * self.lowest), "d": d, "b": b})
+        d = np.exp(log_a) * np.expm1(rise) / self.span
+        return pd.DataFrame({"c": np.exp(log_a) - d * self.lowest, "d": d, "b": b})
+
+
+def _goodness(y: Array, fitted: Array, parameters: int) -> tuple[float, float]:
+    """R², and AICc up to a constant. The error variance counts as a parameter."""
+    n, variance = len(y), max((y - fitted).var(), 1e-300)
+    return 1 - variance / y.var(), n * np.log(variance) + 2 * parameters * n / (n - parameters - 1)
+
+
+def _cautions(b: float, replicates: pd.Series, greatest_mf: float) -> list[str]:
+    if b <= 0:
+        return [tr("No MSY: the index does not fall as effort rises.")]
+    cautions = {
+        tr("The fall of the index with effort is not significant."): ar.sign_test(replicates)
+        >= 0.05,
+        tr("MSY lies beyond the greatest effort observed."): 1 / b > greatest_mf,
+    }
+    return [note for note, applies in cautions.items() if applies]
