@@ -1,7 +1,86 @@
 """Settings of the environment chapter."""
 
-from stockbook.settings.base import Section
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    Discriminator,
+    Field,
+    Tag,
+    model_validator,
+)
+
+from stockbook.environment.seasons import months_before_last
+from stockbook.settings.base import Label, Month, OneOrMore, Section, SeriesSource, Source
+from stockbook.text import Name
+
+Lag = Annotated[int, Field(ge=0, le=20)]  # years
+
+
+def _in_order(months: tuple[int, ...]) -> tuple[int, ...]:
+    months_before_last(months)
+    return months
+
+
+class MonthlySource(Source):
+    """One value a month, by `date`, or else by `year` and `month`."""
+
+    date: str | None = None
+    year: str = "year"
+    month: str = "month"
+    value: str
+
+
+class Season(Section):
+    """The months thought to matter, `lag` years before the response's year."""
+
+    months: Annotated[tuple[Month, ...], OneOrMore, AfterValidator(_in_order)]
+    lag: Lag = 0
+
+
+class Recruitment(Section):
+    main: Season
+    second: Season | None = None
+    truth: Source | None = None
+
+
+class OwnStock(Section):
+    """A catch and an index that no other chapter uses."""
+
+    name: Label
+    unit: Label = Name("t", {})
+    catch: SeriesSource
+    index: SeriesSource
+    truth: Source | None = None
+
+
+def _kind(value: Any) -> str:
+    return "<own>" if isinstance(value, dict | OwnStock) else "<key>"
+
+
+class StockSeason(Season):
+    stock: Annotated[
+        Annotated[str, Tag("<key>")] | Annotated[OwnStock, Tag("<own>")], Discriminator(_kind)
+    ]
+    index: str | None = None  # the stock's first
+
+
+class Search(Section):
+    lags: Annotated[tuple[Lag, ...], OneOrMore, Field(min_length=1)] = (0, 1, 2)
+    width: Month = 1
 
 
 class Environment(Section):
-    pass
+    name: Label
+    unit: Label | None = None
+    series: MonthlySource
+    reverse: bool = False  # change the anomaly's sign, so that cold water reads as upwelling
+    recruitment: Recruitment | None = None
+    stocks: Annotated[tuple[StockSeason, ...], OneOrMore] = ()
+    scan: Search = Search()
+
+    @model_validator(mode="after")
+    def _something_to_explain(self) -> Self:
+        if not (self.recruitment or self.stocks):
+            raise ValueError("give `recruitment`, `stocks` or both")
+        return self

@@ -1,0 +1,141 @@
+"""The monthly series and the stocks that the settings name, read and checked."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from stockbook.environment import seasons
+from stockbook.errors import InputError, Problems
+from stockbook.inputs import Inputs, refuse_repeats
+from stockbook.production.series import line_up
+from stockbook.settings.base import Source
+from stockbook.settings.environment import (
+    Environment,
+    MonthlySource,
+    OwnStock,
+    Recruitment,
+    StockSeason,
+)
+from stockbook.settings.stocks import Stock
+from stockbook.studies.stocks import StockData, load_stock
+
+
+@dataclass(frozen=True)
+class Subject:
+    stock: StockData
+    index: str
+    season: StockSeason
+    truth: pd.DataFrame | None  # by year: covariate, msy
+
+
+@dataclass(frozen=True)
+class Data:
+    settings: Environment
+    monthly: pd.Series
+    subjects: list[Subject]
+    true_slopes: dict[str, float]  # of n1 and n2, where the settings test the months that act
+
+
+def check(inputs: Inputs) -> None:
+    if inputs.settings.environment:
+        read(inputs)
+
+
+def read(inputs: Inputs) -> Data:
+    settings, problems, subjects = inputs.settings.environment, Problems(), []
+    if settings is None:
+        raise InputError("assessment.yml has no `environment` section. Add one.")
+    with problems.gather():
+        monthly = _monthly(inputs, settings.series)
+    with problems.gather("environment.recruitment"):
+        slopes = _recruitment(inputs, settings.recruitment) if settings.recruitment else {}
+    for number, entry in enumerate(settings.stocks, 1):
+        with problems.gather(f"environment.stocks, entry {number}"):
+            subjects.append(_subject(inputs, entry))
+    problems.raise_any()
+    return Data(settings, monthly, subjects, slopes)
+
+
+def _monthly(inputs: Inputs, source: MonthlySource) -> pd.Series:
+    if source.date:
+        rows = inputs.read(source, date=(source.date, "date"), value=(source.value, "number"))
+        rows = rows.assign(year=rows["date"].dt.year, month=rows["date"].dt.month)
+    else:
+        year, month = source.year, source.month
+        rows = inputs.read(
+            source, year=(year, "year"), month=(month, "month"), value=(source.value, "number")
+        )
+    refuse_repeats(rows, ["year", "month"], source)
+    problems = Problems()
+    with problems.gather(f"{source.file}, column {source.value!r}"):
+        monthly = seasons.checked(rows.set_index(["year", "month"])["value"])
+    problems.raise_any()
+    return monthly
+
+
+def _recruitment(inputs: Inputs, settings: Recruitment) -> dict[str, float]:
+    depletion = inputs.settings.depletion
+    if depletion is None:
+        raise InputError("recruitment comes from the `depletion` section. Add one.")
+    if settings.second and not depletion.second_pulse:
+        raise InputError("`second` needs `depletion.second_pulse`. Add that, or remove `second`.")
+    if settings.truth is None:
+        return {}
+    _refuse_if_real(inputs, settings.truth, depletion.records)
+    rows = inputs.read(
+        settings.truth,
+        response=("response", "text"),
+        first=("first_month", "month"),
+        last=("last_month", "month"),
+        slope=("slope", "number"),
+    )
+    tested = {"n1": settings.main, "n2": settings.second}
+    return {
+        row.response: row.slope
+        for row in rows.itertuples()
+        if (season := tested.get(row.response))
+        and (season.months, season.lag) == (tuple(range(row.first, row.last + 1)), 0)
+    }
+
+
+def _refuse_if_real(inputs: Inputs, truth: Source, response: Source) -> None:
+    settings = inputs.settings.environment
+    if not (settings and inputs.simulated(settings.series) and inputs.simulated(response)):
+        raise InputError(f"{truth.file}: only simulated data have a `truth`. Remove that key.")
+
+
+def _subject(inputs: Inputs, entry: StockSeason) -> Subject:
+    truth = None
+    if isinstance(entry.stock, OwnStock):
+        stock, truth = _own_stock(inputs, entry.stock), _true_msy(inputs, entry.stock)
+    elif entry.stock in inputs.settings.stocks:
+        stock = load_stock(inputs, entry.stock)
+    else:
+        known = ", ".join(inputs.settings.stocks) or "none"
+        raise InputError(f"no stock {entry.stock!r}. Choose among the keys of `stocks`: {known}.")
+    index = entry.index or next(iter(stock.index))
+    if index not in stock.index:
+        raise InputError(f"no index {index!r}. Choose among: {', '.join(stock.index)}.")
+    line_up(stock.catch, stock.index[index])
+    return Subject(stock, index, entry, truth)
+
+
+def _own_stock(inputs: Inputs, own: OwnStock) -> StockData:
+    sources = {"catch": own.catch.model_dump(), "indices": {"index": own.index.model_dump()}}
+    settings = Stock.model_validate({"name": own.name, "unit": own.unit} | sources)
+    catch, index = inputs.series(own.catch), inputs.series(own.index).to_frame("index")
+    return StockData("", settings, catch, index, index[[]], inputs.simulated(settings), ())
+
+
+def _true_msy(inputs: Inputs, own: OwnStock) -> pd.DataFrame | None:
+    if own.truth is None:
+        return None
+    _refuse_if_real(inputs, own.truth, own.index)
+    rows = inputs.read(
+        own.truth, year=("year", "year"), covariate=("covariate", "number"), msy=("msy", "number")
+    )
+    refuse_repeats(rows, ["year"], own.truth)
+    if not (np.isfinite(rows["covariate"]) & (rows["msy"] > 0)).all():
+        raise InputError(f"{own.truth.file}: give each year a covariate and an MSY above zero.")
+    return rows.set_index("year")
