@@ -1,17 +1,22 @@
 import re
 from io import StringIO
+from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from books import ROOT, make_book
 from stockbook import InputError
 from stockbook.book.edition import prepare
+from stockbook.environment import seasonal_mean
 from stockbook.inputs import Inputs
+from stockbook.plots import environment as plots
 from stockbook.settings.environment import Environment
 from stockbook.simulate.environment import sample_files
+from stockbook.studies import depletion
 from stockbook.studies import environment as studies
-from stockbook.tables.environment import wording
+from stockbook.tables.environment import links, production, wording
 
 SST = {
     "name": "Temperature",
@@ -112,6 +117,30 @@ def test_chapter_on_series_that_barely_overlap(tmp_path):
     assert not tables
     assert "years in common: 2; needed: 10" in words
     assert "nothing is concluded" in words
+
+
+def test_a_window_is_reported_and_a_rising_index_gets_no_msy(tmp_path):
+    stock = {key: {"file": "stock.csv", "value": key} for key in ("catch", "index")}
+    inputs = book(tmp_path, SST | {"stocks": SPRING | {"stock": stock | {"name": "B"}}})
+    spring = pd.read_csv(ROOT / OWN["truth"], index_col="year")["covariate"]
+    effort = pd.Series(range(1, 26), spring.index)
+    noise = np.random.default_rng(1).normal(0, 0.03, 25)
+    index = np.exp(0.05 * effort - 0.4 * (spring - 18.5) ** 2 + noise)
+    pd.DataFrame({"catch": index * effort, "index": index}).to_csv(tmp_path / "stock.csv")
+    study = studies.load(inputs)
+    best = 18.5 - seasonal_mean(study.monthly, [4, 5, 6]).mean()
+    assert links.windows(study).frame["optimum"][0] == pytest.approx(best, abs=0.05)
+    assert links.window_findings(study)[0].startswith("There is evidence of an optimal window")
+    assert not production.has_msy(study.productions[0])
+    assert len(plots.production(study, study.productions[0]).axes) == 1
+    assert "No MSY" in production.cautions(study)[0]
+
+
+def test_a_fit_that_did_not_converge_is_not_tested(tmp_path, monkeypatch):
+    monkeypatch.setattr(depletion, "main_fit", lambda _: SimpleNamespace(converged=False))
+    study = studies.load(book(tmp_path, SST | {"recruitment": PULSES}, depletion=DEPLETION))
+    assert "did not converge" in study.notes[0]
+    assert "nothing is concluded" in links.findings(study)[0]
 
 
 def test_other_months_have_no_truth(tmp_path):

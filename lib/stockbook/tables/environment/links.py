@@ -83,7 +83,7 @@ def slopes(study: Study) -> Table:
 
 
 def findings(study: Study) -> list[str]:
-    """The verdicts, then what the data allow the strongest effect to be."""
+    """The verdicts, then the size of the first effect in plain words."""
     if not (tested := [r for r in study.relations if r.link.tested]):
         return [tr("No series could be tested, so nothing is concluded about a link.")]
     said = wording.conclusions(
