@@ -25,10 +25,7 @@ class Seasons:
     arrival: Array  # the share of the second pulse that arrives in each step
     m_recruits: Array
     index: Array  # (index, step, season), with NaN for gaps
-
-    @property
-    def second_pulse(self) -> bool:
-        return bool(self.arrival.any())
+    second_pulse: bool  # true even if these seasons end before it starts
 
 
 def index_columns(records: pd.DataFrame) -> list[str]:
@@ -42,6 +39,8 @@ def checked(records: pd.DataFrame) -> pd.DataFrame:
     needed = ["season", "step", "catch_n", "m", *(["m_recruits"] if "arrival" in records else [])]
     if missing := [name for name in needed if name not in records] + ["index"] * (not indices):
         raise InputError(f"The records have no column {', '.join(missing)}. Add it.")
+    if "index_sd" in records:
+        raise InputError("An index is named sd, which would be taken for q_sd. Rename it.")
     if records.empty or records["season"].isna().any():
         raise InputError("The records are empty, or a row has no season. Give each row one.")
     numeric = ["step", *(name for name in AMOUNTS if name in records), *indices]
@@ -86,7 +85,7 @@ def _problems(steps: pd.DataFrame, indices: list[str]) -> list[str]:
     return found
 
 
-def lay_out(records: pd.DataFrame) -> Seasons:
+def lay_out(records: pd.DataFrame, second_pulse: bool) -> Seasons:
     position = records.groupby("season").cumcount()
     wide = records.assign(position=position).set_index(["position", "season"])
 
@@ -99,5 +98,13 @@ def lay_out(records: pd.DataFrame) -> Seasons:
     catch, m, arrival, m_recruits = map(grid, AMOUNTS)
     index = np.array([grid(name, np.nan) for name in indices])
     return Seasons(
-        list(lengths.index), list(lengths), indices, catch, m, arrival, m_recruits, index
+        list(lengths.index),
+        list(lengths),
+        indices,
+        catch,
+        m,
+        arrival,
+        m_recruits,
+        index,
+        second_pulse,
     )

@@ -84,6 +84,7 @@ class Priors(Section):
 class InSeason(Section):
     target: PositiveFloat  # animals alive at the end of the season
     after: PositiveInt | None = None  # steps of the last season to replay, if none is under way
+    catches: tuple[NonNegativeFloat, ...] = ()  # remaining catches to try, in numbers
 
 
 class Study(Section):
@@ -115,7 +116,7 @@ class Depletion(Section):
             raise ValueError(f"give one `m`, or one for each of the season's {steps} steps")
         if pulse and max(pulse.arrival) > steps:
             raise ValueError(f"the second pulse must arrive within the season's {steps} steps")
-        if self.in_season and (self.in_season.after or 0) >= steps:
+        if self.in_season and (self.in_season.after or 1) >= steps:
             raise ValueError(f"`in_season.after` must be less than the season's {steps} steps")
         if self.season.step != "month" and not self.records.date:
             raise ValueError("steps of a week or a day need a `date` column in `records`")

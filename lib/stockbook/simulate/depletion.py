@@ -37,6 +37,16 @@ def sample_files(seed: int = 1982) -> dict[str, pd.DataFrame]:
     }
 
 
+def sample_records(seed: int = 1982) -> pd.DataFrame:
+    """The same seasons, as `fit_state_space` takes them."""
+    rows = sample_files(seed)["depletion_monthly.csv"]
+    season, step = np.divmod(12 * rows["year"] + rows["month"] - START, 12)
+    catch = 1000 * rows["catch_t"] / rows["mean_weight_kg"]
+    records = {"season": season, "step": step + 1, "catch_n": catch}
+    records["index"] = catch / rows["effort_days"]
+    return pd.DataFrame(records).merge(simulation.biology(STEPS, second_pulse=True), on="step")
+
+
 def _temperature(random: np.random.Generator) -> pd.DataFrame:
     months = pd.period_range(f"{SEASONS[0] - 4}-01", f"{SEASONS[-1] + 1}-12", freq="M")
     shocks = random.normal(0, 0.6 * np.sqrt(1 - 0.7**2), 60 + len(months))

@@ -1,5 +1,15 @@
 """The depletion chapter's settings and files, turned into fits."""
 
-from stockbook.studies.depletion.fits import main_fit, season_starts
+from stockbook.studies.depletion.chapter import DepletionStudy, check, load
+from stockbook.studies.depletion.fits import main_fit, regressions, season_starts
+from stockbook.studies.depletion.trials import run_trials
 
-__all__ = ["main_fit", "season_starts"]
+__all__ = [
+    "DepletionStudy",
+    "check",
+    "load",
+    "main_fit",
+    "regressions",
+    "run_trials",
+    "season_starts",
+]

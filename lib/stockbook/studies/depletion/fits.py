@@ -4,6 +4,8 @@ from typing import Any
 
 import pandas as pd
 
+from stockbook.depletion import delury, leslie
+from stockbook.depletion.classic import Regression
 from stockbook.depletion.state_space import DepletionFit, fit_state_space
 from stockbook.errors import InputError
 from stockbook.inputs import Inputs
@@ -29,11 +31,36 @@ def season_starts(inputs: Inputs) -> pd.Series:
 
 
 def fit(inputs: Inputs, records: pd.DataFrame, model: str) -> DepletionFit:
+    return inputs.cached(fit_model, *_arguments(inputs, records, model))
+
+
+def all_models(inputs: Inputs, records: pd.DataFrame) -> dict[str, DepletionFit]:
+    """The main model, then those that it is compared with."""
+    settings = section(inputs)
+    others = [model for model in dict.fromkeys(settings.compare) if model != settings.model]
+    fits = inputs.batch(fit_model, [_arguments(inputs, records, model) for model in others])
+    main = {settings.model: fit(inputs, records, settings.model)}
+    return dict([*main.items(), *zip(others, fits, strict=True)])
+
+
+def _arguments(inputs: Inputs, records: pd.DataFrame, model: str) -> tuple[Any, ...]:
     settings = section(inputs)
     unused = "n1" if model == "exploitation" else "exploitation"
-    priors: dict[str, Any] = {n: p.frozen() for n, p in settings.priors if p and n != unused}
+    priors = {name: prior for name, prior in settings.priors if prior and name != unused}
     sharing = "independent" if model == "exploitation" else model
     # A season on its own has few parameters, and half the draws describe it as well.
     draws = settings.draws // 2 if sharing == "independent" else settings.draws
-    options = {"sd_ratio": settings.sd_ratio, "draws": draws}
-    return inputs.cached(fit_state_space, records, sharing, inputs.settings.seed, priors, **options)
+    return records, sharing, inputs.settings.seed, priors, settings.sd_ratio, draws
+
+
+def fit_model(
+    records: pd.DataFrame, sharing: str, seed: int, priors: Any, sd_ratio: float, draws: int
+) -> DepletionFit:
+    frozen = {name: prior.frozen() for name, prior in priors.items()}
+    return fit_state_space(records, sharing, seed, frozen, sd_ratio=sd_ratio, draws=draws)
+
+
+def regressions(steps: pd.DataFrame) -> dict[str, Regression]:
+    """Of one season, on the catch rates that the state-space model is given."""
+    arguments = steps["catch_n"], steps["catch_n"] / steps["index"], steps["m"]
+    return {"leslie": leslie(*arguments), "delury": delury(*arguments)}

@@ -11,7 +11,7 @@ UNITS = {"t": 1000, "kg": 1, "g": 0.001, "numbers": 1, "thousands": 1000}
 
 
 def read_records(inputs: Inputs, source: Records) -> pd.DataFrame:
-    """date, catch_n, effort and any index_NAME, indexed by row number."""
+    """date, catch_n, effort, any index_NAME and catch_t if weighed, indexed by row number."""
     headers = {"catch": source.catch, "effort": source.effort}
     headers |= {"weight": source.mean_weight} if source.mean_weight else {}
     headers |= {f"index_{name}": header for name, header in source.indices.items()}
@@ -33,7 +33,8 @@ def read_records(inputs: Inputs, source: Records) -> pd.DataFrame:
     if source.mean_weight:
         weight = rows["weight"] * UNITS[source.mean_weight_in]
         numbers = (numbers / weight).where(numbers > 0, 0)
-    kept = rows.filter(regex="^(effort|index_)")
+        rows["catch_t"] = rows["catch"] * UNITS[source.catch_in] / 1000
+    kept = rows.filter(regex="^(effort|catch_t|index_)")
     return kept.assign(date=pd.to_datetime(dates).dt.normalize(), catch_n=numbers)
 
 

@@ -77,17 +77,14 @@ def _steps(rows: pd.DataFrame, season: Season, year: int) -> pd.DataFrame:
     """Sums by step, for the steps of this season that lie within the file's span."""
     start = pd.Timestamp(year, season.month, season.day)
     edges = pd.date_range(start, periods=season.steps + 1, freq=FREQUENCY[season.step])
-    by_step = rows.drop(columns="date").groupby(edges.searchsorted(rows["date"], side="right"))
-    # A row's catch with no effort beside it would inflate the step's catch rate.
-    rated = rows["catch_n"].where(rows["effort"] > 0)
-    sums = by_step.mean().assign(
-        catch_n=by_step["catch_n"].sum(),
-        effort=by_step["effort"].sum(),
-        rated=rated.groupby(edges.searchsorted(rows["date"], side="right")).sum(),
-        rows=by_step.size(),
+    # A catch with no effort beside it would inflate the step's catch rate.
+    amounts = rows.drop(columns="date").assign(
+        rated=rows["catch_n"].where(rows["effort"] > 0), rows=1
     )
-    numbers = np.arange(1, len(edges))
-    sums = sums.reindex(numbers).fillna(dict.fromkeys(["catch_n", "effort", "rated", "rows"], 0))
+    numbers, indices = np.arange(1, len(edges)), index_columns(rows)
+    by_step = amounts.groupby(edges.searchsorted(rows["date"], side="right"))
+    sums = by_step.sum().drop(columns=indices).reindex(numbers, fill_value=0)
+    sums = sums.join(by_step.mean()[indices])
     sums = sums.assign(season=year, step=numbers, date=edges[:-1])
     first, last, day = rows["date"].min(), rows["date"].max(), pd.Timedelta(days=1)
     if rows["date"].sort_values().diff().median() == day:  # a part of a step is not a step
