@@ -9,11 +9,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import jags
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+import jags
 from stockbook import batches, depletion
 from stockbook.depletion import simulation
 from stockbook.depletion.records import lay_out

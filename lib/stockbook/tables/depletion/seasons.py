@@ -131,7 +131,7 @@ def summary(study: DepletionStudy) -> list[str]:
     if len(firm) > 1:
         sentences.append(
             tr(
-                "Recruitment is lowest in {low} and highest in {high}, {factor:.1f} times as large.",
+                "Recruitment peaks in {high}, at {factor:.1f} times its low point of {low}.",
                 low=n1.idxmin(),
                 high=n1.idxmax(),
                 factor=n1.max() / n1.min(),
