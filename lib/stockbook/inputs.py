@@ -2,6 +2,7 @@
 
 import glob
 import os
+import unicodedata
 from collections.abc import Callable, Iterable
 from fnmatch import fnmatch
 from functools import cached_property
@@ -14,6 +15,8 @@ from stockbook import batches, io
 from stockbook.errors import InputError, Problems
 from stockbook.fingerprint import digest
 from stockbook.io.columns import Kind
+from stockbook.io.lowestoft import files_in_set
+from stockbook.io.names import suggest
 from stockbook.settings.base import File, SeriesSource, Source, files_in
 from stockbook.settings.loading import load
 from stockbook.settings.root import Provenance, Settings, Sources
@@ -36,9 +39,11 @@ class _Watched:
 class Inputs:
     sections_read: ClassVar[set[str]] = set()
 
-    def __init__(self, root: Path | str) -> None:
+    def __init__(self, root: Path | str, settings: Settings | None = None) -> None:
         self.root = Path(root).resolve()
-        self.settings = cast(Settings, _Watched(load(self.root / SETTINGS_FILE, Settings)))
+        settings = settings or load(self.root / SETTINGS_FILE, Settings)
+        self.settings = cast(Settings, _Watched(settings))
+        self.remarks: dict[str, None] = {}  # titles, totals and notes that the reader passed over
 
     def paths(self, source: File) -> list[Path]:
         """The file, or the files in name order if `file` is a pattern."""
@@ -65,15 +70,24 @@ class Inputs:
         """The columns `key=(header, kind)` of the selected rows, indexed by their row numbers."""
         filters = {f"where {header}": (header, "any") for header in source.where}
         wanted: dict[str, Any] = columns | filters
-        problems, parts = Problems(), []
-        for path in self.paths(source):
-            with problems.gather():
-                parts.append(io.read_columns(path, wanted, optional=optional, **source.options))
-        problems.raise_any()
+        parts = self._parts(source, wanted, optional)
+        # Codes that are all digits in one file and not in another must not become two levels.
+        mixed = [key for key in parts[0] if len({_numeric(part.get(key)) for part in parts}) > 1]
+        if as_text := {key: (wanted[key][0], "text") for key in mixed if wanted[key][1] == "any"}:
+            parts = self._parts(source, wanted | as_text, optional)
         table = pd.concat(parts)
         for header, values in source.where.items():
             table = _select(table, f"where {header}", values, source.file)
         return table.drop(columns=list(filters))
+
+    def _parts(self, source: File, wanted: Any, optional: tuple[str, ...]) -> list[pd.DataFrame]:
+        problems, parts = Problems(), []
+        for path in self.paths(source):
+            with problems.gather():
+                parts.append(io.read_columns(path, wanted, optional=optional, **source.options))
+                self.remarks |= dict.fromkeys(parts[-1].attrs.pop("skipped", ()))
+        problems.raise_any()
+        return parts
 
     def series(self, source: SeriesSource) -> pd.Series:
         """A value for each year in the file, in order; NaN where its cell is empty."""
@@ -95,13 +109,15 @@ class Inputs:
 
     def simulated(self, *settings: Any) -> bool:
         """Whether data/sources.yml calls any file in these pieces of settings simulated."""
-        known = (self.provenance(path) for file in files_in(settings) for path in self.paths(file))
+        known = map(self.provenance, self.files(settings))
         return any(entry and entry.kind == "simulated" for entry in known)
 
-    def files(self) -> list[Path]:
-        """Every data file that the settings name."""
-        sections = [getattr(self.settings, name) for name in Settings.model_fields]
-        return sorted({path for file in files_in(sections) for path in self.paths(file)})
+    def files(self, *settings: Any) -> list[Path]:
+        """The data files behind these pieces of settings; by default, behind all of them."""
+        settings = settings or tuple(getattr(self.settings, key) for key in Settings.model_fields)
+        found = {(path, file.is_set) for file in files_in(settings) for path in self.paths(file)}
+        members = {member for path, is_set in found if is_set for member in files_in_set(path)}
+        return sorted({path for path, _ in found} | members)
 
     def hashes(self) -> dict[str, str]:
         """SHA-256 of the settings and of each data file."""
@@ -129,11 +145,15 @@ def refuse_repeats(table: pd.DataFrame, keys: list[str], source: File) -> None:
     problems.raise_any()
 
 
+def _numeric(column: pd.Series | None) -> bool:
+    return pd.api.types.is_numeric_dtype(column)
+
+
 def _select(table: pd.DataFrame, key: str, values: tuple[Any, ...], file: str) -> pd.DataFrame:
     column = table[key]
-    if not pd.api.types.is_numeric_dtype(column):
-        values = tuple(map(str, values))
+    if not _numeric(column):
+        values = tuple(unicodedata.normalize("NFC", str(value)) for value in values)
     if absent := [value for value in values if not (column == value).any()]:
-        levels = ", ".join(map(str, column.dropna().unique()[:30]))
-        raise InputError(f"{file}: no row {key} is {absent[0]!r}. Choose among: {levels}.")
+        remedy = suggest(map(str, column.dropna().unique()), str(absent[0]))
+        raise InputError(f"{file}: no row {key} is {absent[0]!r}. {remedy}")
     return table[column.isin(values)]

@@ -9,7 +9,7 @@ from nbformat import NotebookNode
 
 from stockbook.errors import InputError
 from stockbook.inputs import Inputs
-from stockbook.settings.loading import read_yaml
+from stockbook.settings.yaml_files import YamlFile
 from stockbook.studies.registry import TURNED_ON_BY
 
 
@@ -33,7 +33,7 @@ def tagged(cell: NotebookNode, tag: str) -> bool:
 
 def contents(inputs: Inputs) -> dict[str, Any]:
     """_toc.yml without the chapters that the settings leave off."""
-    toc = read_yaml(inputs.root / "_toc.yml")
+    toc = YamlFile(inputs.root / "_toc.yml").data
     if not (isinstance(toc, dict) and "root" in toc and isinstance(toc.get("chapters"), list)):
         raise InputError("_toc.yml: give a `root` page and a flat list of `chapters`.")
     entries = toc["chapters"]

@@ -11,8 +11,7 @@ from stockbook.book.chapters import Chapter
 from stockbook.fingerprint import digest, digest_files
 from stockbook.inputs import SETTINGS_FILE, Inputs
 from stockbook.report import MIME
-from stockbook.settings.base import files_in
-from stockbook.settings.loading import read_yaml
+from stockbook.settings.yaml_files import YamlFile
 from stockbook.settings.root import Settings
 
 
@@ -38,7 +37,7 @@ class Runs:
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
         self.folder = inputs.root / "_build" / "cache" / "chapters" / text.language()
-        written = read_yaml(inputs.root / SETTINGS_FILE)
+        written = YamlFile(inputs.root / SETTINGS_FILE).data
         self._sections = {
             name: digest(repr(written.get(name)) + digest_files(self.files(name)))
             for name in Settings.model_fields
@@ -49,7 +48,7 @@ class Runs:
         value = getattr(self.inputs.settings, section)
         if section == "previous_results" and value:
             return list((self.inputs.root / value).rglob("*.*"))
-        return [path for file in files_in(value) for path in self.inputs.paths(file)]
+        return self.inputs.files(value)
 
     @cached_property
     def _undeclared(self) -> list[Path]:

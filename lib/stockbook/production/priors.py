@@ -10,6 +10,7 @@ from stockbook.arrays import Distribution
 from stockbook.errors import InputError
 from stockbook.production.series import Series
 
+K_PER_CATCH = 8  # the default median of K, over the greatest catch
 BY_INDEX = ("q", "observation_sd")
 SHAPE = stats.lognorm(0.5, scale=1.5)  # between Fox's curve and Schaefer's
 
@@ -18,7 +19,7 @@ def complete(
     given: Mapping[str, Any], data: Series, curve: str, free: list[str]
 ) -> dict[str, Distribution]:
     """A prior for each parameter. `free` names which of m and initial_depletion are estimated."""
-    size = 8 * data.catch.max()
+    size = K_PER_CATCH * data.catch.max()
     defaults = {
         "r": stats.lognorm(0.8, scale=0.3 * (np.log(max(size, 3)) if curve == "fox-lnk" else 1)),
         "K": stats.lognorm(1.0, scale=size),

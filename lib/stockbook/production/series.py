@@ -37,7 +37,7 @@ def line_up(catch: Any, index: Any, se: Any = None) -> Series:
         se = se.to_frame(index.columns[0])
     problems = Problems()
     with problems.gather():
-        catch = _checked_catch(_by_year(catch.to_frame(), "Catch").iloc[:, 0])
+        catch = checked_catch(_by_year(catch.to_frame(), "Catch").iloc[:, 0])
     with problems.gather():
         index = _by_year(index, "Index")
         _check_values(index)
@@ -77,7 +77,7 @@ def _by_year(frame: pd.DataFrame, what: str) -> pd.DataFrame:
     return numbers
 
 
-def _checked_catch(catch: pd.Series) -> pd.Series:
+def checked_catch(catch: pd.Series) -> pd.Series:
     known = catch.dropna().index
     if not (catch > 0).any():
         raise InputError("Catch: no year has a catch above zero, so nothing can be estimated.")

@@ -1,7 +1,7 @@
 """The pieces that every section of assessment.yml is made of."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
 
@@ -45,6 +45,8 @@ Share = Annotated[float, Field(gt=0, lt=1)]
 
 class File(Section):
     """A table file, and the answers to what its content may leave ambiguous."""
+
+    is_set: ClassVar[bool] = False  # whether it is a Lowestoft index of other files
 
     file: str
     sheet: str | None = None

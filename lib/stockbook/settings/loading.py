@@ -1,17 +1,90 @@
-"""Reading a YAML file into checked settings, with every problem named by its line."""
+"""Checking a YAML file against its model, with every problem named by its line."""
 
+from collections.abc import Iterator
+from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar, get_args
 
-import yaml
-from pydantic import BaseModel
+from pydantic import BaseModel, RootModel, ValidationError
+
+from stockbook.errors import InputError
+from stockbook.settings.yaml_files import YamlFile
 
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def read_yaml(path: Path) -> Any:
-    return yaml.safe_load(path.read_text("utf-8"))
+class Fault(NamedTuple):
+    keys: tuple[Any, ...]  # from the top of the file to the value
+    cause: str
+    meant: str | None = None  # the key that a misspelt one is nearest to
 
 
 def load(path: Path, model: type[Model]) -> Model:
-    return model.model_validate(read_yaml(path))
+    file = YamlFile(path)
+    if found := faults(file.data, model):
+        raise InputError(*(describe(file, fault) for fault in found))
+    return model.model_validate(file.data)
+
+
+def describe(file: YamlFile, fault: Fault) -> str:
+    place = f", {'.'.join(map(str, fault.keys))}" if fault.keys else ""
+    return f"{file.name}, line {file.line(fault.keys)}{place}: {fault.cause}"
+
+
+def faults(data: Any, model: type[BaseModel]) -> list[Fault]:
+    try:
+        model.model_validate(data)
+    except ValidationError as error:
+        found = [_fault(data, model, detail) for detail in error.errors()]
+        # A misspelt key is not also a missing one; and a value that may have several types fails
+        # once for each.
+        meant = {(*fault.keys[:-1], fault.meant) for fault in found}
+        return list({f.keys: f for f in reversed(found) if f.keys not in meant}.values())[::-1]
+    return []
+
+
+def _fault(data: Any, model: type[BaseModel], detail: Any) -> Fault:
+    keys = _written(data, detail["loc"])
+    if detail["type"] == "missing" and isinstance(detail["loc"][-1], str):
+        return Fault((*keys, detail["loc"][-1]), "this key is required. Add it.")
+    if detail["type"] == "extra_forbidden":
+        known = _keys_at(model, detail["loc"][:-1])
+        if near := get_close_matches(str(keys[-1]).lower(), [k.lower() for k in known], 1):
+            meant = next(key for key in known if key.lower() == near[0])
+            return Fault(keys, f"unknown key. Did you mean `{meant}`?", meant)
+        return Fault(keys, f"unknown key. Choose among: {', '.join(known)}.")
+    cause = detail["msg"].removeprefix("Value error, ").replace("Input should", "the value must")
+    if detail["type"] in ("model_type", "dict_type"):
+        cause = "write `key: value` lines here"
+    given = detail["input"]
+    if detail["type"] != "value_error" and isinstance(given, str | int | float):
+        cause += f", not {given!r}"
+    return Fault(keys, cause.replace("valid tuple", "list").replace("Tuple", "the list") + ".")
+
+
+def _written(data: Any, location: tuple[Any, ...]) -> tuple[Any, ...]:
+    """The location without pydantic's names for the branches of a union."""
+    keys = []
+    for key in location:
+        in_list = isinstance(data, list) and isinstance(key, int) and key < len(data)
+        if in_list or (isinstance(data, dict) and key in data):
+            keys.append(key)
+            data = data[key]
+    return tuple(keys)
+
+
+def _models(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, RootModel):
+        yield from _models(annotation.model_fields["root"].annotation)
+    elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models(argument)
+
+
+def _keys_at(model: type[BaseModel], location: tuple[Any, ...]) -> list[str]:
+    models = list(_models(model))
+    for key in location:
+        fields = [m.model_fields[key] for m in models if key in m.model_fields]
+        models = [inner for field in fields for inner in _models(field.annotation)] or models
+    return list(dict.fromkeys(key for m in models for key in m.model_fields))

@@ -1,8 +1,8 @@
 """The whole of assessment.yml, and of data/sources.yml."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import NonNegativeInt, RootModel
+from pydantic import NonNegativeInt, RootModel, field_validator
 
 from stockbook.settings.advice import Advice
 from stockbook.settings.base import Label, Section
@@ -31,10 +31,17 @@ class Settings(Section):
     depletion: Depletion | None = None
     environment: Environment | None = None
 
+    @field_validator("format", mode="before")
+    @classmethod
+    def _known_format(cls, version: Any) -> Any:
+        if version != 1:
+            raise ValueError(f"this Stockbook reads format 1, not {version!r}. Update Stockbook")
+        return version
+
 
 class Provenance(Section):
     kind: Literal["observed", "published", "simulated"]
-    credit: Label
+    credit: Label | None = None
     units: Label | None = None
 
 

@@ -32,6 +32,7 @@ class IndexChoices(Section):
 
 
 class IndexSource(SeriesSource, IndexChoices):
+    per: str | None = None  # a column of effort, by which `value` is divided
     se: SeriesSource | None = None  # yearly standard errors of the log index
 
 

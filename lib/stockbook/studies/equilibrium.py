@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import pandas as pd
 
@@ -9,6 +10,7 @@ from stockbook import production
 from stockbook.errors import Problems
 from stockbook.inputs import Inputs
 from stockbook.production.equilibrium import EquilibriumFit
+from stockbook.settings.stocks import Equilibrium
 from stockbook.studies.published import published
 from stockbook.studies.stocks import StockData, load_stock
 
@@ -38,39 +40,42 @@ def all_trials(inputs: Inputs) -> list[Trial]:
     return [trial for key in keys for trial in trials(inputs, load_stock(inputs, key))]
 
 
-def trials(inputs: Inputs, stock: StockData, replicates: int = REPLICATES) -> list[Trial]:
+def trials(inputs: Inputs, stock: StockData) -> list[Trial]:
     """The base case comes first."""
-    settings, problems, found = stock.settings.equilibrium, Problems(), []
+    settings, seed = stock.settings.equilibrium, inputs.settings.seed
     if settings is None:
         return []
-    periods = settings.periods or [(None, None)]
-    for index, (first, last) in product(settings.indices or stock.index, periods):
-        catch, values = stock.catch.loc[first:last], stock.index[index].loc[first:last]
+
+    def fit(data: tuple[pd.Series, pd.Series], curve: str) -> EquilibriumFit:
+        model = (*data, curve, settings.lags, settings.reference_years)
+        return inputs.cached(production.fit_equilibrium, *model, replicates=REPLICATES, seed=seed)
+
+    return [
+        Trial(stock, key, {curve: fit(data, curve) for curve in settings.curves})
+        for key, data in _series(stock, settings)
+    ]
+
+
+def check(stock: StockData) -> None:
+    settings, problems = stock.settings.equilibrium, Problems()
+    for _, data in _series(stock, settings) if settings else ():
         with problems.gather(f"stocks.{stock.key}.equilibrium"):
-            fits: dict[str, EquilibriumFit] = {
-                curve: _fit(inputs, stock, catch, values, curve, replicates)
-                for curve in settings.curves
-            }
-            found.append(Trial(stock, index, fits))
+            _estimate(stock, *data, "fox")
     problems.raise_any()
-    return found
 
 
-def _fit(
-    inputs: Inputs,
-    stock: StockData,
-    catch: pd.Series,
-    index: pd.Series,
-    curve: str,
-    replicates: int,
-) -> EquilibriumFit:
-    settings = stock.settings.equilibrium
-    assert settings
-    model = (catch, index, curve, settings.lags, settings.reference_years)
-    if replicates < REPLICATES:  # too quick to be worth a file
-        return production.fit_equilibrium(*model, replicates=replicates)
-    seed = inputs.settings.seed
-    return inputs.cached(production.fit_equilibrium, *model, replicates=replicates, seed=seed)
+def _series(stock: StockData, settings: Equilibrium) -> list[tuple[str, Any]]:
+    periods = settings.periods or [(None, None)]
+    return [
+        (key, (stock.catch.loc[first:last], stock.index[key].loc[first:last]))
+        for key, (first, last) in product(settings.indices or stock.index, periods)
+    ]
+
+
+def _estimate(stock: StockData, catch: pd.Series, index: pd.Series, curve: str) -> EquilibriumFit:
+    """With no intervals to speak of."""
+    s = stock.settings.equilibrium or Equilibrium()
+    return production.fit_equilibrium(catch, index, curve, s.lags, s.reference_years, replicates=1)
 
 
 def against_published(inputs: Inputs, stocks: list[StockData]) -> pd.DataFrame:
@@ -80,7 +85,7 @@ def against_published(inputs: Inputs, stocks: list[StockData]) -> pd.DataFrame:
         keys = ["index", "curve", "first", "last"]
         for key, values in published(inputs, stock, "equilibrium").groupby(keys, sort=False):
             printed = values.set_index("quantity")["value"].add_prefix("published_").to_dict()
-            for supposed, ours in _recomputed(inputs, stock, *key):
+            for supposed, ours in _recomputed(stock, *key):
                 case = dict(zip(keys, key, strict=True)) | {"stock": stock, "supposed": supposed}
                 found = ours.estimates[["msy", "mf_msy"]].to_dict()
                 rows.append(case | {"our_last": ours.series.index[-1]} | printed | found)
@@ -88,7 +93,7 @@ def against_published(inputs: Inputs, stocks: list[StockData]) -> pd.DataFrame:
 
 
 def _recomputed(
-    inputs: Inputs, stock: StockData, index: str, curve: str, first: int, last: int
+    stock: StockData, index: str, curve: str, first: int, last: int
 ) -> list[tuple[float | None, EquilibriumFit]]:
     settings, catch = stock.settings.equilibrium, stock.catch.loc[first:last]
     if settings is None or index not in stock.index or catch.empty:
@@ -98,4 +103,4 @@ def _recomputed(
         extra = pd.Series({last: settings.supposed_next_catch})
         catches[settings.supposed_next_catch] = pd.concat([catch, extra])
     values = stock.index[index].loc[first:last]
-    return [(key, _fit(inputs, stock, series, values, curve, 1)) for key, series in catches.items()]
+    return [(key, _estimate(stock, series, values, curve)) for key, series in catches.items()]

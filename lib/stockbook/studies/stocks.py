@@ -7,9 +7,15 @@ import pandas as pd
 
 from stockbook.errors import Problems
 from stockbook.inputs import Inputs, refuse_repeats
-from stockbook.settings.stocks import CatchSource, Index, IndexSource, StandardisedIndex, Stock
+from stockbook.production.series import checked_catch, spans
+from stockbook.settings.base import SeriesSource
+from stockbook.settings.stocks import IndexSource, StandardisedIndex, Stock
 from stockbook.studies import indices
 from stockbook.text import Name, tr
+
+NEGATIVE = "the value is negative. Correct it."
+ZERO = "an index of zero has no logarithm. Correct it, or list the year under `leave_out`."
+NO_EFFORT = "the effort is not above zero. Correct it, or list the year under `leave_out`."
 
 
 @dataclass(frozen=True)
@@ -48,11 +54,11 @@ def load_stock(inputs: Inputs, key: str) -> StockData:
     index, origins, notes = {}, [stock], []
     se: dict[str, pd.Series] = {}
     with problems.gather():
-        catch = _catch(inputs, stock.catch)
+        catch, notes = _catch(inputs, stock)
     for name, entry in stock.indices.items():
         with problems.gather():
-            index[name], errors, origin = _index(inputs, entry)
-            index[name] = index[name].mask(index[name].index.isin(entry.leave_out))
+            values, errors, origin = _index(inputs, stock, name)
+            index[name] = values.mask(values.index.isin(entry.leave_out))
             se |= {} if errors is None else {name: errors}
             origins.append(origin)
         if entry.leave_out:
@@ -67,22 +73,64 @@ def load_stock(inputs: Inputs, key: str) -> StockData:
     problems.raise_any()
     first, last = stock.years or (None, None)
     frames = (pd.DataFrame(columns).sort_index() for columns in (index, se))
-    catch, series, errors = (d.loc[first:last] if len(d) else d for d in (catch, *frames))
+    series, errors = (frame.loc[first:last] if len(frame) else frame for frame in frames)
     return StockData(key, stock, catch, series, errors, inputs.simulated(origins), tuple(notes))
 
 
-def _catch(inputs: Inputs, source: CatchSource) -> pd.Series:
-    parts: dict[str, Any] = {f"by {header}": (header, "text") for header in source.add_over}
-    rows = inputs.read(source, year=(source.year, "year"), value=(source.value, "number"), **parts)
-    refuse_repeats(rows, ["year", *parts], source)
+def _rows(inputs: Inputs, stock: Stock, source: SeriesSource, **more: Any) -> pd.DataFrame:
+    rows = inputs.read(source, year=(source.year, "year"), value=(source.value, "number"), **more)
+    return rows[rows["year"].between(*stock.years)] if stock.years else rows
+
+
+def _faults(rows: pd.DataFrame, file: str, header: str, cause: str) -> list[str]:
+    return [f"{file}, row {n}, column {header!r}, year {y}: {cause}" for n, y in rows["year"].items()]
+
+
+def _catch(inputs: Inputs, stock: Stock) -> tuple[pd.Series, list[str]]:
+    source, problems = stock.catch, Problems()
+    parts = {f"by {header}": (header, "text") for header in source.add_over}
+    rows = _rows(inputs, stock, source, **parts)
+    with problems.gather():
+        refuse_repeats(rows, ["year", *parts], source)
+    problems += _faults(rows[rows["value"] < 0], source.file, source.value, NEGATIVE)
     # A part that is unknown makes the year's total unknown.
-    return rows.groupby("year")["value"].sum(skipna=False).rename("catch")
+    catch = rows.groupby("year")["value"].sum(skipna=False).rename("catch")
+    if stock.dynamic or stock.equilibrium:
+        with problems.gather(f"{source.file}, column {source.value!r}"):
+            checked_catch(catch.abs())
+    problems.raise_any()
+    counts = rows["year"].value_counts()
+    fewer = counts.index[counts < len(rows.drop_duplicates(list(parts)))] if parts else []
+    note = tr(
+        "{stock}: the catch is a sum of parts, and some have no row in {years}.",
+        stock=stock.name,
+        years=spans(fewer),
+    )
+    return catch, [note] if len(fewer) else []
 
 
-def _index(inputs: Inputs, entry: Index) -> tuple[pd.Series, pd.Series | None, Any]:
+def _index(inputs: Inputs, stock: Stock, key: str) -> tuple[pd.Series, pd.Series | None, Any]:
     """The series, its standard errors if any, and the settings it is made from."""
+    entry = stock.indices[key]
     if isinstance(entry, IndexSource):
-        return inputs.series(entry), entry.se and inputs.series(entry.se), entry
+        models = filter(None, (stock.equilibrium, stock.dynamic))
+        logged = any(key in (model.indices or stock.indices) for model in models)
+        return _from_file(inputs, stock, entry, logged), entry.se and inputs.series(entry.se), entry
     if isinstance(entry, StandardisedIndex):
         return indices.standardised_series(inputs, entry.standardised)
     return indices.combined_series(inputs, entry.combined)
+
+
+def _from_file(inputs: Inputs, stock: Stock, source: IndexSource, logged: bool) -> pd.Series:
+    rows = _rows(inputs, stock, source, **({"per": (source.per, "number")} if source.per else {}))
+    used, problems = rows[~rows["year"].isin(source.leave_out)], Problems()
+    with problems.gather():
+        refuse_repeats(rows, ["year"], source)
+    problems += _faults(used[used["value"] < 0], source.file, source.value, NEGATIVE)
+    if logged:
+        problems += _faults(used[used["value"] == 0], source.file, source.value, ZERO)
+    if source.per:
+        problems += _faults(used[used["per"] <= 0], source.file, source.per, NO_EFFORT)
+    problems.raise_any()
+    rows = rows.set_index("year").sort_index()
+    return rows["value"] / rows.get("per", 1)

@@ -173,7 +173,7 @@ def sensitivity(stock: Assessment, runs: list[tuple[str, Outcome, Outcome | None
     columns["maximum_msy"] = Column(tr("MSY, observation error"))
     columns["maximum_b_bmsy"] = Column(tr("B/Bmsy, observation error"), ".2f")
     errors = common.interval_errors(frame, HEADLINE, np.array([run[1].ess for run in runs]))
-    errors |= {f"maximum_{key}": 2e-4 * frame[f"maximum_{key}"] for key in HEADLINE}
+    errors |= {f"maximum_{key}": 2e-5 * frame[f"maximum_{key}"] for key in HEADLINE}
     return Table(frame, columns, errors)
 
 

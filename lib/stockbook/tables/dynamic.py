@@ -55,7 +55,7 @@ def maxima(fitted: Fitted, curves: dict[str, tuple[DynamicFit, Outcome]]) -> Tab
     columns |= {key: common.with_interval(names[key], key) for key in keys}
     columns |= {key: Column(names[key], ".2f") for key in ("b_bmsy", "f_fmsy")}
     # A numerical search ends a little differently on each platform.
-    return Table(frame, columns, {key: 2e-4 * frame[key].abs() for key in frame.columns[2:]})
+    return Table(frame, columns, {key: 2e-5 * frame[key].abs() for key in frame.columns[2:]})
 
 
 def maximum_notes(fitted: Fitted, curves: dict[str, tuple[DynamicFit, Outcome]]) -> list[str]:

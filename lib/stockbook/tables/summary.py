@@ -131,6 +131,8 @@ def advice(standing: Standing) -> str:
         sentences.append(
             tr("Treat this with caution, since the fit fails on: {checks}.", checks=failed)
         )
+    if not stock.fitted.settings.priors.r:
+        sentences.append(tr("The prior on productivity is a default, not specific to this stock."))
     return joined(sentences)
 
 

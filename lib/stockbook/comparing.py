@@ -1,0 +1,108 @@
+"""`stockbook compare`: does a rebuild give the published results?"""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook import results
+from stockbook.errors import InputError
+
+# A report has thousands of sampled cells, and none should stray this far by chance.
+STANDARD_ERRORS = 5
+ROUNDING = 1e-7  # relative: what processors and their maths libraries may differ by
+EXAMPLES = 3
+
+
+@dataclass
+class Comparison:
+    context: list[str] = field(default_factory=list)  # inputs, versions and seeds that differ
+    identical: list[str] = field(default_factory=list)
+    within_error: list[str] = field(default_factory=list)
+    different: dict[str, list[str]] = field(default_factory=dict)
+    not_run: list[str] = field(default_factory=list)  # chapters that a partial build left out
+
+    def lines(self) -> list[str]:
+        lines = list(self.context or ["Inputs, versions and seeds are the same."])
+        if self.not_run:
+            lines.append(f"Not compared, since one build left them out: {', '.join(self.not_run)}")
+        for name, causes in self.different.items():
+            lines += [f"DIFFERENT {name}", *(f"    {cause}" for cause in causes)]
+        total = (
+            f"Tables: {len(self.identical)} the same, {len(self.within_error)} within Monte Carlo"
+            f" error, {len(self.different)} different."
+        )
+        return [*lines, total]
+
+
+def compare(old: Path, new: Path) -> Comparison:
+    before, after = results.read_manifest(old), results.read_manifest(new)
+    found = Comparison(_context(before, after))
+    found.not_run = sorted({*before["chapters_not_run"], *after["chapters_not_run"]})
+    for name, table in (before["tables"] | after["tables"]).items():
+        # The provenance tables repeat the manifest, whose differences are context and not results.
+        if table["chapter"] in (*found.not_run, "provenance"):
+            continue
+        if name not in before["tables"] or name not in after["tables"]:
+            found.different[name] = [f"only in {old if name in before['tables'] else new}"]
+        else:
+            _compare_table(found, name, old, new)
+    if not (found.identical or found.within_error or found.different):
+        raise InputError(f"{old} and {new} have no table to compare.")
+    return found
+
+
+def _context(before: dict[str, Any], after: dict[str, Any]) -> list[str]:
+    lines = []
+    for part, label in (("inputs", "Input"), ("versions", "Version of"), ("seeds", "Setting")):
+        for name in before[part] | after[part]:
+            was, now = (str(manifest[part].get(name, "none"))[:14] for manifest in (before, after))
+            if was != now:
+                lines.append(f"{label} {name} differs: {was} -> {now}")
+    if before["library"] != after["library"]:
+        lines.append("The library's code differs.")
+    return lines
+
+
+def _compare_table(found: Comparison, name: str, old: Path, new: Path) -> None:
+    before, after = (results.read_table(folder / f"{name}.csv") for folder in (old, new))
+    if list(before) != list(after):
+        changed = before.columns.symmetric_difference(after.columns)
+        found.different[name] = [f"the columns differ: {', '.join(changed) or 'in their order'}"]
+        return
+    if len(before) != len(after):
+        found.different[name] = [f"{len(before)} rows -> {len(after)} rows"]
+        return
+    a, b = _numbers(before), _numbers(after)
+    error = np.hypot(*(_errors(folder, name, before) for folder in (old, new)))
+    same = (before == after).to_numpy() | np.isclose(a, b, rtol=ROUNDING, atol=0)
+    with np.errstate(invalid="ignore"):
+        close = same | np.isinf(error) | (abs(a - b) <= STANDARD_ERRORS * error + _dust(a))
+    if close.all():
+        exact = (same | (error == 0)).all()
+        (found.identical if exact else found.within_error).append(name)
+        return
+    cells = np.argwhere(~close)
+    found.different[name] = [
+        f"row {row + 2} ({before.iat[row, 0]}), {before.columns[column]}:"
+        f" {before.iat[row, column] or 'empty'} -> {after.iat[row, column] or 'empty'}"
+        for row, column in cells[:EXAMPLES]
+    ] + [f"and {len(cells) - EXAMPLES} more cells"] * (len(cells) > EXAMPLES)
+
+
+def _numbers(table: pd.DataFrame) -> Any:
+    return table.apply(pd.to_numeric, errors="coerce").to_numpy(float)
+
+
+def _dust(values: Any) -> Any:
+    """A cell that should be zero holds rounding error on the scale of its column."""
+    return 1e-12 * np.where(np.isfinite(values), abs(values), 0).max(0, initial=0)
+
+
+def _errors(folder: Path, name: str, like: pd.DataFrame) -> Any:
+    path = folder / results.ERRORS / f"{name}.csv"
+    saved = results.read_table(path) if path.exists() else pd.DataFrame()
+    errors = _numbers(saved.reindex_like(like))
+    return np.where(np.isnan(errors), 0, errors)
