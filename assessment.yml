@@ -313,3 +313,47 @@ cohort:
   truth:  # simulated data only
     stock: data/simulated/cohort_truth.csv
     gains: data/simulated/cohort_truth_gains.csv
+
+# Depletion within each season: see docs/settings/depletion.md.
+depletion:
+  name: {en: Octopus, fr: Poulpe}
+  records:
+    file: data/simulated/depletion_monthly.csv
+    catch: catch_t
+    catch_in: t
+    mean_weight: mean_weight_kg
+    effort: effort_days
+  season: {month: 11, step: month, steps: 10}  # November to August
+  m: [0.0501, 0.0502, 0.0505, 0.0512, 0.0533, 0.059, 0.0737, 0.1096, 0.1845, 0.3]  # by step
+  second_pulse:
+    arrival: {4: 0.1, 5: 0.2, 6: 0.3, 7: 0.2, 8: 0.12, 9: 0.08}  # step: share
+    m: 0.05
+  model: pooled
+  compare: [independent, exploitation, hierarchical]
+  # Priors left out are wide and scaled to the catches. One on n1 counts once for every season.
+  priors:
+    exploitation: {beta: [8, 2]}
+  in_season: {target: 5000000, after: 5}  # animals left at the end; steps known so far
+  study: {scenarios: data/published/morocco_depletion_scenarios.csv, replicates: 10}  # 230 fits
+  truth: data/simulated/depletion_truth.csv  # simulated data only
+
+# Links with one monthly series: see docs/settings/environment.md.
+environment:
+  name: {en: Sea surface temperature, fr: Température de surface de la mer}
+  unit: °C
+  series: {file: data/simulated/sst_monthly.csv, value: sst}
+  reverse: true  # cold water then reads as strong upwelling
+  # Choose the months from the species' biology, before looking at the scan.
+  recruitment:  # as estimated by `depletion`
+    main: {months: [4, 5, 6]}
+    second: {months: [9, 10, 11]}
+    truth: data/simulated/sst_truth.csv  # simulated data only
+  stocks:
+    - months: [4, 5, 6]
+      lag: 1  # years
+      stock:  # or a key of `stocks`; this one is simulated, so it is kept out of the summary
+        name: {en: Stock A, fr: Stock A}
+        catch: {file: data/simulated/environment_stock.csv, value: catch_t}
+        index: {file: data/simulated/environment_stock.csv, value: cpue}
+        truth: data/simulated/environment_truth.csv  # simulated data only
+  scan: {lags: [0, 1, 2], width: 1}  # years; months averaged in each cell

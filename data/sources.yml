@@ -36,3 +36,22 @@ simulated/cohort_*.csv:
   credit:
     en: Simulated by stockbook.simulate.cohort, sized like the Senegalese octopus fishery of 1996-99
     fr: Simulé par stockbook.simulate.cohort, à l’échelle de la pêcherie sénégalaise de poulpe de 1996-1999
+simulated/depletion_*.csv:
+  kind: simulated
+  credit:
+    en: Simulated by stockbook.simulate.depletion, sized like the Moroccan octopus fishery of 1982-2002
+    fr: Simulé par stockbook.simulate.depletion, à l’échelle de la pêcherie marocaine de poulpe de 1982-2002
+simulated/sst_*.csv:
+  kind: simulated
+  credit:
+    en: Simulated by stockbook.simulate.depletion, with a known effect on recruitment
+    fr: Simulé par stockbook.simulate.depletion, avec un effet connu sur le recrutement
+  units: °C
+published/morocco_depletion_scenarios.csv:
+  kind: published
+  credit: Robert (2008)
+simulated/environment_*.csv:
+  kind: simulated
+  credit:
+    en: Simulated by stockbook.simulate.environment, with a known effect of temperature
+    fr: Simulé par stockbook.simulate.environment, avec un effet connu de la température

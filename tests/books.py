@@ -1,6 +1,9 @@
 """Small reports in temporary folders."""
 
+import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import yaml
@@ -21,3 +24,23 @@ def make_book(folder, **settings):
     text = yaml.safe_dump({"title": "Test report"} | settings, allow_unicode=True, sort_keys=False)
     (folder / "assessment.yml").write_text(text, "utf-8")
     return folder
+
+
+def own_stock(folder, catch, index, name="Grouper", settings=None, **models):
+    """A report on one stock, from data/stock.csv."""
+    indices = {key: {"file": "data/stock.csv", "value": key} for key in index}
+    stock = {
+        "name": name,
+        "catch": {"file": "data/stock.csv", "value": "catch"},
+        "indices": indices,
+    }
+    make_book(folder, stocks={"own": stock | models}, **settings or {})
+    index.assign(catch=catch).to_csv(folder / "data" / "stock.csv", index_label="year")
+    return folder
+
+
+def stockbook(*arguments):
+    """Run the command, as a user would."""
+    command = [sys.executable, "-m", "stockbook", *map(str, arguments)]
+    env = os.environ | {"PYTHONUTF8": "1"}
+    return subprocess.run(command, capture_output=True, encoding="utf-8", env=env, check=False)

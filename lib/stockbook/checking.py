@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from stockbook.errors import InputError, Problems
+from stockbook.errors import Problems
 from stockbook.inputs import SETTINGS_FILE, Inputs
 from stockbook.settings.loading import Fault, describe, faults
 from stockbook.settings.root import Settings

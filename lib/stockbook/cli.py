@@ -113,3 +113,14 @@ def new(
         click.echo(layout.account())
         ctx.invoke(check, folder=folder)
     click.echo(f'Read its assessment.yml, then run: stockbook build "{folder}"')
+
+
+@main.command()
+@click.argument("folder", type=FOLDER, default=".")
+@click.option("--language", type=click.Choice(LANGUAGES[1:]), default="fr", show_default=True)
+def translate(folder: Path, language: str) -> None:
+    """List the passages that you added or edited in a gettext file, for you to translate."""
+    from stockbook.book.catalogues import update_report
+
+    path, missing = update_report(folder, language)
+    click.echo(f"{path}: {missing} to translate.")

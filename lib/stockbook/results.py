@@ -42,7 +42,9 @@ def read_manifest(folder: Path) -> dict[str, Any]:
             f"{folder}: results in format {version}; this Stockbook reads format {FORMAT}."
             " Update Stockbook."
         )
-    if missing := {"inputs", "versions", "library", "seeds", "chapters_not_run", "tables"} - set(manifest):
+    if missing := {"inputs", "versions", "library", "seeds", "chapters_not_run", "tables"} - set(
+        manifest
+    ):
         raise InputError(f"{folder}: {MANIFEST} is damaged; it has no {min(missing)!r}.")
     return manifest
 

@@ -87,7 +87,7 @@ def _write_sources(inputs: Inputs, pages: dict[str, Page]) -> Path:
     shutil.rmtree(folder, ignore_errors=True)
     (folder / language()).mkdir(parents=True)
     for page in pages.values():
-        if page.run and page.run.outputs:
+        if page.downloadable:
             nbformat.write(page.notebook(), inputs.root / notebook_file(page.chapter))
     toc = folder / "_toc.yml"
     toc.write_text(yaml.safe_dump(contents(inputs)), "utf-8")

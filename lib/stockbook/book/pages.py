@@ -7,6 +7,7 @@ from typing import Any
 from nbformat import NotebookNode
 
 from stockbook.book import prose
+from stockbook.book.catalogues import code_messages
 from stockbook.book.chapters import Chapter, tagged
 from stockbook.book.staleness import Run, item_of
 from stockbook.errors import BuildError
@@ -26,6 +27,11 @@ class Page:
         self.items: list[dict[str, Any]] = []  # what the `result` directive shows, by position
         self.untranslated: list[str] = []
         self.markdown = "\n\n".join(self._body(run) if run else self._stub()) + "\n"
+
+    @property
+    def downloadable(self) -> bool:
+        teaches = any(tagged(cell, "teaching") for cell in self.chapter.notebook.cells)
+        return self.run is not None and teaches
 
     def notebook(self) -> NotebookNode:
         """In the edition's language, with no outputs: it is for running."""
@@ -51,8 +57,8 @@ class Page:
         if self.untranslated:
             notice = tr("Passages of this page that have no translation are shown as written.")
             parts.append(f":::{{note}}\n{notice}\n:::")
-        if run.outputs:
-            label = tr("Download this chapter as a notebook")
+        if self.downloadable:
+            label = tr("Download this chapter as a notebook, to run inside the report’s folder")
             link = f"{{download}}`{label} </{notebook_file(self.chapter)}>`"
             parts.append(f":::{{container}} web-only\n{link}\n:::")
         return parts
@@ -82,6 +88,8 @@ class Page:
         return catalogue(language()).get(source, source)
 
     def _code(self, cell: NotebookNode, outputs: list[dict[str, Any]]) -> str:
+        for message in code_messages(cell.source):
+            self._translate(message)  # only to note those that have no translation
         code = f"{FENCE}{{code-block}} python\n:class: web-only\n\n{cell.source}\n{FENCE}"
         items = [item_of(output) or _foreign(output) for output in outputs]
         results = "\n".join(self._result(item) for item in items if item["kind"] != "values")

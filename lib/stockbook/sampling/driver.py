@@ -64,7 +64,7 @@ def _warm_up(
         move = IndependenceMove(target, proposal, tries=2, sweeps=3 * effort)
         return move, Points(*(part[rows] for part in last))
     proposal, acceptance = warmup.by_importance(target, min(effort, 4), random)
-    # Below about 100 points, a call costs the same whatever its size.
-    tries = effort * math.ceil(min(max(3.5 / acceptance**2, 100 / walkers), 30))
+    # With few walkers, one that sticks weighs more in R-hat.
+    tries = effort * math.ceil(min(max(4 / acceptance**2, 80 / walkers), 30))
     # Walkers start scattered far and wide, so that R-hat can see one that fails to come in.
     return IndependenceMove(target, proposal, tries), target.start(walkers, random)

@@ -80,6 +80,8 @@ class Mixture:
 
     def _distance(self, x: Array) -> Array:
         """Squared Mahalanobis distance, by (component, point)."""
+        if x.size * len(self.means) < 50_000:  # quicker at once, while it fits the cache
+            return (((x - self.means[:, None]) @ self._whiten) ** 2).sum(2)
         whitened = (
             (x - mean) @ matrix for mean, matrix in zip(self.means, self._whiten, strict=True)
         )

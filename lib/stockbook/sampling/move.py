@@ -10,6 +10,8 @@ from stockbook.arrays import Array
 from stockbook.sampling.mixture import Mixture
 from stockbook.sampling.target import Points, Target
 
+BATCH = 4000  # points: enough to hide the cost of a call
+
 
 @dataclass(frozen=True)
 class Proposal:
@@ -50,6 +52,7 @@ class IndependenceMove(emcee.moves.Move):
 
     def __init__(self, target: Target, proposal: Proposal, tries: int, sweeps: int = 1) -> None:
         self.target, self.proposal, self.tries, self.sweeps = target, proposal, tries, sweeps
+        self._ahead: list[tuple[Array, ...]] = []
 
     def propose(self, model: Any, state: emcee.State) -> tuple[emcee.State, Any]:
         points = self.target.unpack(state.coords)
@@ -63,16 +66,28 @@ class IndependenceMove(emcee.moves.Move):
         return moved, (coords != state.coords).any(1)
 
     def _update_groups(self, now: Points, density: Array, random: Any) -> tuple[Points, Array]:
-        shared = self._repeat(now.shared)
-        residuals = self.proposal.sample_residuals(len(shared), random)
-        noise = random.standard_normal((len(shared), *now.noise.shape[1:]))
-        new = Points(shared, residuals + self.proposal.shift(shared), noise)
-        local, noise = np.concatenate([now.local, new.local]), np.concatenate([now.noise, noise])
-        density = np.concatenate([density, self.target.log_density(new)])
-        residuals = np.concatenate([now.local - self.proposal.shift(now.shared), residuals])
-        kept = self._metropolis(density - self.proposal.logpdf_residuals(residuals), random)
-        pick = kept, np.arange(self.target.groups)
+        log_proposal = self.proposal.logpdf_residuals(now.local - self.proposal.shift(now.shared))
+        current = (now.local, now.noise, density, log_proposal)
+        local, noise, density, log_proposal = (
+            np.concatenate(pair)
+            for pair in zip(current, self._tries(now.shared, random), strict=True)
+        )
+        pick = self._metropolis(density - log_proposal, random), np.arange(self.target.groups)
         return Points(now.shared, local[pick], noise[pick]), density[pick]
+
+    def _tries(self, shared: Array, random: Any) -> tuple[Array, ...]:
+        """Each group's proposed parameters and noise, with target and proposal densities."""
+        if not self._ahead:
+            # With nothing shared, the proposals of many steps can be evaluated together.
+            steps = 1 if self.proposal.shared else max(1, BATCH // (self.tries * len(shared)))
+            shared = np.concatenate([shared] * self.tries * steps)
+            residuals = self.proposal.sample_residuals(len(shared), random)
+            local = residuals + self.proposal.shift(shared)
+            noise = random.standard_normal((len(shared), self.target.groups, self.target.states))
+            density = self.target.log_density(Points(shared, local, noise))
+            parts = (local, noise, density, self.proposal.logpdf_residuals(residuals))
+            self._ahead = list(zip(*(np.split(part, steps) for part in parts), strict=True))
+        return self._ahead.pop()
 
     def _update_shared(self, now: Points, density: Array, random: Any) -> tuple[Points, Array]:
         """The groups keep their residuals and noise, and so follow the shared parameters."""

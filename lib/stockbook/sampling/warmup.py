@@ -14,6 +14,7 @@ from stockbook.sampling.target import Points, Target
 
 MAX_ROUNDS = 60
 REFINEMENTS = 5
+EVEN_ENOUGH = 0.6  # the effective share of its draws at which a mixture needs no more refining
 NOTHING_FITS = (
     "The priors leave no stock large enough to have given the catches. Check their units, and"
     " widen the prior on the stock's size."
@@ -32,7 +33,10 @@ def by_importance(target: Target, effort: int, random: Any) -> tuple[Proposal, f
     x, density, proposed = np.empty((0, dimension)), np.empty(0), np.empty(0)
     for _ in range(REFINEMENTS):
         new, new_density = _draws(target, mixture, 2 * count, random)
-        acceptance = _acceptance(new_density - mixture.logpdf(new)) * len(new) / (2 * count)
+        weights = np.exp((ratios := new_density - mixture.logpdf(new)) - ratios.max())
+        acceptance = _acceptance(weights) * len(new) / (2 * count)
+        if used and effort == 1 and _ess(weights) > EVEN_ENOUGH * 2 * count:
+            break
         used.append(mixture)
         by_all = np.logaddexp.reduce([earlier.logpdf(new) for earlier in used])
         proposed = np.concatenate([np.logaddexp(proposed, mixture.logpdf(x)), by_all])
@@ -82,9 +86,9 @@ def _fit(x: Array, log_weights: Array, ess: float, random: Any) -> Mixture:
     return Mixture.fit(x[rows], copies.astype(float), components, random)
 
 
-def _acceptance(log_weights: Array) -> float:
+def _acceptance(weights: Array) -> float:
     """The mean of min(w, w') over pairs of draws, over the mean weight."""
-    weights = np.sort(np.exp(log_weights - log_weights.max()))[::-1]
+    weights = np.sort(weights)[::-1]
     return float((weights * (2 * np.arange(len(weights)) + 1)).mean() / weights.sum())
 
 

@@ -36,7 +36,9 @@ class Layout:
 
     @property
     def paths(self) -> list[Path]:
-        return list(dict.fromkeys(c.path for c in [self.catch, *self.indices, *self.errors.values()]))
+        return list(
+            dict.fromkeys(c.path for c in [self.catch, *self.indices, *self.errors.values()])
+        )
 
     def account(self) -> str:
         """What was taken for what, since a wrong guess would give a report that looks right."""
@@ -55,7 +57,7 @@ class Files:
         for path, table in self.tables.items():
             if not (years := names.find_header(table, year)):
                 raise InputError(
-                    f"{path.name}: no column of years among {', '.join(table)}. Name it with --year."
+                    f"{path.name}: no year among {', '.join(table)}. Name its column with --year."
                 )
             self.columns += [Found(path, years, header) for header in table if header != years]
 
@@ -93,8 +95,14 @@ def lay_out(
     files = Files(paths, year, options)
     catches = files.one(catch, "--catch") if catch else _catch(files)
     others = [column for column in files.columns if column != catches]
-    chosen = [files.one(header, "--index") for header in indices] or ([] if effort else _indices(files, others))
-    efforts = files.one(effort or "effort", "--effort") if effort or (not chosen and files.named("effort")) else None
+    chosen = [files.one(header, "--index") for header in indices] or (
+        [] if effort else _indices(files, others)
+    )
+    efforts = (
+        files.one(effort or "effort", "--effort")
+        if effort or (not chosen and files.named("effort"))
+        else None
+    )
     if efforts and efforts.path != catches.path:
         raise InputError("--effort: put the effort in the same file as the catch.")
     if not chosen and not efforts:
@@ -103,7 +111,9 @@ def lay_out(
             f" with --effort. The columns are: {', '.join(column.header for column in others)}."
         )
     if len({column.header for column in chosen}) < len(chosen):
-        raise InputError("Two indices have the same name. Give a file of standard errors with --se.")
+        raise InputError(
+            "Two indices have the same name. Give a file of standard errors with --se."
+        )
     errors = Files([se], year, options) if se else None
     return Layout(
         name,
@@ -123,7 +133,11 @@ def _words(column: Found) -> set[str]:
 
 
 def _catch(files: Files) -> Found:
-    likely = [c for c in files.columns if _words(c) & {"catch", "landings"} and not _words(c) & {"per", "par"}]
+    likely = [
+        c
+        for c in files.columns
+        if _words(c) & {"catch", "landings"} and not _words(c) & {"per", "par"}
+    ]
     return likely[0] if len(likely) == 1 else files.one("catch", "--catch")
 
 

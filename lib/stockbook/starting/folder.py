@@ -34,7 +34,9 @@ def start(folder: Path, layout: Layout | None = None) -> None:
     sample = sample_folder()
     with tempfile.TemporaryDirectory() as temporary:
         draft = Path(temporary, "report")
-        shutil.copytree(sample / "chapters", draft / "chapters", ignore=LEFTOVERS, copy_function=shutil.copyfile)
+        shutil.copytree(
+            sample / "chapters", draft / "chapters", ignore=LEFTOVERS, copy_function=shutil.copyfile
+        )
         for name in BOOK_FILES:
             shutil.copyfile(sample / name, draft / name)
         (draft / ".gitignore").write_text("_build/\n", "utf-8")

@@ -54,5 +54,6 @@ def sources_text(layout: Layout) -> str:
     )
     return (
         "# Where each file comes from, for the report's appendix. `kind` is observed, published or\n"
-        "# simulated; results from a simulated file say so, and give no advice.\n" + "".join(entries)
+        "# simulated; results from a simulated file say so, and give no advice.\n"
+        + "".join(entries)
     )

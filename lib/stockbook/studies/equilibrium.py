@@ -58,9 +58,9 @@ def trials(inputs: Inputs, stock: StockData) -> list[Trial]:
 
 def check(stock: StockData) -> None:
     settings, problems = stock.settings.equilibrium, Problems()
-    for _, data in _series(stock, settings) if settings else ():
+    for _, (catch, index) in _series(stock, settings) if settings else ():
         with problems.gather(f"stocks.{stock.key}.equilibrium"):
-            _estimate(stock, *data, "fox")
+            _estimate(stock, catch, index, "fox")
     problems.raise_any()
 
 

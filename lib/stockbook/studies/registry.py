@@ -15,4 +15,5 @@ TURNED_ON_BY: dict[str, Callable[[Settings], Any]] = {
     "cohort": lambda s: s.cohort,
     "depletion": lambda s: s.depletion,
     "environment": lambda s: s.environment,
+    "glossary": lambda s: s.teaching,
 }

@@ -51,7 +51,8 @@ def load_stocks(inputs: Inputs) -> list[StockData]:
 
 def load_stock(inputs: Inputs, key: str) -> StockData:
     stock, problems = inputs.settings.stocks[key], Problems()
-    index, origins, notes = {}, [stock], []
+    index, origins = {}, [stock]
+    notes: list[str] = []
     se: dict[str, pd.Series] = {}
     with problems.gather():
         catch, notes = _catch(inputs, stock)
@@ -83,7 +84,9 @@ def _rows(inputs: Inputs, stock: Stock, source: SeriesSource, **more: Any) -> pd
 
 
 def _faults(rows: pd.DataFrame, file: str, header: str, cause: str) -> list[str]:
-    return [f"{file}, row {n}, column {header!r}, year {y}: {cause}" for n, y in rows["year"].items()]
+    return [
+        f"{file}, row {n}, column {header!r}, year {y}: {cause}" for n, y in rows["year"].items()
+    ]
 
 
 def _catch(inputs: Inputs, stock: Stock) -> tuple[pd.Series, list[str]]:
@@ -113,8 +116,8 @@ def _index(inputs: Inputs, stock: Stock, key: str) -> tuple[pd.Series, pd.Series
     """The series, its standard errors if any, and the settings it is made from."""
     entry = stock.indices[key]
     if isinstance(entry, IndexSource):
-        models = filter(None, (stock.equilibrium, stock.dynamic))
-        logged = any(key in (model.indices or stock.indices) for model in models)
+        models = (stock.equilibrium, stock.dynamic)
+        logged = any(model and key in (model.indices or stock.indices) for model in models)
         return _from_file(inputs, stock, entry, logged), entry.se and inputs.series(entry.se), entry
     if isinstance(entry, StandardisedIndex):
         return indices.standardised_series(inputs, entry.standardised)

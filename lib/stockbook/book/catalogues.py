@@ -1,0 +1,102 @@
+"""Finding the text to translate, and keeping the gettext files in step with it.
+
+Run as a module from the checkout, it updates the library's own files.
+"""
+
+from collections.abc import Iterable
+from io import BytesIO
+from pathlib import Path
+
+from babel.messages import Catalog
+from babel.messages.extract import extract
+from babel.messages.pofile import read_po, write_po
+
+from stockbook import text
+from stockbook.book import prose
+from stockbook.book.chapters import read_chapter
+from stockbook.fingerprint import PACKAGE
+
+# One file a subject. Text that two subjects share, or that belongs to none, is "common".
+SUBJECTS = (
+    "cohort",
+    "depletion",
+    "environment",
+    "fishery",
+    "indices",
+    "equilibrium",
+    "dynamic",
+    "advice",
+)
+
+
+def code_messages(code: str) -> list[str]:
+    found = extract("python", BytesIO(code.encode()), keywords={"tr": None})
+    return [str(message) for _, message, _, _ in found]
+
+
+def page_messages(root: Path) -> dict[str, list[str]]:
+    """By page."""
+    found: dict[str, list[str]] = {}
+    for path in [root / "index.md", *sorted((root / "chapters").glob("*.md"))]:
+        chapter = read_chapter(root, path.relative_to(root).with_suffix("").as_posix())
+        found[chapter.name] = [
+            message
+            for cell in chapter.notebook.cells
+            for message in (code_messages if cell.cell_type == "code" else prose.messages)(
+                cell.source
+            )
+        ]
+    return found
+
+
+def library_messages(checkout: Path) -> dict[str, list[str]]:
+    """The text of the sample's pages and of the library, by subject."""
+    places = page_messages(checkout) | {
+        path.relative_to(PACKAGE).as_posix(): code_messages(path.read_text("utf-8"))
+        for path in sorted(PACKAGE.rglob("*.py"))
+    }
+    owner: dict[str, str] = {}
+    for place, messages in places.items():
+        subject = next((name for name in SUBJECTS if name in place), "common")
+        for message in messages:
+            owner[message] = subject if owner.get(message, subject) == subject else "common"
+    return {s: [m for m in owner if owner[m] == s] for s in (*SUBJECTS, "common")}
+
+
+def update(path: Path, messages: Iterable[str], language: str, known: dict[str, str]) -> int:
+    """Write these messages, with the translations that are known; return how many have none.
+
+    A translation whose source has changed a little is kept as fuzzy: a draft, never shown.
+    """
+    template = Catalog()
+    for message in messages:
+        template.add(message)
+    catalog = Catalog(language, fuzzy=False)
+    if path.exists():
+        with path.open("rb") as file:
+            catalog = read_po(file)
+    catalog.update(template, update_creation_date=False)
+    for entry in catalog:
+        entry.flags -= {"python-format", "python-brace-format"}
+        if entry.id in known and (entry.fuzzy or not entry.string):
+            entry.string, entry.flags = known[str(entry.id)], set()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as file:
+        write_po(file, catalog, width=100, no_location=True, ignore_obsolete=bool(known))
+    return sum(entry.fuzzy or not entry.string for entry in catalog if entry.id)
+
+
+def update_report(root: Path, language: str) -> tuple[Path, int]:
+    """A user's file holds only what the library does not translate."""
+    built_in = text.catalogue(language)
+    own = [m for messages in page_messages(root).values() for m in messages if m not in built_in]
+    path = root / "locales" / language / "report.po"
+    return path, update(path, own, language, {})
+
+
+if __name__ == "__main__":
+    for language in text.LANGUAGES[1:]:
+        known = text.catalogue(language)
+        for subject, messages in library_messages(Path.cwd()).items():
+            path = text.LOCALES / language / f"{subject}.po"
+            print(f"{path}: {update(path, messages, language, known)} to translate")

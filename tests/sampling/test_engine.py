@@ -1,0 +1,95 @@
+import numpy as np
+import pandas as pd
+import pytest
+from arviz_stats.base import array_stats
+from pytest import approx
+from scipy import stats
+from scipy.special import logsumexp
+
+from known_stock import calibration_ranks
+from stockbook.sampling.convergence import converged, diagnose
+from stockbook.sampling.mixture import Mixture
+from stockbook.sampling.space import Space
+from stockbook.statespace import Process, Start, pool
+
+
+def likelihood(growth, removal, y, mid_step, count):
+    """Of one index with sd 0.2, under process sd 0.15 from log stock 0."""
+    ones, y = np.ones(count), np.array(y)[None, :, None]
+    observations = pool(np.nan_to_num(y) * ones, np.full((1, 1, count), 0.04), np.isfinite(y) * 1.0)
+    process = Process(Start(0 * ones, 0.15), 0.15 * ones, growth, removal, observations, mid_step)
+    noise = np.random.default_rng(1).standard_normal((y.size + 1, count))
+    with np.errstate(invalid="ignore"):
+        return process.evaluate(noise)[1]
+
+
+def test_a_linear_model_has_its_exact_likelihood_on_every_path():
+    y, steps = np.array([0.1, -0.2, np.nan, -0.5, -0.4]), np.arange(5)
+    weights = likelihood(lambda x: (0.9 * np.exp(x),) * 2, np.zeros((5, 1)), y, False, 10)
+    covariance = 0.15**2 * (np.minimum.outer(steps, steps) + 1) + 0.04 * np.eye(5)
+    seen = np.isfinite(y)
+    exact = stats.multivariate_normal(steps[seen] * np.log(0.9), covariance[seen][:, seen])
+    assert weights == approx(exact.logpdf(y[seen]))
+
+
+@pytest.mark.parametrize("mid_step", [False, True])
+def test_the_mean_weight_is_the_likelihood_by_brute_force(mid_step):
+    y, removal = [-0.1, -0.45, -0.9], np.array([[0.25], [0.2], [0.3]])
+    weights = likelihood(lambda x: (0.95 * np.exp(x),) * 2, removal, y, mid_step, 100_000)
+    random = np.random.default_rng(2)
+    stock = random.lognormal(0, 0.15, 2_000_000)
+    density = np.ones_like(stock)
+    for seen, (taken,) in zip(y, removal, strict=True):
+        left = 0.95 * stock - taken
+        after = np.maximum(left, 1e-9) * random.lognormal(0, 0.15, len(stock))
+        density *= (left > 0) * stats.norm.pdf(
+            seen, np.log((stock + after) / 2 if mid_step else stock), 0.2
+        )
+        stock = after
+    assert logsumexp(weights) - np.log(weights.size) == approx(np.log(density.mean()), abs=0.01)
+
+
+def test_ranks_of_the_truth_are_uniform():
+    """A short simulation-based calibration. benchmarks/calibration.py is the long one."""
+    ranks = pd.DataFrame(calibration_ranks(seed) for seed in range(40)).drop(columns="converged")
+    assert min(stats.kstest(column, "uniform").pvalue for _, column in ranks.items()) > 0.001
+
+
+@pytest.mark.parametrize(
+    "prior",
+    [stats.lognorm(1, scale=3), stats.loguniform(1e-3, 10), stats.beta(8, 2), stats.norm(5, 1)],
+)
+def test_a_prior_keeps_its_mass_and_mean_on_the_unbounded_scale(prior):
+    u = np.linspace(-8, 8, 40_001)
+    values, log_prior = Space({"x": prior}).natural(u[:, None])
+    assert np.trapezoid(np.exp(log_prior), u) == approx(1, abs=1e-4)
+    assert np.trapezoid(values["x"] * np.exp(log_prior), u) == approx(prior.mean(), rel=1e-4)
+
+
+def test_the_mixture_draws_from_the_density_that_it_reports():
+    random = np.random.default_rng(1)
+    x = random.standard_normal((3000, 3)) @ [[1, 0.8, 0], [0, 0.6, 0.3], [0, 0, 2]]
+    mixture = Mixture.fit(x, np.ones(3000), 4, random)
+    draws = mixture.sample(200_000, random)
+    narrow = stats.multivariate_normal(np.zeros(3), 0.3 * np.cov(x.T))
+    assert np.exp(narrow.logpdf(draws) - mixture.logpdf(draws)).mean() == approx(1, abs=0.02)
+
+
+def chains(correlation, shift=0.0):
+    x = np.random.default_rng(3).standard_normal((400, 8))
+    for step in range(1, 400):
+        x[step] += correlation * x[step - 1]
+    return np.exp(x + shift * (np.arange(8) == 0)).round(2)  # with ties, as rejections make
+
+
+@pytest.mark.parametrize(("correlation", "shift"), [(0, 0), (0.6, 0), (0.9, 0), (0.3, 2)])
+def test_diagnostics_match_arviz(correlation, shift):
+    x = chains(correlation, shift)
+    ours = diagnose(pd.DataFrame({"x": x.ravel()}), walkers=8).loc["x"]
+    assert ours["r_hat"] == approx(array_stats.rhat(x.T), abs=1e-6)
+    assert ours["ess"] == approx(array_stats.ess(x.T), rel=0.03)
+
+
+def test_one_stray_chain_fails_convergence():
+    assert converged(diagnose(pd.DataFrame({"x": chains(0).ravel()}), 8))
+    assert not converged(diagnose(pd.DataFrame({"x": chains(0, 1).ravel()}), 8))
