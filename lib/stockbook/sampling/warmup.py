@@ -13,7 +13,6 @@ from stockbook.sampling.move import IndependenceMove, Proposal
 from stockbook.sampling.target import Points, Target
 
 MAX_ROUNDS = 60
-REFINEMENTS = 5
 EVEN_ENOUGH = 0.6  # the effective share of its draws at which a mixture needs no more refining
 NOTHING_FITS = (
     "The priors leave no stock large enough to have given the catches. Check their units, and"
@@ -31,7 +30,7 @@ def by_importance(target: Target, effort: int, random: Any) -> tuple[Proposal, f
     mixture = _approach(target, count, random)
     used: list[Mixture] = []
     x, density, proposed = np.empty((0, dimension)), np.empty(0), np.empty(0)
-    for _ in range(REFINEMENTS):
+    for _ in range(8 if dimension <= 8 else 5):  # a round costs more in many dimensions
         new, new_density = _draws(target, mixture, 2 * count, random)
         weights = np.exp((ratios := new_density - mixture.logpdf(new)) - ratios.max())
         acceptance = _acceptance(weights) * len(new) / (2 * count)

@@ -1,0 +1,125 @@
+"""The sample report as built, in both languages and in a real browser.
+
+.ci/run builds it, then names its _build folder in STOCKBOOK_BUILT.
+"""
+
+import json
+import os
+import re
+import shutil
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pandas as pd
+import pytest
+from bs4 import BeautifulSoup
+from pypdf import PdfReader
+from selenium import webdriver
+from selenium.webdriver.support.wait import WebDriverWait
+
+from stockbook.comparing import compare
+
+BUILT = Path(os.environ.get("STOCKBOOK_BUILT", "")).resolve()
+pytestmark = pytest.mark.skipif(
+    "STOCKBOOK_BUILT" not in os.environ, reason="STOCKBOOK_BUILT is not set"
+)
+editions = pytest.mark.parametrize("edition", [BUILT, BUILT / "fr"], ids=["en", "fr"])
+
+
+def pages(edition):
+    found = [edition / "html" / "index.html", *sorted(edition.glob("html/chapters/*.html"))]
+    assert len(found) > 10
+    return found
+
+
+@cache
+def soup(path):
+    return BeautifulSoup(path.read_text("utf-8"), "html.parser")
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    flags = ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync"]
+    flags += ["disable-background-networking", "disable-component-update"]
+    flags += [f"user-data-dir={tmp_path_factory.mktemp('browser')}"]
+    flags += ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    for flag in flags:
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"performance": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
+        driver.get("about:blank")
+        driver.get_log("performance")  # the browser's own start page
+        yield driver
+
+
+@editions
+@pytest.mark.parametrize("width", [1300, 390])
+def test_pages_render_offline_and_fit_the_screen(browser, edition, width):
+    metrics = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+    unrendered = "return document.querySelectorAll('.math:not(:has(mjx-container))').length"
+    for path in pages(edition):
+        browser.get(path.as_uri())
+        WebDriverWait(browser, 60, 0.1).until(lambda b: b.execute_script(unrendered) == 0)
+        assert browser.execute_script("return document.querySelector('mjx-merror')") is None, path
+        assert browser.execute_script("return document.documentElement.scrollWidth") <= width, path
+        events = [
+            json.loads(entry["message"])["message"] for entry in browser.get_log("performance")
+        ]
+        urls = [
+            e["params"]["request"]["url"]
+            for e in events
+            if e["method"] == "Network.requestWillBeSent"
+        ]
+        assert path.as_uri() in urls
+        assert [url for url in urls if not url.startswith(("file:", "data:"))] == []
+        assert [e for e in events if e["method"] == "Network.loadingFailed"] == [], path
+
+
+@editions
+def test_every_link_leads_somewhere(edition):
+    for path in pages(edition):
+        for link in soup(path).select("a[href]"):
+            url = urlsplit(link["href"])
+            target = (path.parent / unquote(url.path)).resolve() if url.path else path
+            assert url.scheme or target.is_file(), (path, link["href"])
+            if url.fragment and not url.scheme:
+                assert soup(target).find(id=unquote(url.fragment)), (path, link["href"])
+
+
+@editions
+def test_pages_hold_no_raw_markup_and_every_figure_has_alt_text(edition):
+    for path in pages(edition):
+        article = BeautifulSoup(str(soup(path).article), "html.parser")
+        assert all(len(image["alt"]) > 15 for image in article.select("figure img"))
+        for tag in article.select("pre, .math"):
+            tag.decompose()
+        assert not re.findall(r"\b(?:nan|NaN|None|inf)\b|[{}$\\]|\*\*", article.get_text()), path
+
+
+@editions
+def test_the_summary_takes_at_most_two_pages(edition):
+    reader = PdfReader(edition / "report.pdf")
+    first, second = [entry for entry in reader.outline if not isinstance(entry, list)][:2]
+    assert first.title.startswith("1.")
+    assert (
+        reader.get_destination_page_number(second) - reader.get_destination_page_number(first) <= 2
+    )
+
+
+def test_the_french_numbers_are_the_english_ones():
+    comparison = compare(BUILT / "results", BUILT / "fr" / "results")
+    assert len(comparison.identical) > 50
+    assert not (comparison.different or comparison.within_error or comparison.context)
+
+
+def test_simulated_tables_say_so_and_stay_out_of_the_summary():
+    tables = json.loads((BUILT / "results" / "manifest.json").read_text("utf-8"))["tables"]
+    for name, table in tables.items():
+        assert table["simulated"] == table["caption"].endswith("Simulated data."), name
+        if table["chapter"] in ("cohort", "depletion", "environment", "summary"):
+            assert table["simulated"] == (table["chapter"] != "summary"), name
+    assert len(pd.read_csv(BUILT / "results" / "summary-status.csv")) == 7

@@ -1,0 +1,58 @@
+"""To mend a failure here, run `python -m stockbook.book.catalogues` and fill in the .po files."""
+
+import ast
+import re
+import string
+
+import pytest
+from babel.messages.pofile import read_po
+
+from books import ROOT
+from stockbook import text
+from stockbook.book.catalogues import library_messages
+from stockbook.book.chapters import read_chapter
+
+MESSAGES = library_messages(ROOT)
+ROLE = r"\{[\w:]+\}`.*?`"
+
+
+def entries(subject):
+    with (text.LOCALES / "fr" / f"{subject}.po").open("rb") as file:
+        return {entry.id: entry for entry in read_po(file) if entry.id}
+
+
+def fixed_parts(message):
+    """Roles, code, maths and fields, which a translation must keep. Only decimals may differ."""
+    message = message.replace("{,}", ".")
+    marked = re.findall(rf"{ROLE}|`.*?`|\$.*?\$", message)
+    rest = re.sub(rf"{ROLE}|`.*?`|\$.*?\$", "", message)
+    fields = {(name, spec) for _, name, spec, _ in string.Formatter().parse(rest) if name}
+    return set(marked), fields
+
+
+@pytest.mark.parametrize("subject", MESSAGES)
+def test_nothing_is_missing_or_outdated(subject):
+    found = entries(subject)
+    assert set(found) == set(MESSAGES[subject])
+    assert [source for source, entry in found.items() if entry.fuzzy or not entry.string] == []
+
+
+@pytest.mark.parametrize("subject", MESSAGES)
+def test_translations_keep_every_number_reference_and_formula(subject):
+    for source, entry in entries(subject).items():
+        assert fixed_parts(entry.string) == fixed_parts(source), source
+
+
+def test_every_template_is_a_literal_that_can_be_extracted():
+    sources = [path.read_text("utf-8") for path in (ROOT / "lib").rglob("*.py")]
+    for path in (ROOT / "chapters").glob("*.md"):
+        sources += read_chapter(ROOT, f"chapters/{path.stem}").code
+    calls = [
+        node
+        for source in sources
+        for node in ast.walk(ast.parse(source))
+        if isinstance(node, ast.Call)
+    ]
+    templates = [call.args[0] for call in calls if getattr(call.func, "id", "") == "tr"]
+    assert len(templates) > 100
+    assert [ast.unparse(node) for node in templates if not isinstance(node, ast.Constant)] == []
