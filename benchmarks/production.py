@@ -37,7 +37,8 @@ def report(name, fit, seconds):
     ess, r_hat = fit.convergence["ess"].min(), fit.convergence["r_hat"].max()
     msy = fit.draws["msy"].quantile([0.05, 0.5, 0.95]).round(-1).tolist()
     print(
-        f"{name}: ESS {ess:.0f}, R-hat {r_hat:.3f}, {seconds:.1f} s, {ess / seconds:.1f} ESS/s, MSY {msy}"
+        f"{name}: ESS {ess:.0f}, R-hat {r_hat:.3f}, {seconds:.1f} s, "
+        f"{ess / seconds:.1f} ESS/s, MSY {msy}"
     )
     return ess / seconds
 

@@ -38,7 +38,8 @@ report = Report()
 stock = load_stock(report, "own")
 report.quote(total=stock.catch.sum(), name=stock.name, no=False)
 show = report.on(stock.settings)
-show.table("catch", pd.DataFrame({stock.name: [stock.name], "total": stock.catch.sum()}), stock.name)
+frame = pd.DataFrame({stock.name: [stock.name], "total": stock.catch.sum()})
+show.table("catch", frame, stock.name)
 figure, (ax,) = style.panels()
 style.yearly(ax, stock.catch, stock.name + "$\\\\bad{$")
 style.legend(figure)
@@ -138,10 +139,7 @@ def test_users_text_stays_text(built):
     assert page(site).select_one("figure img")["alt"] == HOSTILE
     assert page(site).select_one("table.result td").get_text() == HOSTILE
     assert pdf_text(site).count(HOSTILE) >= 2
-    assert (
-        list(pd.read_csv(site / "results" / "first-catch.csv").iloc[0].items())[0]
-        == ("'" + HOSTILE,) * 2
-    )
+    assert pd.read_csv(site / "results" / "first-catch.csv").loc[0, "'" + HOSTILE] == "'" + HOSTILE
 
 
 def test_the_manifest(built):

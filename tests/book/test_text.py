@@ -44,6 +44,7 @@ def test_a_table_keeps_zero_and_missing_apart():
 
 
 def test_prose_is_translated_and_code_and_maths_are_not():
-    source = "# Title\n\nOne\ntwo.\n\n$$\na\n\nb\n$$ (eq)\n\n:::{note} Aim\n- x\n  y\n- z\n:::\n\n```{toc}\n```"
-    expected = "# TITLE\n\nONE TWO.\n\n$$\na\n\nb\n$$ (eq)\n\n:::{note} AIM\n- X Y\n- Z\n:::\n\n```{toc}\n```"
+    kept = "\n\n$$\na\n\nb\n$$ (eq)\n\n```{toc}\n```\n\n"
+    source = "# Title\n\nOne\ntwo." + kept + ":::{note} Aim\n- x\n  y\n- z\n:::"
+    expected = "# TITLE\n\nONE TWO." + kept + ":::{note} AIM\n- X Y\n- Z\n:::"
     assert prose.rewrite(source, str.upper) == expected

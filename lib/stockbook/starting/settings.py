@@ -53,7 +53,7 @@ def sources_text(layout: Layout) -> str:
         for path in layout.paths
     )
     return (
-        "# Where each file comes from, for the report's appendix. `kind` is observed, published or\n"
+        "# Where each file comes from, for the appendix. `kind` is observed, published or\n"
         "# simulated; results from a simulated file say so, and give no advice.\n"
         + "".join(entries)
     )
