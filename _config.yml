@@ -1,6 +1,5 @@
 # The title and author come from assessment.yml.
-only_build_toc_files: true
-exclude_patterns: [_build, .venv, lib, data, docs, tests, benchmarks]
+exclude_patterns: [_build, ".*", lib, data, docs, tests, benchmarks]
 bibtex_bibfiles: [references.bib]
 
 # Stockbook's extension runs the chapters: in parallel, and again whenever their inputs change.

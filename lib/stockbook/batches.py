@@ -24,7 +24,7 @@ def jobs() -> int:
 
 
 def fits_folder(root: Path) -> Path:
-    return root / "_build" / "cache" / "fits" / fingerprint.library()
+    return root / "_build" / "cache" / "fits" / fingerprint.models()
 
 
 def cached(root: Path, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> T:
@@ -80,7 +80,7 @@ def connect(address: str) -> Any:
         client = Client(address, timeout=10)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler: no Dask scheduler answers at {address}: {error}") from None
-    if set(client.run(fingerprint.library).values()) - {fingerprint.library()}:
+    if set(client.run(fingerprint.models).values()) - {fingerprint.models()}:
         client.close()
         raise InputError(
             f"--scheduler: the workers at {address} have another version of Stockbook, Python or"
@@ -96,8 +96,9 @@ def _call(function: Callable[..., T], args: tuple[Any, ...], kwargs: dict[str, A
 
 
 def _entry(root: Path, function: Callable[..., Any], args: Any, kwargs: Any) -> Path:
-    if not function.__module__.startswith("stockbook.") or "<" in function.__qualname__:
-        raise TypeError("only the library's top-level functions are cached: other code may change")
+    package, layer, *_ = [*function.__module__.split("."), ""]
+    if package != "stockbook" or layer in fingerprint.PRESENTATION or "<" in function.__qualname__:
+        raise TypeError("only the library's fitting functions are cached: other code may change")
     key = joblib.hash((function.__module__, function.__qualname__, args, kwargs), "sha1")
     fits_folder(root).mkdir(parents=True, exist_ok=True)
     return fits_folder(root) / f"{key}.pickle"

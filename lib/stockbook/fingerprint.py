@@ -10,6 +10,8 @@ from pathlib import Path
 from packaging.requirements import Requirement
 
 PACKAGE = Path(__file__).parent
+TYPESETTING = ("book", "starting", "cli.py", "checking.py", "comparing.py")
+PRESENTATION = ("plots", "tables", "report.py")
 
 
 def digest(content: bytes | str) -> str:
@@ -28,12 +30,23 @@ def versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: metadata.version(name) for name in names}
 
 
+def _sources(without: tuple[str, ...]) -> str:
+    paths = PACKAGE.rglob("*.py")
+    return digest_files(p for p in paths if p.relative_to(PACKAGE).parts[0] not in without)
+
+
 @cache
 def source() -> str:
-    return digest_files(PACKAGE.rglob("*.py"))[:16]
+    return _sources(())[:16]
 
 
 @cache
 def library() -> str:
-    """Changes with any line of the library, or the version of anything it calls."""
-    return digest(source() + repr(versions()))[:16]
+    """Changes with any code that a chapter can run, or the version of anything it calls."""
+    return digest(_sources(TYPESETTING) + repr(versions()))[:16]
+
+
+@cache
+def models() -> str:
+    """The same for a fit, which outlives a change to a table or a figure."""
+    return digest(_sources(TYPESETTING + PRESENTATION) + repr(versions()))[:16]

@@ -26,8 +26,8 @@ from stockbook.errors import BuildError
 LAST_CELL = "import stockbook.report; stockbook.report.emit_sections_read()"
 # Chapters already share the cores; threads inside each would only contend.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-# These wait on the cached fits of other chapters, so they are started last.
-LATE = ("environment", "summary")
+# The slowest starts first. Those that wait on other chapters' cached fits start last.
+TURN = {"depletion": -1, "environment": 2, "summary": 1}
 
 
 def execute(chapters: list[Chapter], runs: Runs) -> None:
@@ -35,7 +35,7 @@ def execute(chapters: list[Chapter], runs: Runs) -> None:
     stop = Event()
     progress = tqdm(total=len(chapters), desc="Chapters", unit="chapter", disable=None, leave=False)
     with progress, ThreadPoolExecutor(batches.jobs()) as pool:
-        ordered = sorted(chapters, key=lambda chapter: chapter.name in LATE)
+        ordered = sorted(chapters, key=lambda chapter: TURN.get(chapter.name, 0))
         pending = {pool.submit(_run, chapter, runs, stop): chapter for chapter in ordered}
         try:
             for count, future in enumerate(as_completed(pending), 1):

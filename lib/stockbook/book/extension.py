@@ -71,6 +71,7 @@ def _configure(app: Sphinx, config: Config) -> dict[str, Page]:
     except (BuildError, InputError) as error:
         raise SphinxError(str(error)) from None
     app.warningiserror = True
+    config.include_patterns = [f"{document}.md" for document in pages]
     config.external_toc_path = str(_write_sources(inputs, pages))
     config.bibtex_reference_style = "stockbook"
     config.language = language()

@@ -28,10 +28,5 @@ def files(inputs: Inputs) -> Table:
 
 
 def versions() -> Table:
-    known = fingerprint.versions() | {"stockbook": _own_version()}
-    frame = pd.DataFrame(known.items(), columns=["package", "version"])
+    frame = pd.DataFrame(fingerprint.versions().items(), columns=["package", "version"])
     return Table(frame, {"package": tr("Package"), "version": tr("Version")})
-
-
-def _own_version() -> str:
-    return f"{fingerprint.versions()['stockbook']} ({fingerprint.source()[:10]})"
