@@ -1,6 +1,6 @@
 """The depletion model's speed, and its agreement with JAGS.
 
-Run: python benchmarks/depletion.py [study] [speed] [scaling] [agreement]
+Run: python benchmarks/depletion.py [study] [speed] [scaling] [agreement] [recovery]
 """
 
 import sys
@@ -18,7 +18,7 @@ from stockbook import batches, depletion
 from stockbook.depletion import simulation
 from stockbook.depletion.records import lay_out
 from stockbook.depletion.scenarios import Scenario, replicate
-from stockbook.simulate.depletion import sample_records
+from stockbook.simulate.depletion import sample_files, sample_records
 
 SCENARIOS = Path(__file__).parents[1] / "data/published/morocco_depletion_scenarios.csv"
 PRIORS = {
@@ -144,6 +144,18 @@ def scaling() -> None:
         print(f"{count:7}  {seconds:5.1f}  {seconds / count:8.2f}  {ess:12.0f}")
 
 
+def recovery() -> None:
+    """The pooled fit, with its default priors, on other draws of the sample's fishery."""
+    print("seed  q over truth (95% interval)  N1 over truth  seasons covered")
+    for seed in range(1, 9):
+        truth = sample_files(seed)["depletion_truth.csv"].set_index("season")
+        fit = depletion.fit_state_space(sample_records(seed), draws=1600)
+        lower, q, upper = fit.draws["q"].quantile([0.025, 0.5, 0.975]) / truth["q"].iloc[0]
+        n1 = fit.draws.filter(like="n1[").quantile([0.025, 0.5, 0.975]) / truth["n1"].to_numpy()
+        covered = ((n1.iloc[0] < 1) & (n1.iloc[2] > 1)).sum()
+        print(f"{seed}  {q:.2f} ({lower:.2f}-{upper:.2f})  {n1.iloc[1].median():.2f}  {covered}")
+
+
 def study() -> None:
     design = pd.read_csv(SCENARIOS, index_col="scenario").loc[:, :"dead"]
     calls = [
@@ -159,6 +171,6 @@ def study() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (study, speed, scaling, agreement)}
+    parts = {part.__name__: part for part in (study, speed, scaling, agreement, recovery)}
     for name in sys.argv[1:] or parts:
         parts[name]()
