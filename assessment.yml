@@ -292,7 +292,7 @@ combine:
 
 # Cohort analysis. Give one of `categories`, `tables` or `lowestoft`: see docs/settings/cohort.md.
 cohort:
-  name: {en: Octopus, fr: Poulpe}
+  name: {en: Simulated octopus, fr: Poulpe simulé}
   categories:
     landings: data/simulated/cohort_landings.csv
     samples: data/simulated/cohort_samples.csv
@@ -316,7 +316,7 @@ cohort:
 
 # Depletion within each season: see docs/settings/depletion.md.
 depletion:
-  name: {en: Octopus, fr: Poulpe}
+  name: {en: Simulated octopus, fr: Poulpe simulé}
   records:
     file: data/simulated/depletion_monthly.csv
     catch: catch_t

@@ -24,34 +24,26 @@ published/chassot2006_results.csv:
 published/ouldmeissa2008_results.csv:
   kind: published
   credit: Ould Meissa (2008)
+published/morocco_depletion_scenarios.csv:
+  kind: published
+  credit: Robert (2008)
+
+# Written by `python -m stockbook.simulate`. Each is sized like a fishery in the five reports.
 simulated/fishery_*.csv:
   kind: simulated
   credit: stockbook.simulate.fishery
 simulated/hauls*.csv:
   kind: simulated
   credit: stockbook.simulate.indices
-  units: {en: "kg, minutes, m, km²", fr: "kg, minutes, m, km²"}
 simulated/cohort_*.csv:
   kind: simulated
-  credit:
-    en: Simulated by stockbook.simulate.cohort, sized like the Senegalese octopus fishery of 1996-99
-    fr: Simulé par stockbook.simulate.cohort, à l’échelle de la pêcherie sénégalaise de poulpe de 1996-1999
+  credit: stockbook.simulate.cohort
 simulated/depletion_*.csv:
   kind: simulated
-  credit:
-    en: Simulated by stockbook.simulate.depletion, sized like the Moroccan octopus fishery of 1982-2002
-    fr: Simulé par stockbook.simulate.depletion, à l’échelle de la pêcherie marocaine de poulpe de 1982-2002
+  credit: stockbook.simulate.depletion
 simulated/sst_*.csv:
   kind: simulated
-  credit:
-    en: Simulated by stockbook.simulate.depletion, with a known effect on recruitment
-    fr: Simulé par stockbook.simulate.depletion, avec un effet connu sur le recrutement
-  units: °C
-published/morocco_depletion_scenarios.csv:
-  kind: published
-  credit: Robert (2008)
+  credit: stockbook.simulate.depletion
 simulated/environment_*.csv:
   kind: simulated
-  credit:
-    en: Simulated by stockbook.simulate.environment, with a known effect of temperature
-    fr: Simulé par stockbook.simulate.environment, avec un effet connu de la température
+  credit: stockbook.simulate.environment

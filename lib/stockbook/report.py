@@ -23,7 +23,6 @@ from stockbook.text import display, tr, use_locales
 
 __all__ = ["Report", "Show", "tr"]
 
-MIME = "application/vnd.stockbook+json"
 DPI = 180
 
 
@@ -106,7 +105,7 @@ def _find_root() -> Path:
 
 
 def _emit(kind: str, item: dict[str, Any], views: dict[str, str]) -> None:
-    show_in_notebook(views | {MIME: item | {"kind": kind}}, raw=True)
+    show_in_notebook(views | {results.MIME: item | {"kind": kind}}, raw=True)
 
 
 def emit_sections_read() -> None:

@@ -10,6 +10,7 @@ from stockbook.errors import InputError
 from stockbook.text import Text
 
 FORMAT = 1
+MIME = "application/vnd.stockbook+json"  # how a result travels in a notebook's outputs
 MANIFEST = "manifest.json"
 ERRORS = "monte-carlo-errors"
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")

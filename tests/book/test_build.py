@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 import zipfile
+from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
@@ -121,10 +122,8 @@ def stale(book):
 def test_every_format_has_the_same_sentence(built):
     total, site = stock(1)[0].sum(), built / "_build"
     sentence = f"The total is {total:,.1f} tonnes of {HOSTILE} (Table 1.1)"
-    word = BeautifulSoup(
-        zipfile.ZipFile(site / "report.docx").read("word/document.xml"), "html.parser"
-    )
-    for text in (page(site).article.get_text(), pdf_text(site), word.get_text()):
+    word = ElementTree.fromstring(zipfile.ZipFile(site / "report.docx").read("word/document.xml"))
+    for text in (page(site).article.get_text(), pdf_text(site), "".join(word.itertext())):
         assert sentence in " ".join(text.split())
         assert "Never shown" not in text and "For students" not in text
     assert pd.read_csv(site / "results" / "first-catch.csv").loc[0, "total"] == pytest.approx(

@@ -91,5 +91,5 @@ def _links(body: Any, document: str) -> None:
 def _unfold(body: Any) -> None:
     """Paper has no folds: a solution becomes a box."""
     for fold in body.select("details"):
-        fold.name, fold.attrs = "div", {"class": "admonition"}
+        fold.name, fold.attrs = "div", {"class": "admonition solution"}
         fold.summary.name = "p"

@@ -9,6 +9,7 @@ from typing import Any
 
 import nbformat
 import yaml
+from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import SphinxError
@@ -59,6 +60,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", configure, priority=100)
     app.connect("env-get-outdated", read_everything)
     app.connect("source-read", replace_source)
+    app.connect("doctree-resolved", _translate_references)
     app.connect("html-page-context", _escape_titles, priority=900)
     return {"parallel_read_safe": False}
 
@@ -93,6 +95,14 @@ def _write_sources(inputs: Inputs, pages: dict[str, Page]) -> Path:
     toc = folder / "_toc.yml"
     toc.write_text(yaml.safe_dump(contents(inputs)), "utf-8")
     return toc
+
+
+def _translate_references(app: Sphinx, tree: nodes.document, name: str) -> None:
+    """pybtex joins authors in English."""
+    for citation in tree.findall(nodes.citation):
+        for text in list(citation.findall(nodes.Text)):
+            if text.strip(", ") == "and":
+                text.parent.replace(text, nodes.Text(f" {tr('and')} "))
 
 
 def _escape_titles(app: Sphinx, name: str, template: str, context: Any, tree: Any) -> None:

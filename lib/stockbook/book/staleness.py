@@ -10,7 +10,7 @@ from stockbook import fingerprint, text
 from stockbook.book.chapters import Chapter
 from stockbook.fingerprint import digest, digest_files
 from stockbook.inputs import SETTINGS_FILE, Inputs
-from stockbook.report import MIME
+from stockbook.results import MIME
 from stockbook.settings.root import Settings
 from stockbook.settings.yaml_files import YamlFile
 

@@ -4,7 +4,6 @@ import math
 from typing import Any, Self
 
 from pydantic import model_validator
-from scipy import stats
 
 from stockbook.settings.base import Section
 
@@ -38,6 +37,8 @@ class Prior(Section):
 
     def frozen(self) -> Any:
         """The scipy distribution."""
+        from scipy import stats  # a second's import, which reading the settings should not cost
+
         family, (a, b) = self._chosen()
         match family:
             case "lognormal":

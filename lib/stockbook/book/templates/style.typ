@@ -16,7 +16,7 @@
 })
 
 // A table at the largest type that fits. Numbers never wrap; headers and text may.
-#let fitted(caption, aligns, rows) = layout(page => {
+#let fitted(caption, aligns, rows) = block(above: 1.5em, below: 1.5em, layout(page => {
   let (header, body) = (rows.first(), rows.slice(1))
   let inset = 4pt
   let base = 9pt
@@ -44,7 +44,7 @@
   let widths = grow(grow(least, full), header.map(cell => width(strong(cell))))
   let scale = calc.min(1, page.width / widths.sum())
   set par(justify: false, leading: .45em)
-  block(breakable: body.len() > 24, width: 100%, above: 1.5em, below: 1.5em, {
+  block(breakable: body.len() > 24, width: 100%, {
     block(sticky: true, below: .7em, text(size: 9.5pt, caption))
     set text(size: base * scale, hyphenate: false)
     align(center, table(
@@ -58,7 +58,7 @@
       table.hline(stroke: .8pt),
     ))
   })
-})
+}))
 
 #let book(front, body) = {
   let (title, author, lang, contents) = json(bytes(sys.inputs.cover))

@@ -1,0 +1,9 @@
+"""Write the sample's simulated files again. Run it from the checkout."""
+
+from pathlib import Path
+
+from stockbook.simulate import cohort, depletion, environment, fishery, indices
+
+for simulation in (fishery, indices, cohort, depletion, environment):
+    for name, table in simulation.sample_files().items():
+        table.to_csv(Path("data", "simulated", name), index=False, lineterminator="\n")

@@ -1,0 +1,359 @@
+# Everything the report depends on, besides the data. docs/settings/ describes each key.
+format: 1
+title:
+  en: Octopus and demersal fish of West Africa
+  fr: Poulpe et poissons démersaux d’Afrique de l’Ouest
+author:
+  en: A sample stock-assessment report
+  fr: Un exemple de rapport d’évaluation de stocks
+seed: 2006
+teaching: true  # false leaves out learning goals and exercises
+# previous_results: results-last-year  # the summary then shows what has changed
+
+advice:
+  rule: ices  # or fmsy, f0.1
+  percentile: 35
+  effort: [0.5, 0.7, 1]  # projections, as multiples of the recent effort
+
+stocks:
+  octopus:
+    name: {en: Octopus, fr: Poulpe}
+    catch: {file: data/published/mauritania_octopus_catch.csv, value: catch_t}
+    indices:
+      combined:
+        name: {en: Combined, fr: Combiné}
+        file: data/published/mauritania_octopus_indices.csv
+        value: index
+        where: {area: eez, series: combined}
+    equilibrium:
+      periods: [[1971, 2004], [1990, 2004]]
+      supposed_next_catch: 29500  # an inference, used only to explain the published values
+    dynamic:  # the model and priors of Chassot et al. (2006)
+      curve: fox-lnk
+      initial_depletion: 0.9
+      priors:
+        r: {lognormal: [3.004166, 0.816497]}  # median, sd of the logarithm
+        K: {normal: [460000, 22360.68]}  # mean, sd
+        q: {inverse_uniform: [10000, 1000000]}
+        process_sd: {loguniform: [0.006737947, 148.4132]}
+        observation_sd: {loguniform: [0.006737947, 148.4132]}
+      sensitivity: {periods: [[1990, 2004]]}
+    published: data/published/chassot2006_results.csv
+
+  thiof:
+    name: {en: Thiof, fr: Thiof}
+    years: [1991, 2006]
+    catch: &fish-catch
+      file: data/published/mauritania_demersal_catch.csv
+      value: catch_t
+      where: {taxon_as_printed: Epinephelus aeneus}
+      add_over: fleet
+    indices:
+      survey: &survey
+        name: {en: Survey, fr: Campagnes}
+        file: data/published/mauritania_demersal_survey_biomass.csv
+        value: biomass_t
+        where: {species: Epinephelus aeneus}
+      cpue: &cpue
+        name: {en: CPUE, fr: PUE}
+        file: data/published/mauritania_demersal_cpue_index.csv
+        value: index
+        where: {species: Epinephelus aeneus}
+      combined: {name: {en: Combined, fr: Combiné}, combined: thiof}
+    equilibrium: {indices: [combined, survey, cpue], lags: 5, reference_years: 3}
+    dynamic:  # the priors on r and K that Ould Meissa (2008) states
+      indices: [survey, cpue]
+      curve: fox-lnk
+      initial_depletion: 0.6
+      priors:
+        r: {normal: [0.6, 0.5]}
+        K: {normal: [3000, 3000]}
+      sensitivity: {initial_depletion: [0.8, 0.2], prior_factors: [0.5, 3]}
+    published: {file: data/published/ouldmeissa2008_results.csv, where: {stock: thiof}}
+
+  meagre:
+    name: {en: Meagre, fr: Courbine}
+    years: [1991, 2006]
+    catch: {<<: *fish-catch, where: {taxon_as_printed: Argyrosomus regius}}
+    indices:
+      survey: {<<: *survey, where: {species: Argyrosomus regius}}
+      cpue: {<<: *cpue, where: {species: Argyrosomus regius}}
+      combined: {name: {en: Combined, fr: Combiné}, combined: meagre}
+    equilibrium: {indices: [cpue, survey, combined], lags: 5, reference_years: 3}
+    published: {file: data/published/ouldmeissa2008_results.csv, where: {stock: meagre}}
+
+  rubberlip:
+    name: {en: Rubberlip grunt, fr: Diagramme}
+    years: [1991, 2006]
+    catch: {<<: *fish-catch, where: {taxon_as_printed: Plectorhynchus mediterraneus}}
+    indices:
+      survey: {<<: *survey, where: {species: Plectorhinchus mediterraneus}}
+      cpue: {<<: *cpue, where: {species: Plectorhinchus mediterraneus}}
+      combined: {name: {en: Combined, fr: Combiné}, combined: rubberlip}
+    equilibrium: {indices: [cpue, survey, combined], lags: 5, reference_years: 3}
+    published: {file: data/published/ouldmeissa2008_results.csv, where: {stock: rubberlip}}
+
+  dory:
+    name: {en: John Dory, fr: Saint-Pierre}
+    years: [1991, 2006]
+    catch: {<<: *fish-catch, where: {taxon_as_printed: Zeus faber mauritanicus}}
+    indices:
+      survey: {<<: *survey, where: {species: Zeus faber}}
+      cpue: {<<: *cpue, where: {species: Zeus faber}, leave_out: [1995]}  # printed as 0
+      combined: {name: {en: Combined, fr: Combiné}, combined: dory}
+    equilibrium: {indices: [survey, cpue, combined], lags: 5, reference_years: 3}
+    published: {file: data/published/ouldmeissa2008_results.csv, where: {stock: dory}}
+
+  drum:
+    name: {en: Canary drum, fr: Ombrine}
+    years: [1991, 2006]
+    catch: {<<: *fish-catch, where: {taxon_as_printed: Umbrina canariensis}}
+    indices:
+      survey: {<<: *survey, where: {species: Umbrina canariensis}}
+      cpue: {<<: *cpue, where: {species: Umbrina canariensis}, leave_out: [1997, 1998]}  # printed as 0
+      combined: {name: {en: Combined, fr: Combiné}, combined: drum}
+    equilibrium: {indices: [survey, cpue, combined], lags: 5, reference_years: 3}
+    published: {file: data/published/ouldmeissa2008_results.csv, where: {stock: drum}}
+
+  pandora:
+    name: {en: Red pandora, fr: Pageot}
+    years: [1991, 2006]
+    catch: {<<: *fish-catch, where: {taxon_as_printed: pagellus bellottii}}  # industrial only
+    indices:
+      survey: {<<: *survey, where: {species: Pagellus bellottii}}
+    equilibrium: {periods: [[1991, 2006], [1991, 2003]], lags: 5, reference_years: 3}
+    published: {file: data/published/ouldmeissa2008_results.csv, where: {stock: pandora}}
+
+# The fishery chapter always shows each stock's catch and indices. Each part below adds a section.
+fishery:
+  areas:  # abundance indices by area
+    name: {en: Octopus, fr: Poulpe}
+    file: data/published/mauritania_octopus_indices.csv
+    series: series
+    leave_out: [1985]  # no survey: the source interpolates
+    labels:
+      eez: {en: Whole zone, fr: Toute la zone}
+      north: {en: North, fr: Nord}
+      south: {en: South, fr: Sud}
+      survey: {en: Survey, fr: Campagnes}
+      industrial: {en: Industrial CPUE, fr: PUE industrielles}
+      combined: {en: Combined, fr: Combiné}
+
+  landings:  # catch by fleet and taxon
+    name: {en: Demersal fish, fr: Poissons démersaux}
+    file: data/published/mauritania_demersal_catch.csv
+    taxon: taxon_as_printed
+    value: catch_t
+    total: total poissons démersaux  # checked against the other rows, never added to them
+    unidentified: [autres poissons démersaux]
+    merge:  # name to show: names in the file
+      Mustelus mustelus: Mustellus mustellus
+      Arius heudelotii: Arius heudeloti
+      Liza aurita: Liza Aurita
+      Pagellus bellottii: pagellus bellottii
+      Plectorhinchus mediterraneus: Plectorhynchus mediterraneus
+      Rhizoprionodon acutus: Rhisoprionodon acutus
+    labels:
+      artisanal: {en: Artisanal, fr: Artisanale}
+      industrial: {en: Industrial, fr: Industrielle}
+
+  surveys:  # survey biomass by taxon
+    name: {en: Demersal surveys, fr: Campagnes démersales}
+    file: data/published/mauritania_demersal_survey_biomass.csv
+    taxon: species
+    value: biomass_t
+    leave_out: [1985]  # the mean of 1984 and 1986 for every taxon
+
+  allocation:  # mixed commercial categories, shared out among species
+    name: {en: Mixed trawl catch, fr: Captures mélangées au chalut}
+    catch: {file: data/simulated/fishery_categories.csv, value: catch_t}
+    profiles: {file: data/simulated/fishery_profiles.csv, value: kept_kg, discarded: discarded_kg}
+    borrow:  # a year with no profile takes the mean profile of `mean_of`
+      - {years: [1991, 1995], mean_of: [1996, 1997]}
+      - {years: [2003, 2006], mean_of: [2000, 2002]}
+    truth: {file: data/simulated/fishery_species_truth.csv, value: landed_t}
+    labels:
+      national: {en: National, fr: Nationale}
+      foreign: {en: Foreign, fr: Étrangère}
+      breams: {en: Breams, fr: Dorades}
+      mixed: {en: Mixed fish, fr: Divers poissons}
+      A: {en: Species A, fr: Espèce A}
+      B: {en: Species B, fr: Espèce B}
+      C: {en: Species C, fr: Espèce C}
+      D: {en: Species D, fr: Espèce D}
+
+  monthly:  # catch and effort by month
+    name: {en: Short-lived stock, fr: Stock à vie courte}
+    file: data/simulated/fishery_monthly.csv
+    fleet: fleet
+    catch: catch_t
+    effort: effort_days
+    effort_unit: {en: days, fr: jours}
+    first_month: 11  # the biological year runs from November to October
+    seasons: {cold: 11, warm: 6}  # the month in which each starts
+    truth: {file: data/simulated/fishery_abundance_truth.csv, value: biomass_t}
+    labels:
+      trawl: {en: Trawlers, fr: Chalutiers}
+      pots: {en: Pot boats, fr: Pirogues aux pots}
+      cold: {en: Cold season, fr: Saison froide}
+      warm: {en: Warm season, fr: Saison chaude}
+
+# Each entry turns hauls or logbook records into a yearly index; see docs/settings/indices.md.
+# A stock takes one as an index with {standardised: KEY}.
+standardise:
+  hauls:
+    name: {en: Trawl survey, fr: Campagne de chalutage}
+    unit: {en: kg per 30 minutes, fr: kg par 30 minutes}
+    records: data/simulated/hauls.csv
+    catch: catch_kg
+    effort: minutes
+    per: 30
+    keep:
+      - {column: net, none_of: torn}
+    calibrate:  # the new trawl catches 2.78 times as much
+      - {column: trawl, one_of: old, multiply: 2.78}
+    factors:
+      zone: {name: {en: Zone, fr: Zone}, column: zone}
+      depth:
+        name: {en: Depth, fr: Profondeur}
+        column: depth_m
+        cut: [30, 80]
+        labels: [Coast, Shelf, Edge]
+      season: {name: {en: Season, fr: Saison}, column: season}
+    model: delta-lognormal  # or delta-gamma, lognormal
+    presence: year + zone + depth + season
+    positive: year + zone + depth + season
+    stepwise: interactions  # or none, terms
+    areas: {file: data/simulated/hauls_areas.csv, by: [zone, depth], value: area_km2}
+    truth: {file: data/simulated/hauls_truth.csv, value: index}
+
+# Each entry puts its series on one scale over their common years and averages them.
+# A stock takes one as an index with {combined: KEY}.
+combine:
+  thiof:
+    name: {en: Thiof, fr: Thiof}
+    years: [1991, 2006]
+    mean: arithmetic  # or geometric
+    creep: none  # or low, medium, high, or a yearly rate; applies to commercial series
+    smooth: 1  # years in a centred moving mean
+    series:
+      survey: *survey
+      cpue: &commercial {<<: *cpue, commercial: true}
+  meagre:
+    name: {en: Meagre, fr: Courbine}
+    years: [1991, 2006]
+    series:
+      survey: {<<: *survey, where: {species: Argyrosomus regius}}
+      cpue: {<<: *commercial, where: {species: Argyrosomus regius}}
+  rubberlip:
+    name: {en: Rubberlip grunt, fr: Diagramme}
+    years: [1991, 2006]
+    series:
+      survey: {<<: *survey, where: {species: Plectorhinchus mediterraneus}}
+      cpue: {<<: *commercial, where: {species: Plectorhinchus mediterraneus}}
+  dory:
+    name: {en: John Dory, fr: Saint-Pierre}
+    years: [1991, 2006]
+    series:
+      survey: {<<: *survey, where: {species: Zeus faber}}
+      cpue: {<<: *commercial, where: {species: Zeus faber}, leave_out: [1995]}  # printed as 0
+  drum:
+    name: {en: Canary drum, fr: Ombrine}
+    years: [1991, 2006]
+    series:
+      survey: {<<: *survey, where: {species: Umbrina canariensis}}
+      cpue: {<<: *commercial, where: {species: Umbrina canariensis}, leave_out: [1997, 1998]}  # printed as 0
+  octopus-north:
+    name: {en: "Octopus, North", fr: "Poulpe, Nord"}
+    years: [1991, 2005]
+    mean: geometric
+    published: &octopus  # a series to set beside ours
+      file: data/published/mauritania_octopus_indices.csv
+      value: index
+      where: {area: north, series: combined}
+    series:
+      survey: &octopus-survey
+        <<: *octopus
+        name: {en: Survey, fr: Campagnes}
+        where: {area: north, series: survey}
+      cpue: &octopus-cpue
+        <<: *octopus
+        name: {en: CPUE, fr: PUE}
+        where: {area: north, series: industrial}
+        commercial: true
+  octopus-south:
+    name: {en: "Octopus, South", fr: "Poulpe, Sud"}
+    years: [1991, 2005]
+    mean: geometric
+    published: {<<: *octopus, where: {area: south, series: combined}}
+    series:
+      survey: {<<: *octopus-survey, where: {area: south, series: survey}}
+      cpue: {<<: *octopus-cpue, where: {area: south, series: industrial}}
+
+# Cohort analysis. Give one of `categories`, `tables` or `lowestoft`: see docs/settings/cohort.md.
+cohort:
+  name: {en: Simulated octopus, fr: Poulpe simulé}
+  categories:
+    landings: data/simulated/cohort_landings.csv
+    samples: data/simulated/cohort_samples.csv
+    weighings: data/simulated/cohort_weighings.csv
+    # Grams above which each commercial category, then each month of age, starts.
+    limits: {T10: 0, T9: 200, T8: 300, T7: 500, T6: 800, T5: 1200, T4: 1500, T3: 2000, T2: 3000, T1: 4500}
+    first_age: 5
+    age_limits: [50, 100, 150, 250, 350, 550, 850, 1250, 1800, 2700]
+  caddy: {eggs: 400000}  # or m: 0.25, or one value for each age
+  terminal_f: iterate  # or the F of the last step
+  oldest_ages: 4
+  mean_ages: [9, 12]
+  minimum_weights: [100, 150, 250, 350, 500, 800]  # grams
+  closures: [[9, 10], [5, 9, 10]]  # months
+  efforts: [0.5, 2]
+  m_range: [0.4, 1.2]  # factors on M: 0.1 to 0.3 a month
+  growth_range: [0.85, 1.15]  # factors on the speed of growth
+  truth:  # simulated data only
+    stock: data/simulated/cohort_truth.csv
+    gains: data/simulated/cohort_truth_gains.csv
+
+# Depletion within each season: see docs/settings/depletion.md.
+depletion:
+  name: {en: Simulated octopus, fr: Poulpe simulé}
+  records:
+    file: data/simulated/depletion_monthly.csv
+    catch: catch_t
+    catch_in: t
+    mean_weight: mean_weight_kg
+    effort: effort_days
+  season: {month: 11, step: month, steps: 10}  # November to August
+  m: [0.0501, 0.0502, 0.0505, 0.0512, 0.0533, 0.059, 0.0737, 0.1096, 0.1845, 0.3]  # by step
+  second_pulse:
+    arrival: {4: 0.1, 5: 0.2, 6: 0.3, 7: 0.2, 8: 0.12, 9: 0.08}  # step: share
+    m: 0.05
+  model: pooled
+  compare: [independent, exploitation, hierarchical]
+  # Priors left out are wide and scaled to the catches. One on n1 counts once for every season.
+  priors:
+    exploitation: {beta: [8, 2]}
+  in_season: {target: 5000000, after: 5}  # animals left at the end; steps known so far
+  study: {scenarios: data/published/morocco_depletion_scenarios.csv, replicates: 10}  # 230 fits
+  truth: data/simulated/depletion_truth.csv  # simulated data only
+
+# Links with one monthly series: see docs/settings/environment.md.
+environment:
+  name: {en: Sea surface temperature, fr: Température de surface de la mer}
+  unit: °C
+  series: {file: data/simulated/sst_monthly.csv, value: sst}
+  reverse: true  # cold water then reads as strong upwelling
+  # Choose the months from the species' biology, before looking at the scan.
+  recruitment:  # as estimated by `depletion`
+    main: {months: [4, 5, 6]}
+    second: {months: [9, 10, 11]}
+    truth: data/simulated/sst_truth.csv  # simulated data only
+  stocks:
+    - months: [4, 5, 6]
+      lag: 1  # years
+      stock:  # or a key of `stocks`; this one is simulated, so it is kept out of the summary
+        name: {en: Stock A, fr: Stock A}
+        catch: {file: data/simulated/environment_stock.csv, value: catch_t}
+        index: {file: data/simulated/environment_stock.csv, value: cpue}
+        truth: data/simulated/environment_truth.csv  # simulated data only
+  scan: {lags: [0, 1, 2], width: 1}  # years; months averaged in each cell

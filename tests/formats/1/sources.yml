@@ -1,0 +1,49 @@
+# Where each file comes from. `kind` is observed, published or simulated; every table and figure
+# drawn from a simulated file says so. Names are relative to this folder and may be patterns.
+published/mauritania_octopus_catch.csv:
+  kind: published
+  credit: Chassot et al. (2006)
+  units: t
+published/mauritania_octopus_indices.csv:
+  kind: published
+  credit: Chassot et al. (2006)
+published/mauritania_demersal_catch.csv:
+  kind: published
+  credit: Ould Meissa (2008)
+  units: t
+published/mauritania_demersal_cpue_index.csv:
+  kind: published
+  credit: Ould Meissa (2008)
+published/mauritania_demersal_survey_biomass.csv:
+  kind: published
+  credit: {en: "Ould Meissa (2008), after Gascuel et al. (2007)", fr: "Ould Meissa (2008), d’après Gascuel et al. (2007)"}
+  units: t
+published/chassot2006_results.csv:
+  kind: published
+  credit: Chassot et al. (2006)
+published/ouldmeissa2008_results.csv:
+  kind: published
+  credit: Ould Meissa (2008)
+published/morocco_depletion_scenarios.csv:
+  kind: published
+  credit: Robert (2008)
+
+# Written by `python -m stockbook.simulate`. Each is sized like a fishery in the five reports.
+simulated/fishery_*.csv:
+  kind: simulated
+  credit: stockbook.simulate.fishery
+simulated/hauls*.csv:
+  kind: simulated
+  credit: stockbook.simulate.indices
+simulated/cohort_*.csv:
+  kind: simulated
+  credit: stockbook.simulate.cohort
+simulated/depletion_*.csv:
+  kind: simulated
+  credit: stockbook.simulate.depletion
+simulated/sst_*.csv:
+  kind: simulated
+  credit: stockbook.simulate.depletion
+simulated/environment_*.csv:
+  kind: simulated
+  credit: stockbook.simulate.environment
