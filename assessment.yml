@@ -55,7 +55,7 @@ stocks:
         value: biomass_t
         where: {species: Epinephelus aeneus}
       cpue: &cpue
-        name: {en: CPUE, fr: PUE}
+        name: {en: CPUE, fr: CPUE}
         file: data/published/mauritania_demersal_cpue_index.csv
         value: index
         where: {species: Epinephelus aeneus}
@@ -136,7 +136,7 @@ fishery:
       north: {en: North, fr: Nord}
       south: {en: South, fr: Sud}
       survey: {en: Survey, fr: Campagnes}
-      industrial: {en: Industrial CPUE, fr: PUE industrielles}
+      industrial: {en: Industrial CPUE, fr: CPUE industrielles}
       combined: {en: Combined, fr: Combiné}
 
   landings:  # catch by fleet and taxon
@@ -278,7 +278,7 @@ combine:
         where: {area: north, series: survey}
       cpue: &octopus-cpue
         <<: *octopus
-        name: {en: CPUE, fr: PUE}
+        name: {en: CPUE, fr: CPUE}
         where: {area: north, series: industrial}
         commercial: true
   octopus-south:

@@ -74,7 +74,7 @@ class Show:
             _emit("notes", {"title": title, "lines": lines}, {"text/html": page})
 
     def _caption(self, caption: str) -> str:
-        return f"{caption} {tr('Simulated data.')}" if self.simulated else str(caption)
+        return caption + " " + tr("Simulated data.") if self.simulated else str(caption)
 
 
 class Report(Inputs):

@@ -54,5 +54,8 @@ def test_every_template_is_a_literal_that_can_be_extracted():
         if isinstance(node, ast.Call)
     ]
     templates = [call.args[0] for call in calls if getattr(call.func, "id", "") == "tr"]
+    extracted = {message for messages in MESSAGES.values() for message in messages}
     assert len(templates) > 100
-    assert [ast.unparse(node) for node in templates if not isinstance(node, ast.Constant)] == []
+    assert [
+        ast.unparse(node) for node in templates if getattr(node, "value", 0) not in extracted
+    ] == []

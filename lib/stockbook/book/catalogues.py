@@ -6,6 +6,7 @@ Run as a module from the checkout, it updates the library's own files.
 from collections.abc import Iterable
 from io import BytesIO
 from pathlib import Path
+from typing import Any
 
 from babel.messages import Catalog
 from babel.messages.extract import extract
@@ -71,7 +72,11 @@ def update(path: Path, messages: Iterable[str], language: str, known: dict[str, 
     template = Catalog()
     for message in messages:
         template.add(message)
-    catalog = Catalog(language, fuzzy=False)
+    comment = (
+        "# Stockbook's translations, model-made." if known else "# This report's translations."
+    )
+    unnamed: Any = dict.fromkeys(("msgid_bugs_address", "last_translator", "language_team"), "none")
+    catalog = Catalog(language, None, comment, "Stockbook", "1", fuzzy=False, **unnamed)
     if path.exists():
         with path.open("rb") as file:
             catalog = read_po(file)

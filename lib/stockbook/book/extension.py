@@ -79,7 +79,8 @@ def _configure(app: Sphinx, config: Config) -> dict[str, Page]:
     config.language = language()
     config.project = config.html_title = str(inputs.settings.title)
     config.author = html.escape(inputs.settings.author)
-    config.numfig_format = {"figure": f"{tr('Figure')} %s", "table": f"{tr('Table')} %s"}
+    labels = {"figure": tr("Figure"), "table": tr("Table")}
+    config.numfig_format = {kind: f"{label} %s" for kind, label in labels.items()}
     config.html_static_path = [*config.html_static_path, str(Path(__file__).parent / "static")]
     return pages
 
@@ -102,7 +103,7 @@ def _translate_references(app: Sphinx, tree: nodes.document, name: str) -> None:
     for citation in tree.findall(nodes.citation):
         for text in list(citation.findall(nodes.Text)):
             if text.strip(", ") == "and":
-                text.parent.replace(text, nodes.Text(f" {tr('and')} "))
+                text.parent.replace(text, nodes.Text(" " + tr("and") + " "))
 
 
 def _escape_titles(app: Sphinx, name: str, template: str, context: Any, tree: Any) -> None:

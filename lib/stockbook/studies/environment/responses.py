@@ -36,13 +36,18 @@ def recruitment(inputs: Inputs, settings: Recruitment, truth: dict[str, float]) 
     if not fit.converged:
         note = tr("Recruitment is not tested, because the depletion model did not converge.")
         return [], [note]
+    # A season with no depletion has draws all the same, but they measure nothing.
+    starts = starts[~fit.evidence["verdict"].reindex(starts.index).isin(["short", "rising"])]
+    if starts.empty:
+        return [], list(fit.notes)
     pulses = {"n1": (tr("{stock}, main recruitment", stock=stock), settings.main, starts)}
     if settings.second:
         arrivals = fit.records[fit.records["arrival"] > 0].groupby("season")["date"].min()
+        arrivals = arrivals[arrivals.index.isin(starts.index)]
         name = tr("{stock}, second recruitment", stock=stock)
         pulses |= {"n2": (name, settings.second, arrivals)} if len(arrivals) else {}
     before = _log_draws(fit, "escapement", starts.index).rename(columns=lambda year: year + 1)
-    found, notes = [], []
+    found, notes = [], list(fit.notes)
     for key, (name, season, dates) in pulses.items():
         last = dates.iloc[0].month if dates.iloc[0].year == dates.index[0] else 12
         values = _log_draws(fit, key, dates.index)
@@ -55,7 +60,7 @@ def recruitment(inputs: Inputs, settings: Recruitment, truth: dict[str, float]) 
                     series=name,
                 )
             )
-    return found, list(notes)
+    return found, notes
 
 
 def _log_draws(fit: DepletionFit, name: str, seasons: pd.Index) -> pd.DataFrame:
