@@ -1,8 +1,8 @@
 # Everything the report depends on, besides the data. docs/settings/ describes each key.
 format: 1
 title:
-  en: Octopus and demersal fish of West Africa
-  fr: Poulpe et poissons démersaux d’Afrique de l’Ouest
+  en: Octopus and demersal fish of Mauritania
+  fr: Poulpe et poissons démersaux de Mauritanie
 author:
   en: A sample stock-assessment report
   fr: Un exemple de rapport d’évaluation de stocks

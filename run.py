@@ -50,7 +50,8 @@ def main(arguments: list[str]) -> int:
     if command == "lab":
         install("--constraint", PINS, LAB)
         return subprocess.call([PYTHON, "-m", "jupyterlab", *rest])
-    return subprocess.call([PYTHON, "-m", "stockbook", *arguments])
+    env = os.environ | {"STOCKBOOK_COMMAND": f"python {sys.argv[0]}"}
+    return subprocess.call([PYTHON, "-m", "stockbook", *arguments], env=env)
 
 
 if __name__ == "__main__":

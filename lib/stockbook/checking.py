@@ -56,6 +56,7 @@ def check(root: Path) -> tuple[Inputs, list[str]]:
 
 def _check_stock(inputs: Inputs, key: str) -> None:
     stock, problems = stocks.load_stock(inputs, key), Problems()
+    inputs.remarks |= dict.fromkeys(stock.notes)
     with problems.gather():
         equilibrium.check(stock)
     with problems.gather():

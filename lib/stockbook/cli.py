@@ -112,7 +112,8 @@ def new(
     if layout:
         click.echo(layout.account())
         ctx.invoke(check, folder=folder)
-    click.echo(f'Read its assessment.yml, then run: stockbook build "{folder}"')
+    command = os.environ.get("STOCKBOOK_COMMAND", "stockbook")  # run.py sets it
+    click.echo(f'Read its assessment.yml, then run: {command} build "{folder}"')
 
 
 @main.command()

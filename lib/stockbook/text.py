@@ -99,7 +99,8 @@ def display(value: Any, spec: str = "", lang: str | None = None) -> str:
     """A value as readers see it.
 
     `spec` is a Python format such as ",.0f" or ".0%", or "3s" for three significant digits, the
-    default for floats. Integers are plain by default, as years must be. A list reads "a, b and c".
+    default for floats, or "p" for a p-value.
+    Integers are plain by default, as years must be. A list reads "a, b and c".
     """
     lang = lang or language()
     if isinstance(value, Text):
@@ -118,6 +119,8 @@ def display(value: Any, spec: str = "", lang: str | None = None) -> str:
 
 
 def _digits(value: float, spec: str) -> str:
+    if spec == "p":
+        return "<0.001" if value < 0.001 else f"{value:.3f}"
     if spec == ",":
         return f"{value:,.0f}"
     if not spec.endswith("s"):

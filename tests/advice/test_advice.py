@@ -15,7 +15,7 @@ from stockbook.production.series import line_up
 from stockbook.production.state_space import StateSpaceFit
 from stockbook.settings.advice import Advice
 from stockbook.studies import summary as study
-from stockbook.tables import checks, summary
+from stockbook.tables import checks, summary, verdicts
 
 
 def certain(biomass, catch=60.0, process_sd=0.0):
@@ -97,7 +97,7 @@ def numbers(text, pattern):
 
 
 def test_a_healthy_stock(healthy):
-    text = summary.advice(healthy)
+    text = verdicts.advice(healthy)
     b, f = numbers(text, r"biomass was ([\d.]+) times Bmsy and fishing mortality ([\d.]+)")
     advice, change, recent = numbers(
         text, r"at most ([\d.]+) t. That is (\d+)% above .* of ([\d.]+) t"
@@ -105,11 +105,12 @@ def test_a_healthy_stock(healthy):
     assert b > 1 > f
     assert "was not overfished, and overfishing was not occurring" in text
     assert "being overfished is under 1%" in text
+    assert "more than MSY" in text and "too close" not in text
     assert advice / recent - 1 == approx(change / 100, abs=0.02)
 
 
 def test_a_depleted_stock(tmp_path):
-    text = summary.advice(standing(tmp_path, 0.38))
+    text = verdicts.advice(standing(tmp_path, 0.38))
     b, f = numbers(text, r"biomass was ([\d.]+) times Bmsy and fishing mortality ([\d.]+)")
     assert b < 1 < f
     assert "was overfished, and overfishing was occurring" in text
@@ -130,7 +131,7 @@ def test_the_words_follow_the_settings(healthy, settings, words):
     moved = replace(
         healthy, settings=settings, assessment=replace(healthy.assessment, settings=settings)
     )
-    assert words in summary.advice(moved)
+    assert words in verdicts.advice(moved)
 
 
 def with_review(standing, posterior):
@@ -142,7 +143,7 @@ def test_a_failed_fit_gives_no_number(healthy):
     failed = with_review(
         healthy, review(replace(fit, convergence=fit.convergence.assign(r_hat=1.2)), {})
     )
-    text = summary.advice(failed)
+    text = verdicts.advice(failed)
     assert "no status and no catch advice" in text and "convergence" in text
     assert not re.search(r"\d", text)
     row = summary.status([failed]).frame.iloc[0]
@@ -156,9 +157,9 @@ def test_a_lesser_failure_is_a_caveat(healthy):
     clean, flawed = (
         replace(posterior, verdicts=passing | {"retrospective": v}) for v in (True, False)
     )
-    assert "caution" not in summary.advice(with_review(healthy, clean))
+    assert "caution" not in verdicts.advice(with_review(healthy, clean))
     assert re.search(
-        "at most.*caution.*retrospective", summary.advice(with_review(healthy, flawed))
+        "at most.*caution.*retrospective", verdicts.advice(with_review(healthy, flawed))
     )
 
 
@@ -167,3 +168,8 @@ def test_a_simulated_stock_stays_out_of_the_summary(tmp_path):
     assert len(study.standings(Inputs(folder))) == 1
     (folder / "data" / "sources.yml").write_text("stock.csv: {kind: simulated}")
     assert study.standings(Inputs(folder)) == []
+
+
+def test_a_status_on_its_threshold_says_so(healthy):
+    settings = Advice(overfished_below=healthy.estimates.loc["b_bmsy", "estimate"])
+    assert "too close to a threshold" in verdicts.advice(replace(healthy, settings=settings))

@@ -24,6 +24,8 @@ BUILT = Path(os.environ.get("STOCKBOOK_BUILT", "")).resolve()
 pytestmark = pytest.mark.skipif(
     "STOCKBOOK_BUILT" not in os.environ, reason="STOCKBOOK_BUILT is not set"
 )
+CLIPPED = """return [...document.querySelectorAll('.pst-scrollable-table-container')]
+    .filter(box => box.scrollWidth > box.clientWidth + 1).length"""
 editions = pytest.mark.parametrize("edition", [BUILT, BUILT / "fr"], ids=["en", "fr"])
 
 
@@ -66,6 +68,7 @@ def test_pages_render_offline_and_fit_the_screen(browser, edition, width):
         WebDriverWait(browser, 60, 0.1).until(lambda b: b.execute_script(unrendered) == 0)
         assert browser.execute_script("return document.querySelector('mjx-merror')") is None, path
         assert browser.execute_script("return document.documentElement.scrollWidth") <= width, path
+        assert width < 700 or browser.execute_script(CLIPPED) == 0, path
         events = [
             json.loads(entry["message"])["message"] for entry in browser.get_log("performance")
         ]

@@ -128,3 +128,17 @@ def test_the_command_shows_no_traceback(tmp_path):
     done = CliRunner().invoke(main, ["build", str(own_stock(tmp_path, -catch, index, dynamic={}))])
     assert done.exit_code == 1 and isinstance(done.exception, SystemExit)
     assert "negative" in done.output
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "note"),
+    [
+        ("2004,14,", "2004,1400,", "“Catch” in 2004"),
+        ("19,11", "19,110", "“a” in 2009"),
+        ("2009,19", "2009,0", "2009 is zero"),
+    ],
+)
+def test_a_likely_slip_is_noted_but_not_refused(tmp_path, old, new, note):
+    assert check(write(tmp_path))[1] == []
+    (remark,) = check(write(tmp_path, table=TABLE.replace(old, new)))[1]
+    assert note in remark

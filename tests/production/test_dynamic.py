@@ -82,3 +82,14 @@ def test_a_large_standard_error_disarms_an_outlier():
     se = pd.Series(0.01, catch.index).mask(catch.index == 2018, 30)
     fit = production.fit_dynamic(catch, index, se=se, profile=False)
     assert fit.estimates["msy"] == approx(100, rel=0.01)
+
+
+def test_no_estimate_lies_outside_its_own_interval():
+    """An index that only rises leaves a ragged likelihood."""
+    random, years = np.random.default_rng(4), pd.RangeIndex(2000, 2015)
+    for _ in range(3):
+        catch = pd.Series(random.uniform(900, 1100, 15), years)
+        index = pd.Series(1.05 ** np.arange(15) * random.lognormal(0, 0.03, 15), years)
+        fit = production.fit_dynamic(catch, index, initial_depletion=None)
+        inside = fit.estimates[fit.intervals.index].between(*fit.intervals.to_numpy().T)
+        assert inside.all() if fit.identified else "Not identified" in fit.notes[-1]

@@ -8,6 +8,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import yaml
 from filelock import FileLock, Timeout
 
 from stockbook.book.articles import article
@@ -18,6 +19,7 @@ from stockbook.book.saving import write_results
 from stockbook.book.word import write_word
 from stockbook.errors import BuildError
 from stockbook.inputs import Inputs
+from stockbook.settings.yaml_files import YamlFile
 from stockbook.text import language
 
 # Documents first: a viewer that holds one open stops the move before anything else has changed.
@@ -59,8 +61,19 @@ def _draft(edition: Edition, draft: Path, only: str | None) -> None:
 
 def _site(root: Path, draft: Path, only: str | None) -> Path:
     command = [sys.executable, "-c", JUPYTER_BOOK, "build", str(root), "--path-output", str(draft)]
+    # Sphinx picks the language of its own words before it loads any extension.
+    config = YamlFile(root / "_config.yml").data
+    config.setdefault("sphinx", {}).setdefault("config", {})["language"] = language()
+    (draft / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
     done = subprocess.run(
-        [*command, "--warningiserror", "--keep-going", "--quiet"],
+        [
+            *command,
+            "--config",
+            str(draft / "_config.yml"),
+            "--warningiserror",
+            "--keep-going",
+            "--quiet",
+        ],
         env=os.environ | {PREPARED_VARIABLE: only or "", "PYTHONUTF8": "1", "NO_COLOR": "1"},
         capture_output=True,
         encoding="utf-8",

@@ -76,7 +76,6 @@ def _configure(app: Sphinx, config: Config) -> dict[str, Page]:
     config.include_patterns = [f"{document}.md" for document in pages]
     config.external_toc_path = str(_write_sources(inputs, pages))
     config.bibtex_reference_style = "stockbook"
-    config.language = language()
     config.project = config.html_title = str(inputs.settings.title)
     config.author = html.escape(inputs.settings.author)
     labels = {"figure": tr("Figure"), "table": tr("Table")}

@@ -15,7 +15,15 @@ from stockbook.text import language, tr
 
 def write_pdf(articles: dict[str, str], settings: Settings, site: Path, target: Path) -> None:
     def convert(document: str) -> str:
-        options = ("-f", "html", "-t", "typst", "--wrap=none", "-L", str(TEMPLATES / "typst.lua"))
+        options = (
+            "-f",
+            "html",
+            "-t",
+            "typst-smart",
+            "--wrap=none",
+            "-L",
+            str(TEMPLATES / "typst.lua"),
+        )
         return pandoc(articles[document].encode(), site, f"Chapter {document}", *options).decode()
 
     with ThreadPoolExecutor() as pool:

@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from stockbook.advice import status
-from stockbook.advice.projection import Projection
 from stockbook.plots import style
 from stockbook.plots.dynamic import by_index, ribbon
-from stockbook.studies.advice import Assessment
+from stockbook.studies.advice import Assessment, Runs
+from stockbook.tables.common import comma, period
 from stockbook.text import tr
 
 # The Kobe plot's customary green and red, in shades that colour-blind readers can tell apart.
@@ -94,7 +94,7 @@ def kobe(stocks: list[Assessment]) -> Figure:
     for ax, stock in zip(axes, stocks, strict=True):
         path, draws = stock.posterior.base.trajectory, stock.fitted.posterior.draws
         x, y = path["b_bmsy"], path["f_fmsy"]
-        right, top = (1.1 * max(2, v.max(), draws[v.name].quantile(0.95)) for v in (x, y))
+        right, top = (1.2 * max(2, v.max(), draws[v.name].quantile(0.95)) for v in (x, y))
         quadrants(ax, right, top)
         cloud = draws.iloc[:: len(draws) // 1500]
         label = tr("Draws for the last year")
@@ -104,17 +104,21 @@ def kobe(stocks: list[Assessment]) -> Figure:
         ax.plot(
             x, y, color=style.BLACK, marker="o", ms=2, linewidth=0.8, label=tr("Medians by year")
         )
-        for year, marker in ((path.index[0], "s"), (path.index[-1], "*")):
-            ax.plot(x[year], y[year], marker, color=style.BLUE, ms=9, markeredgecolor="white")
-            _note(ax, str(year), (x[year], y[year]), xytext=(5, 5), textcoords="offset points")
+        for row, marker, size, label in (
+            (0, "s", 7, tr("First year")),
+            (-1, "*", 15, tr("Last year")),
+        ):
+            ax.plot(
+                x.iloc[row], y.iloc[row], marker, c=style.BLUE, ms=size, mec="white", label=label
+            )
         corners = ((0.98, 0.02), (0.98, 0.94), (0.02, 0.02), (0.02, 0.94))
         for share, corner in zip(
             status.kobe(draws["b_bmsy"], draws["f_fmsy"]), corners, strict=True
         ):
             side = "right" if corner[0] > 0.5 else "left"
             _note(ax, tr("{share:.0%}", share=share), corner, xycoords="axes fraction", ha=side)
-        ax.set_title(style.wrap(stock.fitted.stock.name, 40))
-    style.legend(figure, columns=2)
+        ax.set_title(style.wrap(comma(stock.fitted.stock.name, period(*path.index[[0, -1]])), 40))
+    style.legend(figure)
     return figure
 
 
@@ -123,14 +127,12 @@ def _note(ax: style.Axes, text: str, place: Any, **options: Any) -> None:
     ax.annotate(text, place, weight="bold", bbox=box, **options)
 
 
-def projections(
-    stock: Assessment, by_catch: dict[float, Projection], by_effort: dict[float, Projection]
-) -> Figure:
+def projections(stock: Assessment, by_catch: Runs, by_effort: Runs) -> Figure:
     figure, axes = style.panels(2, height=3, sharey=True)
     past, unit = stock.posterior.base.trajectory["b_bmsy"].iloc[-10:], stock.fitted.stock.unit
     panels = {
-        tr("Constant catch"): {tr("{x} {unit}", x=x, unit=unit): p for x, p in by_catch.items()},
-        tr("Constant effort"): {tr("{share:.0%}", share=x): p for x, p in by_effort.items()},
+        tr("Constant catch"): {tr("{x} {unit}", x=x, unit=unit): p for x, p in by_catch},
+        tr("Constant effort"): {tr("{share:.0%}", share=x): p for x, p in by_effort},
     }
     for ax, (title, runs) in zip(axes, panels.items(), strict=True):
         style.guide(ax, 1)

@@ -98,7 +98,7 @@ def trajectories(fitted: Fitted) -> Figure:
             style.yearly(ax, maximum[name], tr("Observation error"), **look)
         if name.endswith("msy"):
             style.guide(ax, 1)
-        top = min(ax.get_ylim()[1], 2.5 * max(draws.median().max(), name.endswith("msy")))
+        top = min(ax.get_ylim()[1], 4 * max(draws.median().max(), name.endswith("msy")))
         ax.set(ylim=(0, top), ylabel=parameter_name(name, fitted.stock))
     style.legend(figure)
     return figure

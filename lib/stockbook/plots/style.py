@@ -107,7 +107,11 @@ def legend(figure: Figure, axes: Iterable[Axes] | None = None, columns: int = 4)
             if not label.startswith(("_child", "_nolegend", "_container")):
                 entries.setdefault(label, artist)
     labels = ["\u200b" + wrap(label, 100 // columns) for label in entries]
-    figure.legend(list(entries.values()), labels, loc="outside lower center", ncols=columns)
+    for count in range(columns, 0, -1):
+        box = figure.legend(list(entries.values()), labels, loc="outside lower center", ncols=count)
+        if count == 1 or box.get_window_extent().width <= figure.bbox.width:
+            return
+        box.remove()
 
 
 def localise(figure: Figure) -> None:
@@ -134,6 +138,8 @@ def _log_ticks(axis: Axis) -> None:
         axis.set_major_locator(MaxNLocator(max(2, min(4, int(room) - 1))))
     elif fitting and high < 1000 * low:
         axis.set_major_locator(fitting[0])
+    elif high < 100 * low:
+        axis.set_major_locator(locators[counts[1] >= 2])
     else:
         axis.set_major_locator(LogLocator(numticks=max(3, int(room) + 1)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: _shortest(value)))

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 from stockbook.plots import style
 from stockbook.plots.advice import quadrants
 from stockbook.studies.summary import Standing
+from stockbook.text import joined, tr
 
 
 def status(standings: list[Standing]) -> Figure:
@@ -28,3 +29,10 @@ def status(standings: list[Standing]) -> Figure:
     names = ["\u200b" + style.wrap(standing.stock.name, 22) for standing in known]
     figure.legend(marks, names, loc="outside right center")
     return figure
+
+
+def caption(standings: list[Standing]) -> str:
+    sentences = [tr("Stocks of known status, with 95% intervals. Lower right is the safe side.")]
+    if any(standing.quadrant and not standing.assessment for standing in standings):
+        sentences.append(tr("An open symbol marks an equilibrium fit."))
+    return joined(sentences)

@@ -14,6 +14,7 @@ from stockbook.production.state_space import check_depletion
 from stockbook.text import tr
 
 STARTS = 8
+PROFILED = ("msy", "r", "K")
 DROP = chi2.ppf(0.95, 1) / 2  # of the log likelihood, at the ends of a 95% interval
 TIE = 1e-3  # log likelihoods this close are the same maximum
 
@@ -54,30 +55,38 @@ def fit_dynamic(
     best, values = model.search(STARTS)
     top = {name: np.array([column[values.argmin()]]) for name, column in best.items()}
     failure = _why_unidentified(model, top, values.min())
-    blank = np.nan if failure else 1.0
-    estimates, biomass = model.estimates(top) * blank, model.biomass(top) * blank
-    q = {name: estimates[data.parameter("q", name)] for name in data.index}
-    fitted = pd.DataFrame({name: value * biomass.iloc[:-1] for name, value in q.items()})
-    profiles = pd.DataFrame(columns=["quantity", "value", "drop"])
-    intervals = pd.DataFrame(np.nan, ["msy", "r", "K"], ["lower", "upper"])
+    estimates, profiles = model.estimates(top), {}
     if profile and not failure:
-        parts = {name: _profile(model, name, estimates[name]) for name in intervals.index}
-        parts = {name: part - values.min() for name, part in parts.items()}
-        intervals.loc[:, :] = [_interval(part) for part in parts.values()]
-        # Where r or K is stopped only by the search's limit, so is MSY.
-        if intervals.loc["r", "lower"] == 0:
-            intervals.loc["msy", "lower"] = 0
-        elif intervals.loc["K", "upper"] == np.inf:
-            intervals.loc["msy", "upper"] = np.inf
-        profiles = pd.concat(parts, names=["quantity", "value"]).rename("drop").reset_index()
-    notes = [*data.notes, *filter(None, [failure])]
+        profiles = {name: _profile(model, name, estimates[name], values.min()) for name in PROFILED}
+        if min(part.min() for part in profiles.values()) < -10 * TIE:
+            failure = tr("Not identified: the likelihood has several maxima.")
+    blank, profiles = (np.nan, {}) if failure else (1.0, profiles)
+    estimates, biomass = estimates * blank, model.biomass(top) * blank
+    fitted = {name: estimates[data.parameter("q", name)] * biomass.iloc[:-1] for name in data.index}
+    intervals, agreeing = _intervals(profiles), float((values - values.min() < TIE).mean())
+    rows = [(name, *point) for name, part in profiles.items() for point in part.items()]
+    return DynamicFit(
+        estimates=estimates,
+        identified=not failure,
+        intervals=intervals,
+        profile=pd.DataFrame(rows, columns=["quantity", "value", "drop"]),
+        biomass=biomass,
+        fitted=pd.DataFrame(fitted),
+        log_likelihood=-values.min(),
+        starts_agreeing=agreeing,
+        data=data,
+        curve=curve,
+        notes=(*data.notes, *([failure] if failure else _cautions(intervals, agreeing))),
+    )
+
+
+def _cautions(intervals: pd.DataFrame, agreeing: float) -> list[str]:
+    notes: list[str] = []
+    if agreeing < 0.5:
+        notes.append(tr("Most searches ended at another maximum, so this estimate is fragile."))
     if intervals.loc["msy"].isin([0, np.inf]).any():
         notes.append(tr("The likelihood interval of MSY is open: the data do not bound it."))
-    agreeing = float((values - values.min() < TIE).mean())
-    return DynamicFit(
-        estimates, not failure, intervals, profiles, biomass, fitted, -values.min(), agreeing,
-        data, curve, tuple(notes),
-    )  # fmt: skip
+    return notes
 
 
 def _why_unidentified(model: Likelihood, top: dict[str, Array], value: float) -> str | None:
@@ -98,11 +107,12 @@ def _why_unidentified(model: Likelihood, top: dict[str, Array], value: float) ->
     return None
 
 
-def _profile(model: Likelihood, name: str, estimate: float) -> pd.Series:
-    """The least negative log likelihood at each value: a wide grid, then one round the interval."""
+def _profile(model: Likelihood, name: str, estimate: float, best: float) -> pd.Series:
+    """The drop in log likelihood at each value: a wide grid, then one round the interval."""
 
     def at(values: Array) -> pd.Series:
-        return pd.Series(model.search(len(values), **{name: values})[1], values)
+        drop = model.search(len(values), **{name: values})[1] - best
+        return pd.Series(np.where(values == estimate, np.minimum(drop, 0), drop), values)
 
     steps = np.array([0.02, 0.1, 0.3, 0.6, 1, 1.5, 2.2, 3, 4.6])
     grid = estimate * np.exp(np.concatenate([-steps[::-1], [0], steps]))
@@ -112,6 +122,17 @@ def _profile(model: Likelihood, name: str, estimate: float) -> pd.Series:
     inside = np.flatnonzero(wide <= wide.min() + DROP)
     low, high = grid[max(inside[0] - 1, 0)], grid[min(inside[-1] + 1, len(grid) - 1)]
     return pd.concat([wide, at(np.geomspace(low, high, 42)[1:-1])]).sort_index()
+
+
+def _intervals(profiles: dict[str, pd.Series]) -> pd.DataFrame:
+    bounds = [_interval(profiles[name]) if profiles else (np.nan, np.nan) for name in PROFILED]
+    intervals = pd.DataFrame(bounds, list(PROFILED), ["lower", "upper"], float)
+    # Where r or K is stopped only by the search's limit, so is MSY.
+    if intervals.loc["r", "lower"] == 0:
+        intervals.loc["msy", "lower"] = 0
+    elif intervals.loc["K", "upper"] == np.inf:
+        intervals.loc["msy", "upper"] = np.inf
+    return intervals
 
 
 def _interval(drop: pd.Series) -> tuple[float, float]:

@@ -33,8 +33,8 @@ class EquilibriumFit:
 
     @property
     def informative(self) -> bool:
-        """Whether there is an MSY, and the fall of the index behind it is significant."""
-        return self.has_msy and bool(self.estimates["p_value"] < 0.05)
+        """Whether MSY rests on a significant fall of the index, within the efforts observed."""
+        return self.has_msy and not _cautions(self.estimates, self.series["mf_mean"].max())
 
     def predict(self, mf: Any) -> pd.DataFrame:
         """Index and yield at equilibrium, for each multiplier of effort."""
@@ -112,6 +112,8 @@ def fit_equilibrium(
         )
         intervals *= np.nan
     notes = (*data.notes, *([failure] if failure else _cautions(estimates, mf.max())))
+    if (last := series.index[-1]) < data.catch.index[-1]:
+        notes += (tr("The index ends in {year}, so “recent” means up to that year.", year=last),)
     series = series.assign(fitted=np.exp(fitted))
     return EquilibriumFit(
         estimates.rename(None), intervals, not failure, series, effort, curve, notes

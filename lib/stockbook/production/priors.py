@@ -24,7 +24,7 @@ def complete(
         "r": stats.lognorm(0.8, scale=0.3 * (np.log(max(size, 3)) if curve == "fox-lnk" else 1)),
         "K": stats.lognorm(1.0, scale=size),
         "process_sd": stats.lognorm(0.5, scale=0.1),
-        "initial_depletion": stats.lognorm(0.5, scale=0.7),
+        "initial_depletion": stats.beta(2, 1),  # never above K, and likeliest near it
         "m": SHAPE,
     }
     priors = {name: given.get(name, defaults[name]) for name in ["r", "K", "process_sd", *free]}

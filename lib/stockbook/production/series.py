@@ -77,24 +77,24 @@ def _by_year(frame: pd.DataFrame, what: str) -> pd.DataFrame:
     return numbers
 
 
-def checked_catch(catch: pd.Series) -> pd.Series:
+def checked_catch(catch: pd.Series, place: str = "Catch") -> pd.Series:
     known = catch.dropna().index
     if not (catch > 0).any():
-        raise InputError("Catch: no year has a catch above zero, so nothing can be estimated.")
+        raise InputError(f"{place}: no year has a catch above zero, so nothing can be estimated.")
     if known[-1] - known[0] >= MAX_YEARS:
         raise InputError(
-            f"Catch: {known[0]} to {known[-1]} is over the limit of {MAX_YEARS} years."
+            f"{place}: {known[0]} to {known[-1]} is over the limit of {MAX_YEARS} years."
             " Check the years."
         )
     catch = catch.reindex(pd.RangeIndex(known[0], known[-1] + 1, name="year")).rename("catch")
     problems = Problems()
     if len(gaps := catch.index[catch.isna()]):
         problems.append(
-            f"Catch, {spans(gaps)}: missing, which leaves a gap in the series. Enter the catch"
+            f"{place}, {spans(gaps)}: missing, which leaves a gap in the series. Enter the catch"
             " (0 if there was none), or use only the years on one side of the gap."
         )
     if len(negative := catch.index[catch < 0]):
-        problems.append(f"Catch, {spans(negative)}: negative. Correct the value.")
+        problems.append(f"{place}, {spans(negative)}: negative. Correct the value.")
     problems.raise_any()
     return catch
 

@@ -34,9 +34,9 @@ class Settings(Section):
     @field_validator("format", mode="before")
     @classmethod
     def _known_format(cls, version: Any) -> Any:
-        if version != 1:
+        if str(version) != "1":
             raise ValueError(f"this Stockbook reads format 1, not {version!r}. Update Stockbook")
-        return version
+        return 1
 
 
 class Provenance(Section):

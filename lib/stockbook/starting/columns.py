@@ -138,7 +138,10 @@ def _catch(files: Files) -> Found:
         for c in files.columns
         if _words(c) & {"catch", "landings"} and not _words(c) & {"per", "par"}
     ]
-    return likely[0] if len(likely) == 1 else files.one("catch", "--catch")
+    if len(likely) != 1:
+        headers = ", ".join(column.header for column in likely or files.columns)
+        raise InputError(f"Which column is the catch? Give --catch one of: {headers}.")
+    return likely[0]
 
 
 def _indices(files: Files, columns: list[Found]) -> list[Found]:

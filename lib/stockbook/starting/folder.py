@@ -57,7 +57,7 @@ def _own_stock(draft: Path, layout: Layout) -> None:
         shutil.copyfile(path, draft / "data" / path.name)
     (draft / SETTINGS_FILE).write_text(settings_text(layout), "utf-8")
     (draft / "data" / "sources.yml").write_text(sources_text(layout), "utf-8")
-    for path in (draft / "chapters").glob("*.md"):
+    for path in draft.rglob("*.md"):
         notebook = jupytext.read(path, fmt="md:myst")
         if any(tagged(cell, "sample") for cell in notebook.cells):
             notebook.cells = [cell for cell in notebook.cells if not tagged(cell, "sample")]

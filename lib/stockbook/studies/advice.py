@@ -14,6 +14,8 @@ from stockbook.settings.advice import Advice
 from stockbook.studies.dynamic import Fitted, fit_stocks, refit
 from stockbook.text import tr
 
+Runs = list[tuple[float, Projection]]
+
 
 @dataclass(frozen=True)
 class Assessment:
@@ -77,13 +79,15 @@ def sensitivities(inputs: Inputs, stock: Assessment) -> list[tuple[str, Outcome,
     ]
 
 
-def projections(
-    inputs: Inputs, stock: Assessment
-) -> tuple[dict[float, Projection], dict[float, Projection]]:
-    """By constant catch, and by multiplier of effort."""
+def projections(inputs: Inputs, stock: Assessment) -> tuple[Runs, Runs]:
+    """By constant catch, ending with the catch advised; and by multiplier of effort."""
     fit, s, seed = stock.fitted.posterior, stock.settings, inputs.settings.seed
-    catches = [level * stock.recent_catch for level in s.catch]
+    levels = [*(level * stock.recent_catch for level in s.catch), stock.catch()[0]]
+    catches = [float(f"{catch:.3g}") for catch in levels]
     return (
-        {catch: projection.constant_catch(fit, catch, s.years, seed) for catch in catches},
-        {x: projection.constant_effort(fit, x, s.years, seed, s.reference_years) for x in s.effort},
+        [(catch, projection.constant_catch(fit, catch, s.years, seed)) for catch in catches],
+        [
+            (x, projection.constant_effort(fit, x, s.years, seed, s.reference_years))
+            for x in s.effort
+        ],
     )

@@ -66,9 +66,15 @@ def check(stock: StockData) -> None:
 
 def _series(stock: StockData, settings: Equilibrium) -> list[tuple[str, Any]]:
     periods = settings.periods or [(None, None)]
+    # Unless the settings choose, the base case is the index that ends last, then the longest.
+    seen = {
+        key: values.loc[stock.catch.index[0] : stock.catch.index[-1]].dropna()
+        for key, values in stock.index.items()
+    }
+    keys = sorted(seen, key=lambda key: (-max(seen[key].index, default=0), -len(seen[key])))
     return [
         (key, (stock.catch.loc[first:last], stock.index[key].loc[first:last]))
-        for key, (first, last) in product(settings.indices or stock.index, periods)
+        for key, (first, last) in product(settings.indices or keys, periods)
     ]
 
 

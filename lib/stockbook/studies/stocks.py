@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from stockbook.errors import Problems
@@ -13,6 +14,7 @@ from stockbook.settings.stocks import IndexSource, StandardisedIndex, Stock
 from stockbook.studies import indices
 from stockbook.text import Name, tr
 
+SPIKE = 8
 NEGATIVE = "the value is negative. Correct it."
 ZERO = "an index of zero has no logarithm. Correct it, or list the year under `leave_out`."
 NO_EFFORT = "the effort is not above zero. Correct it, or list the year under `leave_out`."
@@ -26,7 +28,41 @@ class StockData:
     index: pd.DataFrame  # a column for each index key; NaN for gaps
     se: pd.DataFrame  # columns for the indices that have standard errors
     simulated: bool
-    notes: tuple[str, ...]
+    choices: tuple[str, ...]  # what the settings do to the data
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (
+            *self.choices,
+            *(tr("{subject}: {note}", subject=self.name, note=doubt) for doubt in self.doubts),
+        )
+
+    @property
+    def doubts(self) -> list[str]:
+        """Values that are possible, but look like slips. They are used as they are."""
+        found: list[str] = []
+        catch = self.catch.dropna()
+        if len(catch) and catch.iloc[-1] == 0:
+            found.append(
+                tr(
+                    "The catch of {year} is zero: if it is only not yet reported, remove that"
+                    " year.",
+                    year=catch.index[-1],
+                )
+            )
+        named = {tr("Catch"): catch} | {self.index_name(key): v for key, v in self.index.items()}
+        for name, values in named.items():
+            if len(years := _spikes(values)):
+                found.append(
+                    tr(
+                        "Check “{series}” in {years}: it is over {times} times above or below the"
+                        " years beside it.",
+                        series=name,
+                        years=spans(years),
+                        times=SPIKE,
+                    )
+                )
+        return found
 
     @property
     def name(self) -> str:
@@ -38,6 +74,14 @@ class StockData:
 
     def index_name(self, key: str) -> str:
         return self.settings.indices[key].name or Name(key, {})
+
+
+def _spikes(values: pd.Series) -> pd.Index:
+    """Years far from both neighbours; or, for the last year, from the one before."""
+    logs = np.log(values[values > 0])
+    before = logs.diff()
+    after = logs.diff(-1).fillna(before)
+    return logs.index[(before * after > 0) & (np.minimum(abs(before), abs(after)) > np.log(SPIKE))]
 
 
 def load_stocks(inputs: Inputs) -> list[StockData]:
@@ -99,8 +143,8 @@ def _catch(inputs: Inputs, stock: Stock) -> tuple[pd.Series, list[str]]:
     # A part that is unknown makes the year's total unknown.
     catch = rows.groupby("year")["value"].sum(skipna=False).rename("catch")
     if stock.dynamic or stock.equilibrium:
-        with problems.gather(f"{source.file}, column {source.value!r}"):
-            checked_catch(catch.abs())
+        with problems.gather():
+            checked_catch(catch.abs(), f"{source.file}, column {source.value!r}")
     problems.raise_any()
     counts = rows["year"].value_counts()
     fewer = counts.index[counts < len(rows.drop_duplicates(list(parts)))] if parts else []

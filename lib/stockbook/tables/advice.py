@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice import status
-from stockbook.advice.projection import Projection
 from stockbook.diagnostics.outcomes import summarise
 from stockbook.settings.advice import Advice
-from stockbook.studies.advice import Assessment
+from stockbook.studies.advice import Assessment, Runs
 from stockbook.tables import common
 from stockbook.tables.table import Column, Table, probability_error, quantile_error
 from stockbook.text import tr
@@ -71,23 +70,23 @@ def kobe(stocks: list[Assessment]) -> Table:
     return Table(frame, {"stock": tr("Stock"), "year": tr("Year")} | columns, errors)
 
 
-def kobe_matrix(stock: Assessment, by_catch: dict[float, Projection]) -> Table:
-    frame = pd.DataFrame([run.green for run in by_catch.values()]).rename(columns=str)
+def kobe_matrix(stock: Assessment, by_catch: Runs) -> Table:
+    frame = pd.DataFrame([run.green for _, run in by_catch]).rename(columns=str)
     shown = frame.columns[np.unique(np.linspace(0, frame.shape[1] - 1, 10).round().astype(int))]
     errors = {year: probability_error(frame[year], stock.posterior.base.ess) for year in frame}
-    frame.insert(0, "catch", list(by_catch))
+    frame.insert(0, "catch", [catch for catch, _ in by_catch])
+    errors = _without_row(errors | {"catch": 0 * frame["catch"]}, len(frame) - 1)
     columns: dict[str, Any] = {"catch": tr("Catch ({unit})", unit=stock.fitted.stock.unit)}
     return Table(frame, columns | {year: Column(year, ".0%") for year in shown}, errors)
 
 
-def projections(
-    stock: Assessment, by_catch: dict[float, Projection], by_effort: dict[float, Projection]
-) -> Table:
+def projections(stock: Assessment, by_catch: Runs, by_effort: Runs) -> Table:
     unit, limit = stock.fitted.stock.unit, stock.settings.limit
     # As many decimals as the recent catch needs, so that a collapsed stock's catch reads 0.
     spec = f",.{max(0, 2 - int(np.log10(stock.fitted.case.catch.max())))}f"
-    runs = [(tr("Catch of {catch} {unit}", catch=x, unit=unit), p) for x, p in by_catch.items()]
-    runs += [(tr("{share:.0%} of recent effort", share=x), p) for x, p in by_effort.items()]
+    runs = [(tr("Catch of {catch} {unit}", catch=x, unit=unit), p) for x, p in by_catch[:-1]]
+    runs.append((tr("Catch advised"), by_catch[-1][1]))
+    runs += [(tr("{share:.0%} of recent effort", share=x), p) for x, p in by_effort]
     rows = []
     for label, run in runs:
         draws = {"first_catch": run.catch.iloc[:, 0], "last_catch": run.catch.iloc[:, -1]}
@@ -111,9 +110,13 @@ def projections(
     # Once some draws collapse, the lower quantiles fall off a cliff and are not reproducible.
     for key in ("last_catch", "last_catch_lower", "b_bmsy", "b_bmsy_lower", "first_catch_lower"):
         errors[key] = errors[key].where(frame["risk"] < (0.01 if "lower" in key else 0.3), np.inf)
-    return Table(
-        frame, columns, errors | {k: probability_error(frame[k], ess) for k in ("green", "risk")}
-    )
+    errors |= {key: probability_error(frame[key], ess) for key in ("green", "risk")}
+    return Table(frame, columns, _without_row(errors, len(by_catch) - 1))
+
+
+def _without_row(errors: dict[str, Any], row: int) -> dict[str, Any]:
+    """The catch advised is itself sampled, and is compared in its own table; its row is not."""
+    return {key: error.mask(error.index == row, np.inf) for key, error in errors.items()}
 
 
 def catch_options(stocks: list[Assessment]) -> Table:

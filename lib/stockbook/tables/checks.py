@@ -110,11 +110,11 @@ def by_index(stock: Assessment) -> Table:
     frame = pd.DataFrame(rows)
     columns: dict[str, Any] = {
         "index": tr("Index"),
-        "runs_state_space": Column(tr("Runs p, state-space"), ".3f"),
-        "runs_maximum": Column(tr("Runs p, observation error"), ".3f"),
+        "runs_state_space": Column(tr("Runs p, state-space"), "p"),
+        "runs_maximum": Column(tr("Runs p, observation error"), "p"),
         "forecasts": tr("Forecasts"),
-        "mase_state_space": Column(tr("MASE, state-space"), ".2f"),
-        "mase_maximum": Column(tr("MASE, observation error"), ".2f"),
+        "mase_state_space": Column(tr("MASE, state-space"), ".3f"),
+        "mase_maximum": Column(tr("MASE, observation error"), ".3f"),
     }
     # A residual near zero changes sign between runs, and the p-value then jumps.
     errors = {"runs_state_space": np.inf, "mase_state_space": _peel_error(stock) / frame["naive"]}

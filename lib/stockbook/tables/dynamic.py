@@ -135,7 +135,7 @@ def posterior(fitted: Fitted) -> Table:
         "estimate": tr("Median"),
         "lower": Column(tr("2.5%")),
         "upper": Column(tr("97.5%")),
-        "r_hat": Column("R-hat", ".3f"),
+        "r_hat": Column(tr("R-hat"), ".3f"),
         "ess": Column("ESS", ",.0f"),
     }
     error = quantile_error(frame, ("lower", "estimate", "upper"), frame["ess"])
@@ -171,7 +171,7 @@ def yearly(fitted: Fitted) -> Table:
     )
     columns: dict[str, Any] = {
         "year": tr("Year"),
-        "catch": Column(tr("Catch ({unit})", unit=fitted.stock.unit)),
+        "catch": Column(tr("Catch ({unit})", unit=fitted.stock.unit), ",.7g"),
     }
     for key in parts:
         label = common.parameter_name(key, fitted.stock)

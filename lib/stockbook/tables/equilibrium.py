@@ -80,7 +80,7 @@ def fits(trials: list[Trial]) -> Table:
         ),
         "mf_msy": common.with_interval(tr("Effort multiplier at MSY"), "mf_msy", ".2f"),
         "r2": Column("R²", ".2f"),
-        "p_value": Column("p", ".3f"),
+        "p_value": Column("p", "p"),
     }
     return Table(frame, _case_columns() | columns, _bootstrap_errors(frame, keys))
 
@@ -131,7 +131,8 @@ def notes(trials: list[Trial]) -> list[str]:
     for trial in base_trials(trials):
         for curve, fit in trial.fits.items():
             if trial.fit.has_msy and not fit.has_msy:
-                found += common.about(common.comma(title(trial), curve_name(curve)), fit.notes[-1:])
+                own = [note for note in fit.notes if note not in trial.fit.notes]
+                found += common.about(common.comma(title(trial), curve_name(curve)), own)
     return found
 
 

@@ -113,14 +113,9 @@ def deviance(study: StandardisedStudy) -> Table:
         "deviance": Column(tr("Deviance"), ",.1f"),
         "of_total": Column(tr("Of total"), ".1%"),
         "of_explained": Column(tr("Of explained"), ".1%"),
-        "p_shown": Column(tr("p")),
+        "p": Column("p", "p"),
     }
-    frame["p_shown"] = _texts(frame, [_p_value(p) for p in frame["p"]])
     return Table(frame, columns)
-
-
-def _p_value(p: float) -> str:
-    return tr("<{p:.3f}", p=0.001) if p < 0.001 else tr("{p:.3f}", p=p)
 
 
 def index(study: StandardisedStudy) -> Table:

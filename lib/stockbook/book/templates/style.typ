@@ -78,10 +78,11 @@
     pagebreak(weak: true)
     block(below: 1em, text(size: 20pt, it.body))
   }
+  show terms.item: it => block(breakable: false)[#strong(it.term) #pad(left: 1.5em, it.description)]
   show outline.entry.where(level: 1): set text(weight: "bold")
 
   v(1fr)
-  align(center, par(justify: false, text(size: 26pt, fill: accent, hyphenate: false, title)))
+  align(center, text(size: 26pt, fill: accent, hyphenate: false, par(justify: false, title)))
   align(center, text(size: 14pt, author))
   v(1.4fr)
   line(length: 100%, stroke: .5pt + accent)

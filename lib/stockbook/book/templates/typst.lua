@@ -26,15 +26,16 @@ function Div(div)
 end
 
 -- An exercise stays on the page of its solution, and a sentence on that of its equation.
-local function keep_with_next(blocks)
+function Blocks(blocks)
   for i = #blocks - 1, 1, -1 do
-    local after = blocks[i + 1]
-    local held = after.t == "Div" and (after.classes:includes("solution") or after.classes:includes("equation"))
-    if blocks[i].t == "Para" and held then blocks[i] = call(pandoc.Div(blocks[i]), "#block(sticky: true)[") end
+    local classes = blocks[i + 1].t == "Div" and blocks[i + 1].classes or pandoc.List()
+    if blocks[i].t == "Para" and (classes:includes("solution") or classes:includes("equation")) then
+      blocks:insert(i + 1, pandoc.RawBlock("typst", "]"))
+      blocks:insert(i, pandoc.RawBlock("typst", "#block(sticky: true)["))
+    end
   end
   return blocks
 end
-Blocks = keep_with_next
 
 function Span(span)
   if span.classes:includes("caption-number") then
