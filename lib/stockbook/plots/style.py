@@ -139,7 +139,7 @@ def _log_ticks(axis: Axis) -> None:
     elif fitting and high < 1000 * low:
         axis.set_major_locator(fitting[0])
     elif high < 100 * low:
-        axis.set_major_locator(locators[counts[1] >= 2])
+        axis.set_major_locator(locators[1] if counts[1] >= 2 else locators[0])
     else:
         axis.set_major_locator(LogLocator(numticks=max(3, int(room) + 1)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: _shortest(value)))

@@ -40,7 +40,6 @@ Label = Annotated[Name, PlainValidator(_label)]
 OneOrMore = BeforeValidator(_listed)
 Period = Annotated[tuple[int, int], BeforeValidator(_ordered)]
 Month = Annotated[int, Field(ge=1, le=12)]
-Share = Annotated[float, Field(gt=0, lt=1)]
 
 
 class File(Section):
