@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pypandoc
-from bs4 import BeautifulSoup
+from bs4 import BeautifulSoup, SoupStrainer
 
 from stockbook.errors import BuildError
 
@@ -16,7 +16,8 @@ WEB_ONLY = "a.headerlink, script, style, svg, .web-only, .toctree-wrapper, .back
 
 
 def article(site: Path, document: str) -> str:
-    soup = BeautifulSoup((site / f"{document}.html").read_text("utf-8"), "html.parser")
+    page = (site / f"{document}.html").read_text("utf-8")
+    soup = BeautifulSoup(page, "html.parser", parse_only=SoupStrainer("article"))
     body: Any = soup.select_one("article.bd-article")
     for tag in body.select(WEB_ONLY):
         tag.decompose()

@@ -1,34 +1,32 @@
 """The whole build. It works in a draft folder, so that a failure leaves the last report alone."""
 
-import os
-import re
+import gc
 import shutil
-import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import yaml
 from filelock import FileLock, Timeout
 
 from stockbook.book.articles import article
 from stockbook.book.edition import Edition, prepare
-from stockbook.book.extension import PREPARED_VARIABLE
 from stockbook.book.pdf import write_pdf
 from stockbook.book.saving import write_results
+from stockbook.book.site import write_site
 from stockbook.book.word import write_word
 from stockbook.errors import BuildError
 from stockbook.inputs import Inputs
-from stockbook.settings.yaml_files import YamlFile
 from stockbook.text import language
 
 # Documents first: a viewer that holds one open stops the move before anything else has changed.
 PRODUCTS = ("report.pdf", "report.docx", "results", "html")
-JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
+# Tables are a great many small objects, which Python's collector would otherwise keep revisiting.
+COLLECT_EVERY = 1_000_000
 
 
 def build(inputs: Inputs, only: str | None = None) -> Path:
     """Build the current language's edition, and return its folder."""
+    gc.set_threshold(COLLECT_EVERY)
     work = inputs.root / "_build"
     target = work if language() == "en" else work / language()
     target.mkdir(parents=True, exist_ok=True)
@@ -49,7 +47,7 @@ def _draft(edition: Edition, draft: Path, only: str | None) -> None:
     shutil.rmtree(draft, ignore_errors=True)
     write_results(edition, draft / "results")
     print("Writing the site", file=sys.stderr)
-    site = _site(edition.inputs.root, draft, only)
+    site = write_site(edition.inputs.root, draft, only)
     print("Writing the PDF and the Word copy", file=sys.stderr)
     articles = {document: article(site, document) for document in edition.pages}
     shared = (articles, edition.inputs.settings, site)
@@ -57,35 +55,6 @@ def _draft(edition: Edition, draft: Path, only: str | None) -> None:
         word = pool.submit(write_word, *shared, draft / "report.docx")
         write_pdf(*shared, draft / "report.pdf")
         word.result()
-
-
-def _site(root: Path, draft: Path, only: str | None) -> Path:
-    command = [sys.executable, "-c", JUPYTER_BOOK, "build", str(root), "--path-output", str(draft)]
-    # Sphinx picks the language of its own words before it loads any extension.
-    config = YamlFile(root / "_config.yml").data
-    config.setdefault("sphinx", {}).setdefault("config", {})["language"] = language()
-    (draft / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
-    done = subprocess.run(
-        [
-            *command,
-            "--config",
-            str(draft / "_config.yml"),
-            "--warningiserror",
-            "--keep-going",
-            "--quiet",
-        ],
-        env=os.environ | {PREPARED_VARIABLE: only or "", "PYTHONUTF8": "1", "NO_COLOR": "1"},
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-        check=False,
-    )
-    if done.returncode:
-        found = re.findall(r"^.*\b(?:WARNING|ERROR|CRITICAL)\b.*$", done.stderr, re.MULTILINE)
-        # Sphinx counts the lines of the assembled page, which are not the file's.
-        causes = re.sub(r"\.md:\d+:", ".md:", "\n".join(found)) or done.stderr
-        raise BuildError(f"The site cannot be built:\n{causes}")
-    return (draft / "_build" / "html").rename(draft / "html")
 
 
 def _publish(target: Path) -> None:

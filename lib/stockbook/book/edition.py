@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 from stockbook import batches, text
 from stockbook.book.chapters import read_chapters
-from stockbook.book.execute import execute
 from stockbook.book.pages import Page
 from stockbook.book.staleness import Runs
 from stockbook.errors import BuildError, InputError
 from stockbook.inputs import Inputs
+
+# Set by `stockbook build`, which has run the chapters already: the --only chapter, or "".
+PREPARED_VARIABLE = "STOCKBOOK_PREPARED"
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,10 @@ def prepare(inputs: Inputs, only: str | None = None, run: bool = True) -> Editio
         _drop_old_fits(inputs)
         todo = [c for c in chapters if (c.name == only if only else runs.current(c) is None)]
         print(f"{len(todo)} of {len(names)} chapters to run", file=sys.stderr)
-        execute(todo, runs)
+        if todo:
+            from stockbook.book.execute import execute  # spares a prose edit Jupyter's imports
+
+            execute(todo, runs)
     values = {"title": str(inputs.settings.title)}
     pages = {c.document: Page(c, runs.current(c), values) for c in chapters}
     for page in pages.values():

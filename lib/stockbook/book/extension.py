@@ -19,14 +19,11 @@ from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferen
 
 from stockbook.book import markup
 from stockbook.book.chapters import contents
-from stockbook.book.edition import prepare
+from stockbook.book.edition import PREPARED_VARIABLE, prepare
 from stockbook.book.pages import Page, notebook_file
 from stockbook.errors import BuildError, InputError
 from stockbook.inputs import Inputs
 from stockbook.text import language, tr
-
-# Set by `stockbook build`, which has run the chapters already: the --only chapter, or "".
-PREPARED_VARIABLE = "STOCKBOOK_PREPARED"
 
 
 def _round() -> BracketStyle:

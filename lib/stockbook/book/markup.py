@@ -48,8 +48,7 @@ class Result(SphinxDirective):
     def _table(self, item: dict[str, Any]) -> nodes.Element:
         def row(cells: list[str]) -> nodes.row:
             entries = (
-                nodes.entry("", _text(nodes.paragraph, cell), classes=["number"] * numeric)
-                for cell, numeric in zip(cells, item["numeric"], strict=True)
+                _entry(cell, numeric) for cell, numeric in zip(cells, item["numeric"], strict=True)
             )
             return nodes.row("", *entries)
 
@@ -80,6 +79,16 @@ class Result(SphinxDirective):
 
     def _text(self, item: dict[str, Any]) -> nodes.Element:
         return nodes.literal_block(item["text"], item["text"], language="none")
+
+
+def _entry(cell: str, numeric: bool) -> nodes.entry:
+    """On a narrow screen a cell may break before its interval, or inside a long file name."""
+    classes = ["number"] * numeric + ["long"] * any(len(word) > 24 for word in cell.split())
+    value, bracket, interval = cell.partition(" (")
+    paragraph = _text(nodes.paragraph, value if numeric else cell)
+    if numeric and bracket:
+        paragraph += [nodes.inline("", " ", classes=["may-break"]), nodes.Text("(" + interval)]
+    return nodes.entry("", paragraph, classes=classes)
 
 
 def _text(kind: Any, text: str) -> Any:
