@@ -49,7 +49,7 @@ def _maths(soup: BeautifulSoup, body: Any) -> None:
         tex = re.sub(r"(?s)^\\begin{split}(\s*\\begin.*)\\end{split}$", r"\1", tex)
         # pandoc writes \! as -1em and \; as 0em.
         tex = re.sub(r"\\.", lambda m: {r"\!": "", r"\;": r"\,"}.get(m[0], m[0]), tex)
-        tex = tex.replace("{,}", r"\text{,}")  # a decimal comma takes no space after it
+        tex = re.sub(r"(\d+)\{,\}(\d+)", r"\\text{\1,\2}", tex)  # a decimal comma has no space
         script = soup.new_tag("script", type="math/tex" + "; mode=display" * block)
         script.string = tex
         tag.clear()

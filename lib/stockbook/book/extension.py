@@ -98,8 +98,8 @@ def _translate_references(app: Sphinx, tree: nodes.document, name: str) -> None:
     """pybtex joins authors in English."""
     for citation in tree.findall(nodes.citation):
         for text in list(citation.findall(nodes.Text)):
-            if text.strip(", ") == "and":
-                text.parent.replace(text, nodes.Text(" " + tr("and") + " "))
+            if ", and " in text:
+                text.parent.replace(text, nodes.Text(text.replace(", and ", " " + tr("and") + " ")))
 
 
 def _escape_titles(app: Sphinx, name: str, template: str, context: Any, tree: Any) -> None:
