@@ -19,7 +19,7 @@ def write_pdf(articles: dict[str, str], settings: Settings, site: Path, target: 
             "-f",
             "html",
             "-t",
-            "typst-smart",
+            "typst",
             "--wrap=none",
             "-L",
             str(TEMPLATES / "typst.lua"),

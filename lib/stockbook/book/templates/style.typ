@@ -23,7 +23,7 @@
   let width(cell) = measure(text(size: base, cell)).width + 2 * inset + .5pt
   let words(cell) = if cell.has("text") { cell.text } else if cell.has("children") {
     cell.children.map(words).join("", default: "")
-  } else if cell.has("body") { words(cell.body) } else { " " }
+  } else if cell.has("body") { words(cell.body) } else if cell.func() == smartquote { "’" } else { " " }
   let longest(cell, style) = calc.max(..words(cell).split(" ").map(word => width(style(word))))
   let columns = range(aligns.len())
   let full = columns.map(i => calc.max(0pt, ..body.map(row => width(row.at(i)))))
