@@ -9,6 +9,18 @@ from pathlib import Path
 import yaml
 
 ROOT = Path(__file__).parents[1]
+SEASONS = {
+    "records": {
+        "file": "data/simulated/depletion_monthly.csv",
+        "catch": "catch_t",
+        "catch_in": "t",
+        "mean_weight": "mean_weight_kg",
+        "effort": "effort_days",
+    },
+    "season": {"month": 11, "steps": 10},
+    "m": [0.0501, 0.0502, 0.0505, 0.0512, 0.0533, 0.059, 0.0737, 0.1096, 0.1845, 0.3],
+    "second_pulse": {"arrival": {4: 0.1, 5: 0.2, 6: 0.3, 7: 0.2, 8: 0.12, 9: 0.08}, "m": 0.05},
+}
 
 
 def sample_settings():

@@ -40,7 +40,8 @@ def build(
     """Write the site, the PDF, the Word copy and the results folder."""
     from stockbook import batches
     from stockbook.book.build import build
-    from stockbook.checking import check
+    from stockbook.book.staleness import all_current
+    from stockbook.inputs import Inputs
 
     os.environ[LANGUAGE_VARIABLE] = language
     if jobs:
@@ -48,7 +49,11 @@ def build(
     if scheduler:
         batches.connect(scheduler).close()
         os.environ[batches.SCHEDULER_VARIABLE] = scheduler
-    target = build(check(folder)[0], only and Path(only).stem)
+    if not all_current(folder):  # otherwise these inputs have been checked before
+        from stockbook.checking import check
+
+        check(folder)
+    target = build(Inputs(folder), only and Path(only).stem)
     for product in ("html/index.html", "report.pdf", "report.docx", "results"):
         click.echo(target / product)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from books import ROOT, make_book
+from books import ROOT, SEASONS, make_book
 from stockbook import InputError
 from stockbook.book.edition import prepare
 from stockbook.inputs import Inputs
@@ -13,18 +13,6 @@ from stockbook.studies import depletion as studies
 from stockbook.studies.depletion.outlook import known_so_far
 from stockbook.studies.depletion.seasons import load_seasons
 
-SAMPLE = {
-    "records": {
-        "file": "data/simulated/depletion_monthly.csv",
-        "catch": "catch_t",
-        "catch_in": "t",
-        "mean_weight": "mean_weight_kg",
-        "effort": "effort_days",
-    },
-    "season": {"month": 11, "steps": 10},
-    "m": [0.0501, 0.0502, 0.0505, 0.0512, 0.0533, 0.059, 0.0737, 0.1096, 0.1845, 0.3],
-    "second_pulse": {"arrival": {4: 0.1, 5: 0.2, 6: 0.3, 7: 0.2, 8: 0.12, 9: 0.08}, "m": 0.05},
-}
 SCENARIOS = "data/published/morocco_depletion_scenarios.csv"
 OWN = {"file": "own.csv", "catch_in": "numbers"}
 
@@ -64,7 +52,7 @@ def test_the_committed_files_are_the_simulation():
 
 
 def test_weights_become_the_numbers_that_were_simulated(tmp_path):
-    inputs = book(tmp_path, **SAMPLE)
+    inputs = book(tmp_path, **SEASONS)
     data, expected = seasons(inputs), sample_records()
     pd.testing.assert_frame_equal(data.records[list(expected)], expected, atol=2e-3)
     assert data.notes == ()
@@ -146,7 +134,7 @@ def test_settings_that_disagree(tmp_path, settings, message):
 
 
 def test_check_reads_every_published_scenario(tmp_path):
-    inputs = book(tmp_path, **SAMPLE, study={"scenarios": SCENARIOS})
+    inputs = book(tmp_path, **SEASONS, study={"scenarios": SCENARIOS})
     studies.check(inputs)
     rows = pd.read_csv(tmp_path / SCENARIOS)
     assert list(rows["scenario"]) == list(range(1, 24))
@@ -160,7 +148,7 @@ def test_chapter_on_simulated_seasons(tmp_path):
     study = {"scenarios": {"file": SCENARIOS, "where": {"scenario": [1, 20]}}, "replicates": 2}
     settings = {"years": [1995, 1999], "compare": ["independent"], "in_season": {"target": 5e6}}
     truth = "data/simulated/depletion_truth.csv"
-    tables, words = run(book(tmp_path, **SAMPLE, **settings, study=study, truth=truth))
+    tables, words = run(book(tmp_path, **SEASONS, **settings, study=study, truth=truth))
     assert all(table["caption"].endswith("Simulated data.") for table in tables.values())
     assert [row[-1] for row in tables["seasons"]["rows"]] == ["data"] * 5
     assert [row[-1] for row in tables["convergence"]["rows"]] == ["yes", "yes"]

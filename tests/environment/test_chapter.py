@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from books import ROOT, make_book
+from books import ROOT, SEASONS, make_book
 from stockbook import InputError
 from stockbook.book.edition import prepare
 from stockbook.environment import seasonal_mean
@@ -16,6 +16,7 @@ from stockbook.settings.environment import Environment
 from stockbook.simulate.environment import sample_files
 from stockbook.studies import depletion
 from stockbook.studies import environment as studies
+from stockbook.studies.environment import responses
 from stockbook.tables.environment import links, production, wording
 
 SST = {
@@ -41,19 +42,7 @@ OCTOPUS = {
         }
     },
 }
-DEPLETION = {
-    "name": "Octopus",
-    "records": {
-        "file": "data/simulated/depletion_monthly.csv",
-        "catch": "catch_t",
-        "catch_in": "t",
-        "mean_weight": "mean_weight_kg",
-        "effort": "effort_days",
-    },
-    "season": {"month": 11, "steps": 10},
-    "m": [0.0501, 0.0502, 0.0505, 0.0512, 0.0533, 0.059, 0.0737, 0.1096, 0.1845, 0.3],
-    "second_pulse": {"arrival": {4: 0.1, 5: 0.2, 6: 0.3, 7: 0.2, 8: 0.12, 9: 0.08}, "m": 0.05},
-}
+DEPLETION = {"name": "Octopus"} | SEASONS
 PULSES = {"main": {"months": [4, 5, 6]}, "second": {"months": [9, 10, 11]}}
 
 
@@ -141,6 +130,19 @@ def test_a_fit_that_did_not_converge_is_not_tested(tmp_path, monkeypatch):
     study = studies.load(book(tmp_path, SST | {"recruitment": PULSES}, depletion=DEPLETION))
     assert "did not converge" in study.notes[0]
     assert "nothing is concluded" in links.findings(study)[0]
+
+
+def test_a_season_that_shows_no_depletion_is_not_a_recruitment(tmp_path):
+    seasons = DEPLETION | {"years": [1990, 1992], "draws": 1600}
+    inputs = book(tmp_path, SST | {"recruitment": PULSES}, depletion=seasons)
+    path = tmp_path / SEASONS["records"]["file"]
+    records = pd.read_csv(path)
+    rising = (12 * records["year"] + records["month"] - (12 * 1991 + 11)).where(lambda m: m < 10)
+    records["effort_days"] /= 2.0 ** rising.clip(lower=0).fillna(0)
+    records.to_csv(path, index=False)
+    found, notes = responses.recruitment(inputs, inputs.settings.environment.recruitment, {})
+    assert [list(response.values) for response in found] == [[1990, 1992]] * 2
+    assert "1991: the index does not fall" in notes[0]
 
 
 def test_other_months_have_no_truth(tmp_path):

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from stockbook import fingerprint, text
-from stockbook.book.chapters import Chapter
+from stockbook.book.chapters import Chapter, read_chapters
+from stockbook.errors import InputError
 from stockbook.fingerprint import digest, digest_files
 from stockbook.inputs import SETTINGS_FILE, Inputs
 from stockbook.results import MIME
@@ -81,3 +82,12 @@ class Runs:
 
     def _path(self, chapter: Chapter) -> Path:
         return self.folder / f"{chapter.name}.json"
+
+
+def all_current(root: Path) -> bool:
+    """Whether no chapter needs to run. Inputs that cannot be read count as changed."""
+    try:
+        inputs = Inputs(root)
+        return all(map(Runs(inputs).current, read_chapters(inputs)))
+    except InputError:
+        return False
