@@ -138,7 +138,7 @@ def _log_ticks(axis: Axis) -> None:
         axis.set_major_locator(MaxNLocator(max(2, min(4, int(room) - 1))))
     elif fitting and high < 1000 * low:
         axis.set_major_locator(fitting[0])
-    elif high < 100 * low:
+    elif math.floor(math.log10(high)) <= math.ceil(math.log10(low)):  # one power of ten at most
         axis.set_major_locator(locators[1] if counts[1] >= 2 else locators[0])
     else:
         axis.set_major_locator(LogLocator(numticks=max(3, int(room) + 1)))

@@ -82,8 +82,7 @@ def kobe_matrix(stock: Assessment, by_catch: Runs) -> Table:
 
 def projections(stock: Assessment, by_catch: Runs, by_effort: Runs) -> Table:
     unit, limit = stock.fitted.stock.unit, stock.settings.limit
-    # As many decimals as the recent catch needs, so that a collapsed stock's catch reads 0.
-    spec = f",.{max(0, 2 - int(np.log10(stock.fitted.case.catch.max())))}f"
+    spec = common.catch_spec(stock.fitted.case.catch)
     runs = [(tr("Catch of {catch} {unit}", catch=x, unit=unit), p) for x, p in by_catch[:-1]]
     runs.append((tr("Catch advised"), by_catch[-1][1]))
     runs += [(tr("{share:.0%} of recent effort", share=x), p) for x, p in by_effort]

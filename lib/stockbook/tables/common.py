@@ -1,5 +1,6 @@
 """Columns and labels that the production chapters share."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -74,3 +75,8 @@ def parameter_name(name: str, stock: StockData) -> str:
         "f_f01": "F/F0.1",
     }.get(base, base)
     return comma(label, stock.index_name(index)) if index else label
+
+
+def catch_spec(catch: pd.Series) -> str:
+    """One number of decimals for a column of catches: none, unless they are small."""
+    return f",.{max(0, 2 - math.floor(math.log10(catch.max())))}f"

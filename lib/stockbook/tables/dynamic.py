@@ -171,7 +171,9 @@ def yearly(fitted: Fitted) -> Table:
     )
     columns: dict[str, Any] = {
         "year": tr("Year"),
-        "catch": Column(tr("Catch ({unit})", unit=fitted.stock.unit), ",.7g"),
+        "catch": Column(
+            tr("Catch ({unit})", unit=fitted.stock.unit), common.catch_spec(fitted.case.catch)
+        ),
     }
     for key in parts:
         label = common.parameter_name(key, fitted.stock)
