@@ -33,3 +33,12 @@ class Problems(list[str]):
     def raise_any(self) -> None:
         if self:
             raise InputError(*dict.fromkeys(self))
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` before each problem of an `InputError` raised in the block."""
+    problems = Problems()
+    with problems.gather(place):
+        yield
+    problems.raise_any()

@@ -5,6 +5,7 @@ import os
 import string
 from collections.abc import Iterable, Mapping
 from functools import cache
+from itertools import groupby
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, Self
@@ -93,6 +94,18 @@ def joined(parts: Iterable[Any], separator: str = " ") -> Name:
     parts = list(parts)
     whole = {lang: separator.join(display(p, lang=lang) for p in parts) for lang in LANGUAGES}
     return Name(whole["en"], whole)
+
+
+def about(subject: str, notes: Iterable[str]) -> list[str]:
+    """Each note, after the name of what it concerns."""
+    return [tr("{subject}: {note}", subject=subject, note=note) for note in notes]
+
+
+def spans(years: Iterable[int]) -> str:
+    """Years as runs: 1982–1990, 2005."""
+    ordered = enumerate(sorted(set(map(int, years))))
+    runs = ([year for _, year in run] for _, run in groupby(ordered, lambda x: x[1] - x[0]))
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
 
 
 def display(value: Any, spec: str = "", lang: str | None = None) -> str:

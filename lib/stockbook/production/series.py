@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.errors import InputError, Problems
-from stockbook.text import tr
+from stockbook.text import spans, tr
 
 MIN_YEARS = 5  # with an index value
 MIN_POINTS = 3  # of each index
@@ -52,13 +52,6 @@ def line_up(catch: Any, index: Any, se: Any = None) -> Series:
     index = index.reindex(catch.index)
     _check_size(index)
     return Series(catch, index, _checked_errors(se, index), tuple(notes if len(unused) else ()))
-
-
-def spans(years: Any) -> str:
-    """Years as runs: 1982–1990, 2005."""
-    years = np.sort(np.asarray(years, int))
-    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1) if len(years) else []
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
 
 
 def _by_year(frame: pd.DataFrame, what: str) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 from stockbook.diagnostics import cases, outcomes, sensitivity
 from stockbook.diagnostics.cases import Case
 from stockbook.diagnostics.outcomes import Outcome
-from stockbook.errors import Problems
+from stockbook.errors import located
 from stockbook.inputs import Inputs
 from stockbook.production.dynamic import DynamicFit
 from stockbook.production.state_space import StateSpaceFit
@@ -29,14 +29,12 @@ class Fitted:
 
 
 def base_case(stock: StockData) -> Case:
-    settings, problems = stock.settings.dynamic or Dynamic(), Problems()
+    settings = stock.settings.dynamic or Dynamic()
     index = stock.index[list(settings.indices or stock.index)]
     model = (settings.curve, settings.shape, settings.initial_depletion)
-    with problems.gather(f"stocks.{stock.key}.dynamic"):
+    with located(f"stocks.{stock.key}.dynamic"):
         se = stock.se[[name for name in stock.se if name in index]]
-        case = Case.of(stock.catch, index, se, *model, settings.priors.frozen())
-    problems.raise_any()
-    return case
+        return Case.of(stock.catch, index, se, *model, settings.priors.frozen())
 
 
 def state_space(inputs: Inputs, stock: StockData) -> StateSpaceFit:
@@ -44,13 +42,11 @@ def state_space(inputs: Inputs, stock: StockData) -> StateSpaceFit:
 
 
 def fit_stock(inputs: Inputs, stock: StockData) -> Fitted:
-    case, problems = base_case(stock), Problems()
-    with problems.gather(f"stocks.{stock.key}.dynamic"):
-        fitted = Fitted(
+    case = base_case(stock)
+    with located(f"stocks.{stock.key}.dynamic"):
+        return Fitted(
             stock, case, inputs.cached(cases.fit_dynamic, case), state_space(inputs, stock)
         )
-    problems.raise_any()
-    return fitted
 
 
 def fit_stocks(inputs: Inputs) -> list[Fitted]:

@@ -1,15 +1,14 @@
 """The fishery chapter's data, read as the settings say. A part that is not set gives None."""
 
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from stockbook import fishery
-from stockbook.errors import InputError, Problems
+from stockbook.errors import InputError, Problems, located
 from stockbook.fishery.allocation import Allocation
 from stockbook.fishery.checks import check_table, refuse
 from stockbook.fishery.landings import Composition, compose
@@ -86,7 +85,7 @@ def landings(inputs: Inputs) -> Landings | None:
         return None
     keys = {"fleet": part.fleet, "taxon": part.taxon}
     rows = _read(inputs, part, keys, {"catch": part.value}, part.total)
-    with _about(part.file):
+    with located(part.file):
         result = compose(rows, part.total, part.unidentified, part.merge)
         _known("labels", part.labels, [*rows["fleet"], *result.taxa.index])
     return Landings(part, result)
@@ -104,7 +103,7 @@ def allocation(inputs: Inputs) -> Allocated | None:
         weights = {"weight": sampled.value, "discarded": sampled.discarded}
         profiles = _read(inputs, sampled, keys, weights, blanks=False)
     problems.raise_any()
-    with _about(f"{declared.file} with {sampled.file}"):
+    with located(f"{declared.file} with {sampled.file}"):
         _known("borrow", (rule.fleet for rule in part.borrow if rule.fleet), catch["fleet"])
         _known("labels", part.labels, profiles[["fleet", "category", "species"]].stack())
         rules = [fishery.Borrow(rule.years, rule.mean_of, rule.fleet) for rule in part.borrow]
@@ -122,7 +121,7 @@ def monthly(inputs: Inputs) -> Monthly | None:
         return None
     keys = {"fleet": part.fleet, "month": part.month}
     rows = _read(inputs, part, keys, {"catch": part.catch, "effort": part.effort})
-    with _about(part.file):
+    with located(part.file):
         _known("labels", part.labels, [*rows["fleet"], *part.seasons])
         _known("effort_units", part.effort_units, rows["fleet"])
         result = fishery.biological_years(
@@ -133,14 +132,6 @@ def monthly(inputs: Inputs) -> Monthly | None:
 
 def _parts(inputs: Inputs) -> sections.Fishery:
     return inputs.settings.fishery or sections.Fishery()
-
-
-@contextmanager
-def _about(place: str) -> Iterator[None]:
-    problems = Problems()
-    with problems.gather(place):
-        yield
-    problems.raise_any()
 
 
 def _known(key: str, given: Iterable[Any], levels: Iterable[Any]) -> None:
@@ -198,7 +189,7 @@ def _refuse_totals(rows: pd.DataFrame, keys: list[str], total: str | None) -> No
 
 
 def _trends(part: sections.Abundance, rows: pd.DataFrame) -> Trends:
-    with _about(part.file):
+    with located(part.file):
         _known("labels", part.labels, [*rows["group"], *rows["level"]])
         _known("leave_out", part.leave_out, rows["year"])
     found = []

@@ -8,11 +8,11 @@ import pandas as pd
 
 from stockbook.errors import Problems
 from stockbook.inputs import Inputs, refuse_repeats
-from stockbook.production.series import checked_catch, spans
+from stockbook.production.series import checked_catch
 from stockbook.settings.base import SeriesSource
 from stockbook.settings.stocks import IndexSource, StandardisedIndex, Stock
 from stockbook.studies import indices
-from stockbook.text import Name, tr
+from stockbook.text import Name, about, spans, tr
 
 SPIKE = 8
 NEGATIVE = "the value is negative. Correct it."
@@ -32,10 +32,7 @@ class StockData:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (
-            *self.choices,
-            *(tr("{subject}: {note}", subject=self.name, note=doubt) for doubt in self.doubts),
-        )
+        return (*self.choices, *about(self.name, self.doubts))
 
     @property
     def doubts(self) -> list[str]:

@@ -23,10 +23,6 @@ def period(first: Any, last: Any) -> str:
     return f"{first}–{last}"
 
 
-def about(subject: str, notes: Iterable[str]) -> list[str]:
-    return [tr("{subject}: {note}", subject=subject, note=note) for note in notes]
-
-
 def comma(*parts: Any) -> str:
     return joined(parts, ", ")
 

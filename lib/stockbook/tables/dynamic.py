@@ -12,7 +12,7 @@ from stockbook.production.dynamic import DynamicFit
 from stockbook.studies.dynamic import Fitted
 from stockbook.tables import common
 from stockbook.tables.table import Column, Table, quantile_error
-from stockbook.text import joined, tr
+from stockbook.text import about, joined, tr
 
 BARELY_UPDATED = 0.8  # posterior over prior spread
 
@@ -62,11 +62,11 @@ def maximum_notes(fitted: Fitted, curves: dict[str, tuple[DynamicFit, Outcome]])
     shared = fitted.maximum.data.notes
     return [
         *fitted.stock.notes,
-        *common.about(fitted.stock.name, shared),
+        *about(fitted.stock.name, shared),
         *(
             line
             for curve, (fit, _) in curves.items()
-            for line in common.about(
+            for line in about(
                 common.comma(fitted.stock.name, curve_name(curve)), fit.notes[len(shared) :]
             )
         ),
@@ -186,7 +186,7 @@ def findings(fitted: Fitted, wide_k: Outcome) -> str:
     """What the posterior says, and how much of that the priors said already."""
     fit, name, unit = fitted.posterior, fitted.stock.name, fitted.stock.unit
     if not fit.converged:
-        return joined(common.about(name, fit.notes[-1:]))
+        return joined(about(name, fit.notes[-1:]))
     msy = summarise(fit.draws).loc["msy"]
     sentences = [
         tr(

@@ -10,7 +10,7 @@ from stockbook.production.equilibrium import EquilibriumFit
 from stockbook.studies.equilibrium import REPLICATES, Trial
 from stockbook.tables import common
 from stockbook.tables.table import Column, Table
-from stockbook.text import joined, tr
+from stockbook.text import about, joined, tr
 
 
 def base_trials(trials: list[Trial]) -> list[Trial]:
@@ -127,12 +127,12 @@ def notes(trials: list[Trial]) -> list[str]:
     found = [note for t in trials for note in t.stock.notes]
     for trial in trials:
         if trial.fit.notes:
-            found += common.about(title(trial), [joined(trial.fit.notes)])
+            found += about(title(trial), [joined(trial.fit.notes)])
     for trial in base_trials(trials):
         for curve, fit in trial.fits.items():
             if trial.fit.has_msy and not fit.has_msy:
                 own = [note for note in fit.notes if note not in trial.fit.notes]
-                found += common.about(common.comma(title(trial), curve_name(curve)), own)
+                found += about(common.comma(title(trial), curve_name(curve)), own)
     return found
 
 

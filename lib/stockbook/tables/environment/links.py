@@ -12,7 +12,7 @@ from stockbook.studies.environment import Relation, Study
 from stockbook.tables.environment import wording
 from stockbook.tables.environment.wording import LEVEL, interval, judged, verdict_columns
 from stockbook.tables.table import Column, Table, probability_error, quantile_error
-from stockbook.text import joined, tr
+from stockbook.text import about, joined, tr
 
 # Posterior draws of a response are correlated, so they count for fewer than their number.
 VERSIONS_PER_DRAW = 2
@@ -43,7 +43,7 @@ def facts(study: Study) -> dict[str, Any]:
 def cautions(study: Study, kind: str) -> list[str]:
     """The notes of each relation's "link", "controlled", "window" or "scan"."""
     fits = [(r.name, getattr(r, kind)) for r in study.relations]
-    return [note for name, fit in fits if fit for note in wording.about(name, fit.notes)]
+    return [note for name, fit in fits if fit for note in about(name, fit.notes)]
 
 
 def _rows(pairs: list[tuple[Relation, Link]], *keys: str) -> tuple[pd.DataFrame, dict[str, Any]]:

@@ -10,7 +10,7 @@ from stockbook.studies.environment import Production, Study
 from stockbook.tables.environment import wording
 from stockbook.tables.environment.wording import LEVEL, interval
 from stockbook.tables.table import Column, Table, probability_error, quantile_error
-from stockbook.text import tr
+from stockbook.text import about, tr
 
 
 def form_name(form: str) -> str:
@@ -27,7 +27,7 @@ def cautions(study: Study) -> list[str]:
         for each in study.productions
         for form, fit in each.fits.items()
         if form != "none"
-        for note in wording.about(each.name, fit.notes)
+        for note in about(each.name, fit.notes)
     ]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.settings.environment import Environment, Season
+from stockbook.tables.common import with_interval
 from stockbook.tables.table import Column, probability_error
 from stockbook.text import Name, joined, month_name, tr
 
@@ -32,12 +33,8 @@ def anomaly(settings: Environment) -> str:
     return with_unit(tr("Reversed anomaly") if settings.reverse else tr("Anomaly"), settings)
 
 
-def about(name: str, notes: Sequence[str]) -> list[str]:
-    return [tr("{name}: {note}", name=name, note=note) for note in notes]
-
-
 def interval(key: str, label: str, spec: str = "2s") -> Column:
-    return Column(label, spec, (f"{key}_lower", f"{key}_upper"))
+    return with_interval(label, key, spec)
 
 
 def judged(frame: pd.DataFrame) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.tables.table import Column
-from stockbook.text import MISSING
+from stockbook.text import MISSING, spans
 
 MOST_COLUMNS = 7  # beside the first, on a portrait page
 
@@ -31,6 +31,4 @@ def span(years: Iterable[int]) -> str:
 
 
 def runs(years: Iterable[int]) -> str:
-    """Years as "1991–1995, 2003"."""
-    ordered = pd.Series(sorted(set(years)), dtype=int)
-    return ", ".join(span(run) for _, run in ordered.groupby(ordered - ordered.index)) or MISSING
+    return spans(years) or MISSING
