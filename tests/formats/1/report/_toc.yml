@@ -1,0 +1,18 @@
+# A chapter is left out when assessment.yml has nothing for it.
+format: jb-book
+root: index
+options:
+  numbered: true
+chapters:
+  - file: chapters/summary
+  - file: chapters/fishery
+  - file: chapters/indices
+  - file: chapters/equilibrium
+  - file: chapters/dynamic
+  - file: chapters/advice
+  - file: chapters/cohort
+  - file: chapters/depletion
+  - file: chapters/environment
+  - file: chapters/provenance
+  - file: chapters/glossary
+  - file: chapters/references
