@@ -1,3 +1,3 @@
-from stockbook.cli import main
+from stockbook.commands.cli import main
 
 main(prog_name="stockbook")

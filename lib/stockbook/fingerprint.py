@@ -10,8 +10,8 @@ from pathlib import Path
 from packaging.requirements import Requirement
 
 PACKAGE = Path(__file__).parent
-TYPESETTING = ("book", "starting", "cli.py", "checking.py", "comparing.py")
-PRESENTATION = ("plots", "tables", "report.py")
+TYPESETTING = ("book", "commands")
+PRESENTATION = ("findings", "plots", "tables", "report.py")
 
 
 def digest(content: bytes | str) -> str:

@@ -18,7 +18,7 @@ from pypdf import PdfReader
 from selenium import webdriver
 from selenium.webdriver.support.wait import WebDriverWait
 
-from stockbook.comparing import compare
+from stockbook.commands.comparing import compare
 
 BUILT = Path(os.environ.get("STOCKBOOK_BUILT", "")).resolve()
 pytestmark = pytest.mark.skipif(

@@ -4,8 +4,8 @@ from click.testing import CliRunner
 from books import ROOT, own_stock
 from known_stock import stock
 from stockbook import InputError
-from stockbook.checking import check
-from stockbook.cli import main
+from stockbook.commands.checking import check
+from stockbook.commands.cli import main
 from stockbook.inputs import Inputs
 from stockbook.studies.stocks import load_stock
 

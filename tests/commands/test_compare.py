@@ -10,8 +10,8 @@ from known_stock import stock
 from stockbook import results
 from stockbook.book.edition import prepare
 from stockbook.book.saving import write_results
-from stockbook.cli import main
-from stockbook.comparing import compare
+from stockbook.commands.cli import main
+from stockbook.commands.comparing import compare
 from stockbook.inputs import Inputs
 
 

@@ -11,7 +11,7 @@ from pypdf import PdfReader
 
 from books import ROOT, stockbook
 from known_stock import stock
-from stockbook.cli import main
+from stockbook.commands.cli import main
 from stockbook.inputs import Inputs
 from stockbook.settings.root import Settings
 from stockbook.studies.stocks import load_stocks

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from stockbook.comparing import compare
+from stockbook.commands.comparing import compare
 from stockbook.inputs import Inputs
 from stockbook.settings.loading import load
 from stockbook.settings.root import Settings, Sources

@@ -10,7 +10,7 @@ from known_stock import calibration_ranks
 from stockbook.sampling.convergence import converged, diagnose
 from stockbook.sampling.mixture import Mixture
 from stockbook.sampling.space import Space
-from stockbook.statespace import Process, Start, pool
+from stockbook.sampling.statespace import Process, Start, pool
 
 
 def likelihood(growth, removal, y, mid_step, count):

@@ -9,8 +9,8 @@ import pandas as pd
 from stockbook.arrays import Array, Distribution
 from stockbook.depletion.records import Seasons
 from stockbook.sampling.space import Space
+from stockbook.sampling.statespace import Process, Start, pool
 from stockbook.sampling.target import Points, Target
-from stockbook.statespace import Process, Start, pool
 
 
 def q_name(index: str) -> str:

@@ -14,8 +14,8 @@ from stockbook.production.curves import Curve, shape_of
 from stockbook.production.series import Series, line_up
 from stockbook.sampling import convergence, driver
 from stockbook.sampling.space import Space
+from stockbook.sampling.statespace import Process, Start, pool
 from stockbook.sampling.target import Target
-from stockbook.statespace import Process, Start, pool
 from stockbook.text import tr
 
 

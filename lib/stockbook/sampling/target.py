@@ -7,7 +7,7 @@ import numpy as np
 
 from stockbook.arrays import Array
 from stockbook.sampling.space import Space
-from stockbook.statespace import Process
+from stockbook.sampling.statespace import Process
 
 CHUNK = 40_000  # states evaluated at once: about what the processor's cache holds
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
+from stockbook.commands.starting.columns import Found, Layout
 from stockbook.io.names import words
 from stockbook.production.priors import K_PER_CATCH
-from stockbook.starting.columns import Found, Layout
 
 
 def _yaml(value: Any) -> str:

@@ -50,7 +50,7 @@ def build(
         batches.connect(scheduler).close()
         os.environ[batches.SCHEDULER_VARIABLE] = scheduler
     if not all_current(folder):  # otherwise these inputs have been checked before
-        from stockbook.checking import check
+        from stockbook.commands.checking import check
 
         check(folder)
     target = build(Inputs(folder), only and Path(only).stem)
@@ -63,7 +63,7 @@ def build(
 def check(folder: Path) -> None:
     """List every problem in the settings and the data."""
     from stockbook.book.chapters import read_chapters
-    from stockbook.checking import check
+    from stockbook.commands.checking import check
 
     inputs, remarks = check(folder)
     for remark in remarks:
@@ -77,7 +77,7 @@ def check(folder: Path) -> None:
 @click.argument("new", type=FOLDER)
 def compare(old: Path, new: Path) -> None:
     """Compare two results folders. Exits with 1 if they differ beyond Monte Carlo error."""
-    from stockbook.comparing import compare
+    from stockbook.commands.comparing import compare
 
     comparison = compare(old, new)
     click.echo("\n".join(comparison.lines()))
@@ -103,8 +103,8 @@ def new(
     ctx: click.Context, folder: Path, data: tuple[Path, ...], name: str | None, **choices: Any
 ) -> None:
     """Copy the sample report to FOLDER; or, with --data and --name, start one for your stock."""
-    from stockbook.starting.columns import lay_out
-    from stockbook.starting.folder import refuse_occupied, start
+    from stockbook.commands.starting.columns import lay_out
+    from stockbook.commands.starting.folder import refuse_occupied, start
 
     given = any(ctx.get_parameter_source(key) is ParameterSource.COMMANDLINE for key in choices)
     if (data or name or given) and not (data and name and name.strip()):

@@ -7,11 +7,11 @@ from pathlib import Path
 import jupytext
 
 from stockbook.book.chapters import tagged
+from stockbook.commands.starting.columns import Layout
+from stockbook.commands.starting.settings import settings_text, sources_text
 from stockbook.errors import InputError
 from stockbook.fingerprint import PACKAGE
 from stockbook.inputs import SETTINGS_FILE
-from stockbook.starting.columns import Layout
-from stockbook.starting.settings import settings_text, sources_text
 
 BOOK_FILES = ("_config.yml", "_toc.yml", "index.md", "references.bib")
 LEFTOVERS = shutil.ignore_patterns(".ipynb_checkpoints", "__pycache__")

@@ -1,0 +1,1 @@
+"""Modules under the names that the first release gave them."""

@@ -1,0 +1,1 @@
+from stockbook.commands.checking import *  # noqa: F403

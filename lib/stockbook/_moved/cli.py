@@ -1,0 +1,1 @@
+from stockbook.commands.cli import *  # noqa: F403

@@ -1,0 +1,1 @@
+from stockbook.commands.comparing import *  # noqa: F403

@@ -1,0 +1,1 @@
+from stockbook.sampling.statespace import *  # noqa: F403

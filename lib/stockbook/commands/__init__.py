@@ -1,0 +1,1 @@
+"""The `stockbook` commands."""
