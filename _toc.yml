@@ -1,10 +1,12 @@
 # A chapter is left out when assessment.yml has nothing for it.
+# The sheet, cohort and depletion chapters are repeated for each stock.
 format: jb-book
 root: index
 options:
   numbered: true
 chapters:
   - file: chapters/summary
+  - file: chapters/sheet
   - file: chapters/fishery
   - file: chapters/indices
   - file: chapters/equilibrium

@@ -3,7 +3,7 @@
 python run.py build     the site, the PDF and the results folder, under _build/
 python run.py test      the tests; further arguments go to pytest
 python run.py lab       JupyterLab, on the chapters
-python run.py ...       any other stockbook command: new, check, compare
+python run.py ...       any other stockbook command: new, add, update, check, compare
 """
 
 import hashlib

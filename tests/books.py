@@ -7,8 +7,13 @@ import sys
 from pathlib import Path
 
 import yaml
+from click.testing import CliRunner
+from pypdf import PdfReader
+
+from stockbook.commands.cli import main
 
 ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests" / "cases"
 SEASONS = {
     "records": {
         "file": "data/simulated/depletion_monthly.csv",
@@ -56,3 +61,26 @@ def stockbook(*arguments):
     command = [sys.executable, "-m", "stockbook", *map(str, arguments)]
     env = os.environ | {"PYTHONUTF8": "1"}
     return subprocess.run(command, capture_output=True, encoding="utf-8", env=env, check=False)
+
+
+def command(*arguments):
+    """The command in this process, for those that run no chapter."""
+    return CliRunner().invoke(main, list(map(str, arguments)))
+
+
+def start(folder, *data, options=(), name="Fish"):
+    """`stockbook new`, which must succeed. Returns what it printed."""
+    files = [part for path in data for part in ("--data", path)]
+    done = command("new", folder, "--name", name, *files, *options)
+    assert done.exit_code == 0, done.output
+    return done.output
+
+
+def edit(path, old, new):
+    text = path.read_text("utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), "utf-8")
+
+
+def pdf_text(path):
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())

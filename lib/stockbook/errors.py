@@ -1,7 +1,10 @@
 """The errors that reach a user as a message, with no traceback."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+MOST_ALIKE, EXAMPLES, MOST_LINES = 10, 3, 40
 
 
 class InputError(ValueError):
@@ -12,7 +15,17 @@ class InputError(ValueError):
         return self.args
 
     def __str__(self) -> str:
-        return "\n".join(self.problems)
+        """Many problems that differ only in their numbers are shown by a few examples."""
+        kinds: dict[str, list[str]] = {}
+        for problem in self.problems:
+            kinds.setdefault(re.sub(r"\d+(, \d+)*", "", problem), []).append(problem)
+        lines = []
+        for alike in kinds.values():
+            more = f"... and {len(alike) - EXAMPLES} more like these."
+            lines += alike if len(alike) <= MOST_ALIKE else [*alike[:EXAMPLES], more]
+        if len(lines) > MOST_LINES:
+            lines[MOST_LINES:] = [f"... and {len(lines) - MOST_LINES} more. Mend these first."]
+        return "\n".join(lines)
 
 
 class BuildError(Exception):

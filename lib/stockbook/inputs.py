@@ -4,10 +4,11 @@ import glob
 import os
 import unicodedata
 from collections.abc import Callable, Iterable
+from copy import copy
 from fnmatch import fnmatch
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar, cast
+from typing import Any, ClassVar, Self, TypeVar, cast
 
 import pandas as pd
 
@@ -15,11 +16,14 @@ from stockbook import batches, io
 from stockbook.errors import InputError, Problems
 from stockbook.fingerprint import digest
 from stockbook.io.columns import Kind
+from stockbook.io.layout import SHORT_ROWS
 from stockbook.io.lowestoft import files_in_set
 from stockbook.io.names import suggest
 from stockbook.settings.base import File, SeriesSource, Source, files_in
 from stockbook.settings.loading import load
 from stockbook.settings.root import Provenance, Settings, Sources
+from stockbook.settings.stocks import Stock
+from stockbook.text import PLAIN_YEARS, Calendar
 
 SETTINGS_FILE = "assessment.yml"
 T = TypeVar("T")
@@ -44,6 +48,67 @@ class Inputs:
         settings = settings or load(self.root / SETTINGS_FILE, Settings)
         self.settings = cast(Settings, _Watched(settings))
         self.remarks: dict[str, None] = {}  # titles, totals and notes that the reader passed over
+        self.stock: str | None = None  # the one in hand, where a chapter is run for each
+        self._read: dict[Path, dict[str, Any]] = {}  # what the reader found of each file
+
+    @cached_property
+    def stocks(self) -> dict[str, Stock]:
+        """Those under `stocks`, then each analysis at the top level as a stock of its own."""
+        settings, own = self.settings, []
+        for method in ("cohort", "depletion"):
+            if part := getattr(settings, method):
+                own.append((method, {"name": part.name, method: part}))
+        if not settings.stocks:  # otherwise the stocks say which indices are theirs
+            members = [m for part in settings.combine.values() for m in part.series.values()]
+            merged = {getattr(member, "standardised", None) for member in members}
+            loose: list[tuple[str, str, Any]] = [
+                (k, "standardised", v) for k, v in settings.standardise.items() if k not in merged
+            ]
+            loose += [(k, "combined", v) for k, v in settings.combine.items()]
+            own += [(k, {"name": v.name, "indices": {k: {kind: k}}}) for k, kind, v in loose]
+        stocks = dict(settings.stocks)
+        for key, stock in own:
+            while key in stocks:
+                key += "-2"
+            stocks[key] = Stock.model_validate(stock)
+        return stocks
+
+    def about(self, stock: str | None) -> Self:
+        """The same inputs, with this stock in hand."""
+        if stock is not None and stock not in self.stocks:
+            raise InputError(f"no stock {stock!r}. Choose among: {', '.join(self.stocks)}.")
+        other = copy(self)
+        other.stock = stock
+        return other
+
+    def analysis(self, method: str) -> Any:
+        """The `cohort` or `depletion` of the stock in hand; with none, the top level's or first."""
+        if self.stock is None and (found := getattr(self.settings, method)):
+            return found
+        for key, stock in self.stocks.items():
+            if self.stock in (None, key) and (found := getattr(stock, method)):
+                return found
+        raise InputError(f"{SETTINGS_FILE} has no `{method}` section for this stock. Add one.")
+
+    def entry(self, section: str, key: str) -> Any:
+        entries = getattr(self.settings, section)
+        if key not in entries:
+            known = ", ".join(entries) or "none yet"
+            raise InputError(
+                f"{SETTINGS_FILE}: no entry {key!r} under `{section}`. It has: {known}."
+            )
+        return entries[key]
+
+    def origins(self, part: Any) -> Any:
+        """The settings that name every file behind a stock, or behind one index."""
+        if isinstance(part, Stock):
+            return [part, *map(self.origins, part.indices.values())]
+        if key := getattr(part, "combined", None):
+            return list(map(self.origins, self.entry("combine", key).series.values()))
+        if key := getattr(part, "standardised", None):
+            # A simulated file of true values is shown beside the index, but is no part of it.
+            return self.entry("standardise", key).model_copy(update={"truth": None})
+        return part
 
     def paths(self, source: File) -> list[Path]:
         """The file, or the files in name order if `file` is a pattern."""
@@ -85,9 +150,22 @@ class Inputs:
         for path in self.paths(source):
             with problems.gather():
                 parts.append(io.read_columns(path, wanted, optional=optional, **source.options))
-                self.remarks |= dict.fromkeys(parts[-1].attrs.pop("skipped", ()))
+                found, parts[-1].attrs = parts[-1].attrs, {}
+                self._read[path] = self._read.get(path, {}) | found
+                self.remarks |= dict.fromkeys(found["skipped"])
         problems.raise_any()
         return parts
+
+    def calendar(self, *settings: Any) -> Calendar:
+        """How the first file in these pieces of settings writes its years, once it is read."""
+        paths = (path for file in files_in(settings) for path in self.paths(file))
+        written = (self._read.get(path, {}).get("calendar") for path in paths)
+        return next(filter(None, written), PLAIN_YEARS)
+
+    def ragged(self, *settings: Any) -> list[str]:
+        """Those of their files in which the reader took the ends of short rows for empty."""
+        skipped = {path: self._read.get(path, {}).get("skipped") for path in self.files(settings)}
+        return [self.name(path) for path, notes in skipped.items() if SHORT_ROWS in str(notes)]
 
     def series(self, source: SeriesSource) -> pd.Series:
         """A value for each year in the file, in order; NaN where its cell is empty."""
@@ -135,8 +213,14 @@ class Inputs:
 
 def refuse_repeats(table: pd.DataFrame, keys: list[str], source: File) -> None:
     """Refuse rows, as `Inputs.read` returns them, that have the same keys."""
-    problems = Problems()
-    for values, rows in table[table.duplicated(keys, keep=False)].groupby(keys):
+    problems, repeats = Problems(), table[table.duplicated(keys, keep=False)].groupby(keys)
+    if keys == ["year"] and len(repeats) > 3 and 2 * len(repeats) > table["year"].nunique():
+        raise InputError(
+            f"{source.file}: most years have several rows, where one is needed. Choose rows with"
+            " `where`, or add up a catch with `add_over`. If they are hauls or trips, make an index"
+            " of them under `standardise`."
+        )
+    for values, rows in repeats:
         what = ", ".join(f"{key} {value}" for key, value in zip(keys, values, strict=True))
         problems.append(
             f"{source.file}, rows {', '.join(map(str, rows.index[:6]))}: {what} appears more than"

@@ -2,7 +2,6 @@
 
 import base64
 import html
-import re
 from collections.abc import Iterable
 from io import BytesIO
 from pathlib import Path
@@ -15,11 +14,10 @@ from matplotlib.figure import Figure
 
 from stockbook import results
 from stockbook.errors import InputError
-from stockbook.fingerprint import digest
 from stockbook.inputs import SETTINGS_FILE, Inputs
 from stockbook.plots.style import localise
 from stockbook.tables.table import Table
-from stockbook.text import display, tr, use_locales
+from stockbook.text import PLAIN_YEARS, Calendar, display, tr, use_locales
 
 __all__ = ["Report", "Show", "tr"]
 
@@ -29,14 +27,17 @@ DPI = 180
 class Show:
     """Shows results that rest on one set of data, and says so if those are simulated."""
 
-    def __init__(self, simulated: bool) -> None:
-        self.simulated = simulated
+    def __init__(self, simulated: bool, calendar: Calendar = PLAIN_YEARS) -> None:
+        self.simulated, self.calendar = simulated, calendar
 
     def table(self, name: str, table: Table | pd.DataFrame, caption: str) -> None:
         """A numbered table, also saved in the results folder. Refer to it as tab-CHAPTER-NAME."""
         if isinstance(table, pd.DataFrame):
             table = _plain_table(table)
-        item = table.shown() | {"name": _slug(name), "caption": self._caption(caption)}
+        item = table.shown(self.calendar) | {
+            "name": results.slug(name),
+            "caption": self._caption(caption),
+        }
         saved = {
             "csv": results.to_csv(table.frame),
             "error": results.to_csv(table.frame[[]].assign(**table.error)) if table.error else None,
@@ -46,7 +47,7 @@ class Show:
 
     def figure(self, name: str, figure: Figure, caption: str, alt: str) -> None:
         """A numbered figure. Refer to it as fig-CHAPTER-NAME."""
-        localise(figure)
+        localise(figure, self.calendar)
         if self.simulated:  # the image may be copied without its caption
             figure.suptitle(tr("Simulated data"), x=0.995, ha="right", size=7.5, style="italic")
         png = BytesIO()
@@ -57,13 +58,15 @@ class Show:
             f'<figure><img src="data:image/png;base64,{image}" alt="{html.escape(alt)}"'
             f' width="720"><figcaption>{html.escape(caption)}</figcaption></figure>'
         )
-        item = {"name": _slug(name), "caption": caption, "alt": str(alt), "png": image}
+        item = {"name": results.slug(name), "caption": caption, "alt": str(alt), "png": image}
         _emit("figure", item, {"text/html": page})
 
-    def say(self, *sentences: str) -> None:
-        """A paragraph of plain text."""
+    def say(self, *sentences: str, lead: str = "") -> None:
+        """A paragraph of plain text. If it starts with `lead`, that is in bold."""
         if text := " ".join(filter(None, sentences)):
-            _emit("paragraph", {"text": text}, {"text/html": f"<p>{html.escape(text)}</p>"})
+            lead = str(lead) if text.startswith(lead) else ""
+            page = f"<p><b>{html.escape(lead)}</b>{html.escape(text.removeprefix(lead))}</p>"
+            _emit("paragraph", {"text": text, "lead": lead}, {"text/html": page})
 
     def notes(self, notes: Iterable[str], title: str | None = None) -> None:
         """A box of cautions, or nothing if there are none."""
@@ -78,17 +81,18 @@ class Show:
 
 
 class Report(Inputs):
-    """The report that the working folder is in."""
+    """The report that the working folder is in; for a chapter on one stock, with its key."""
 
-    def __init__(self, root: Path | str | None = None) -> None:
+    def __init__(self, root: Path | str | None = None, *, stock: str | None = None) -> None:
         super().__init__(root or _find_root())
+        self.stock = self.about(stock).stock
         use_locales(self.root / "locales")
         # Arrow storage would reduce translatable text in tables to plain strings.
         pd.options.mode.string_storage = "python"
 
     def on(self, *settings: Any, simulated: bool = False) -> Show:
         """The means to show results drawn from the files in these pieces of settings."""
-        return Show(simulated or self.simulated(*settings))
+        return Show(simulated or self.simulated(*settings), self.calendar(*settings))
 
     def quote(self, **values: Any) -> None:
         """Offer numbers and words to the chapter's prose: {val}`name` or {val}`name:.0%`."""
@@ -111,6 +115,7 @@ def _emit(kind: str, item: dict[str, Any], views: dict[str, str]) -> None:
 def emit_sections_read() -> None:
     """The build runs this after a chapter's last cell."""
     _emit("sections", {"sections": sorted(Inputs.sections_read)}, {})
+    Inputs.sections_read.clear()  # the kernel may go on to another stock
 
 
 def _plain(value: Any) -> Any:
@@ -126,13 +131,6 @@ def _plain_table(frame: pd.DataFrame) -> Table:
         frame = frame.reset_index()
     frame = frame.rename(columns=str)
     return Table(frame, {key: key for key in frame})
-
-
-def _slug(name: str) -> str:
-    """Safe as a file name and as a link, whatever a user calls a stock."""
-    words = "-".join(re.findall("[a-z0-9]+", name.lower()))
-    plain = re.fullmatch("[a-z0-9_-]{1,60}", name)
-    return words if plain else f"{words[:50]}-{digest(name)[:6]}"
 
 
 def _html_table(item: dict[str, Any]) -> str:

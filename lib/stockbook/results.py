@@ -1,12 +1,14 @@
 """The results folder: each table as CSV at full precision, and a manifest."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from stockbook.errors import InputError
+from stockbook.fingerprint import digest
 from stockbook.text import Text
 
 FORMAT = 1
@@ -14,6 +16,13 @@ MIME = "application/vnd.stockbook+json"  # how a result travels in a notebook's 
 MANIFEST = "manifest.json"
 ERRORS = "monte-carlo-errors"
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def slug(name: str) -> str:
+    """Safe as a file name and as a link, whatever a user calls a stock."""
+    words = "-".join(re.findall("[a-z0-9]+", name.lower()))
+    plain = re.fullmatch("[a-z0-9_-]{1,60}", name)
+    return words if plain else f"{words[:50]}-{digest(name)[:6]}"
 
 
 def to_csv(frame: pd.DataFrame) -> str:

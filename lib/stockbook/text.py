@@ -2,13 +2,14 @@
 
 import math
 import os
+import re
 import string
 from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import groupby
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from babel import Locale
 from babel.lists import format_list
@@ -21,6 +22,7 @@ LANGUAGE_VARIABLE = "STOCKBOOK_LANGUAGE"
 LOCALES = Path(__file__).parent / "locales"
 MISSING = "–"
 SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+UNIT_AFTER_NUMBER = re.compile(r"(?<=\}\s)\{unit\}")
 _folders = [LOCALES]
 
 
@@ -67,7 +69,8 @@ class Text(str):
 
     @staticmethod
     def _render(template: str, values: Mapping[str, Any], lang: str) -> str:
-        return _Formatter(lang).format(catalogue(lang).get(template, template), **values)
+        template = UNIT_AFTER_NUMBER.sub("{unit:unit}", catalogue(lang).get(template, template))
+        return _Formatter(lang).format(template, **values)
 
 
 class Name(Text):
@@ -78,7 +81,7 @@ class Name(Text):
         return values.get(lang, template)
 
 
-def tr(template: str, /, **values: Any) -> Text:
+def tr(template: str, /, **values: Any) -> str:
     """Translate `template` and fill its `{name}` or `{name:spec}` fields with `display`."""
     return Text(template, values)
 
@@ -101,11 +104,29 @@ def about(subject: str, notes: Iterable[str]) -> list[str]:
     return [tr("{subject}: {note}", subject=subject, note=note) for note in notes]
 
 
-def spans(years: Iterable[int]) -> str:
-    """Years as runs: 1982–1990, 2005."""
-    ordered = enumerate(sorted(set(map(int, years))))
-    runs = ([year for _, year in run] for _, run in groupby(ordered, lambda x: x[1] - x[0]))
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
+class Calendar(NamedTuple):
+    """How a file writes its years. A fishing year such as 2003/04 is held as its first year."""
+
+    separator: str = ""
+    digits: int = 0  # of the second year
+
+    def __call__(self, year: Any) -> Any:
+        year = int(year)
+        return f"{year}{self.separator}{str(year + 1)[-self.digits :]}" if self.digits else year
+
+    def period(self, first: int, last: int) -> str:
+        dash = " – " if self.digits else "–"
+        return f"{self(first)}" if first == last else f"{self(first)}{dash}{self(last)}"
+
+    def spans(self, years: Iterable[int]) -> str:
+        """Years as runs: 1982–1990, 2005."""
+        ordered = enumerate(sorted(set(map(int, years))))
+        runs = ([year for _, year in run] for _, run in groupby(ordered, lambda x: x[1] - x[0]))
+        return ", ".join(self.period(run[0], run[-1]) for run in runs)
+
+
+PLAIN_YEARS = Calendar()
+spans = PLAIN_YEARS.spans
 
 
 def display(value: Any, spec: str = "", lang: str | None = None) -> str:
@@ -166,4 +187,7 @@ class _Formatter(string.Formatter):
         self.lang = lang
 
     def format_field(self, value: Any, format_spec: str) -> str:
-        return display(value, format_spec, self.lang)
+        if format_spec != "unit":
+            return display(value, format_spec, self.lang)
+        unit = display(value, lang=self.lang)  # "12.8 (1000 t)", never "12.8 1000 t"
+        return f"({unit})" if re.match(r"[\d'’×]|x ?\d", unit) else unit

@@ -12,9 +12,8 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
-from pypdf import PdfReader
 
-from books import own_stock, stockbook
+from books import edit, own_stock, pdf_text, stockbook
 from known_stock import stock
 from stockbook import fingerprint
 from stockbook.book.build import _publish
@@ -88,21 +87,9 @@ def book(built, tmp_path):
     return shutil.copytree(built, tmp_path / "copy")
 
 
-def edit(path, old, new):
-    text = path.read_text("utf-8")
-    assert old in text
-    path.write_text(text.replace(old, new), "utf-8")
-
-
 def page(site, name="first"):
     return BeautifulSoup(
         (site / "html" / "chapters" / f"{name}.html").read_text("utf-8"), "html.parser"
-    )
-
-
-def pdf_text(site):
-    return " ".join(
-        " ".join(p.extract_text() for p in PdfReader(site / "report.pdf").pages).split()
     )
 
 
@@ -123,7 +110,11 @@ def test_every_format_has_the_same_sentence(built):
     total, site = stock(1)[0].sum(), built / "_build"
     sentence = f"The total is {total:,.1f} tonnes of {HOSTILE} (Table 1.1)"
     word = ElementTree.fromstring(zipfile.ZipFile(site / "report.docx").read("word/document.xml"))
-    for text in (page(site).article.get_text(), pdf_text(site), "".join(word.itertext())):
+    for text in (
+        page(site).article.get_text(),
+        pdf_text(site / "report.pdf"),
+        "".join(word.itertext()),
+    ):
         assert sentence in " ".join(text.split())
         assert "Never shown" not in text and "For students" not in text
     assert pd.read_csv(site / "results" / "first-catch.csv").loc[0, "total"] == pytest.approx(
@@ -137,7 +128,7 @@ def test_users_text_stays_text(built):
         assert "<script>alert" not in path.read_text("utf-8"), path
     assert page(site).select_one("figure img")["alt"] == HOSTILE
     assert page(site).select_one("table.result td").get_text() == HOSTILE
-    assert pdf_text(site).count(HOSTILE) >= 2
+    assert pdf_text(site / "report.pdf").count(HOSTILE) >= 2
     assert pd.read_csv(site / "results" / "first-catch.csv").loc[0, "'" + HOSTILE] == "'" + HOSTILE
 
 
@@ -253,7 +244,9 @@ def test_french_falls_back_with_a_notice_until_the_user_translates(book):
         f"The total is {stock(1)[0].sum():,.1f}".replace(",", "\u00a0").replace(".", ",")
         in page(site).get_text()
     )
-    assert "Tableau 1.1" in pdf_text(site) and "Année" in pdf_text(site)
+    assert "Tableau 1.1" in pdf_text(site / "report.pdf") and "Année" in pdf_text(
+        site / "report.pdf"
+    )
     assert stockbook("compare", book / "_build" / "results", site / "results").returncode == 0
     assert stockbook("translate", book).returncode == 0
     edit(

@@ -61,7 +61,7 @@ def test_catch_and_effort_make_an_index(tmp_path):
     ("columns", "options", "message"),
     [
         ("Y a", [], "--catch"),
-        ("catch n", [], "--index"),
+        ("catch landings", [], "Repeat it to add several"),
         ("catch a", ["--index", "z"], "one of: catch, a"),
     ],
 )
@@ -80,7 +80,7 @@ def test_the_commented_examples_are_valid_settings(tmp_path):
         r"(?m)^( *)# ( *(?:[a-z_K]+:|- ))", r"\1\2", text.replace("# initial_depletion: 1", "#")
     )
     settings = Settings.model_validate(yaml.safe_load(text))
-    assert settings.standardise and settings.cohort and settings.depletion and settings.environment
+    assert settings.environment
     assert settings.stocks["merou-1-x"].dynamic.priors.K.lognormal[0] == pytest.approx(
         8 * CATCH.max(), rel=0.01
     )

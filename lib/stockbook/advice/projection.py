@@ -34,8 +34,12 @@ def constant_catch(fit: StateSpaceFit, catch: float, years: int, seed: int) -> P
 def constant_effort(
     fit: StateSpaceFit, multiplier: float, years: int, seed: int, reference_years: int = 3
 ) -> Projection:
-    """F is `multiplier` times each draw's own mean over the last `reference_years`."""
+    """F is `multiplier` times each draw's own mean over the last `reference_years`.
+
+    If nothing was caught in those years, it is `multiplier` times Fmsy.
+    """
     recent = fit.fishing_mortality.to_numpy()[:, -reference_years:].mean(1, keepdims=True)
+    recent = recent if recent.any() else fit.curves.fmsy
     return _project(fit, lambda biomass: multiplier * recent * biomass, years, seed)
 
 

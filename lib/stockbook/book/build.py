@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 
 from stockbook.book.articles import article
 from stockbook.book.edition import Edition, prepare
-from stockbook.book.pdf import write_pdf
+from stockbook.book.pdf import write_pdfs
 from stockbook.book.saving import write_results
 from stockbook.book.site import write_site
 from stockbook.book.word import write_word
@@ -19,7 +19,7 @@ from stockbook.inputs import Inputs
 from stockbook.text import language
 
 # Documents first: a viewer that holds one open stops the move before anything else has changed.
-PRODUCTS = ("report.pdf", "report.docx", "results", "html")
+PRODUCTS = ("report.pdf", "report.docx", "sheets", "results", "html")
 # Tables are a great many small objects, which Python's collector would otherwise keep revisiting.
 COLLECT_EVERY = 1_000_000
 
@@ -50,10 +50,11 @@ def _draft(edition: Edition, draft: Path, only: str | None) -> None:
     site = write_site(edition.inputs.root, draft, only)
     print("Writing the PDF and the Word copy", file=sys.stderr)
     articles = {document: article(site, document) for document in edition.pages}
-    shared = (articles, edition.inputs.settings, site)
     with ThreadPoolExecutor() as pool:
-        word = pool.submit(write_word, *shared, draft / "report.docx")
-        write_pdf(*shared, draft / "report.pdf")
+        word = pool.submit(
+            write_word, articles, edition.inputs.settings, site, draft / "report.docx"
+        )
+        write_pdfs(articles, edition, site, draft)
         word.result()
 
 

@@ -6,7 +6,9 @@ Run as a module from the checkout, it updates the library's own files.
 from collections.abc import Iterable
 from io import BytesIO
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
+from zipfile import ZipFile
 
 from babel.messages import Catalog
 from babel.messages.extract import extract
@@ -14,9 +16,10 @@ from babel.messages.pofile import read_po, write_po
 
 from stockbook import text
 from stockbook.book import prose
-from stockbook.book.chapters import read_chapter
+from stockbook.book.chapters import SHEETS, read_chapter
 from stockbook.fingerprint import PACKAGE
 
+FIRST_RELEASE = Path(__file__).with_name("first-release.zip")  # its pages, as `new` copied them
 # One file a subject. Text that two subjects share, or that belongs to none, is "common".
 SUBJECTS = (
     "cohort",
@@ -27,6 +30,7 @@ SUBJECTS = (
     "equilibrium",
     "dynamic",
     "advice",
+    "findings",
 )
 
 
@@ -38,9 +42,12 @@ def code_messages(code: str) -> list[str]:
 def page_messages(root: Path) -> dict[str, list[str]]:
     """By page."""
     found: dict[str, list[str]] = {}
-    for path in [root / "index.md", *sorted((root / "chapters").glob("*.md"))]:
+    pages = (
+        path for folder in ("chapters", SHEETS) for path in sorted((root / folder).glob("*.md"))
+    )
+    for path in [root / "index.md", *pages]:
         chapter = read_chapter(root, path.relative_to(root).with_suffix("").as_posix())
-        found[chapter.name] = [
+        found[chapter.source] = [
             message
             for cell in chapter.notebook.cells
             for message in (code_messages if cell.cell_type == "code" else prose.messages)(
@@ -61,7 +68,12 @@ def library_messages(checkout: Path) -> dict[str, list[str]]:
         subject = next((name for name in SUBJECTS if name in place), "common")
         for message in messages:
             owner[message] = subject if owner.get(message, subject) == subject else "common"
-    return {s: [m for m in owner if owner[m] == s] for s in (*SUBJECTS, "common")}
+    # Users' copies of earlier chapters keep their French.
+    with TemporaryDirectory() as folder, ZipFile(FIRST_RELEASE) as release:
+        release.extractall(folder)
+        for messages in page_messages(Path(folder, "sample")).values():
+            owner |= {message: "released" for message in messages if message not in owner}
+    return {s: [m for m in owner if owner[m] == s] for s in (*SUBJECTS, "common", "released")}
 
 
 def update(path: Path, messages: Iterable[str], language: str, known: dict[str, str]) -> int:

@@ -26,23 +26,31 @@ def prepare(inputs: Inputs, only: str | None = None, run: bool = True) -> Editio
     text.use_locales(inputs.root / "locales")
     chapters, runs = read_chapters(inputs), Runs(inputs)
     names = [chapter.name for chapter in chapters if chapter.code]
-    if only and only not in names:
+    chosen = [
+        chapter for chapter in chapters if chapter.code and only in (chapter.name, chapter.stem)
+    ]
+    if only and not chosen:
         raise InputError(f"--only: no chapter {only!r} to run. Choose among: {', '.join(names)}.")
     if run:
         _drop_old_fits(inputs)
-        todo = [c for c in chapters if (c.name == only if only else runs.current(c) is None)]
+        todo = chosen if only else [c for c in chapters if runs.current(c) is None]
         print(f"{len(todo)} of {len(names)} chapters to run", file=sys.stderr)
         if todo:
             from stockbook.book.execute import execute  # spares a prose edit Jupyter's imports
 
             execute(todo, runs)
-    values = {"title": str(inputs.settings.title)}
-    pages = {c.document: Page(c, runs.current(c), values) for c in chapters}
+    pages = {c.document: Page(c, runs.current(c), _values(inputs, c.stock)) for c in chapters}
     for page in pages.values():
         _refuse_repeated_names(page)
         if page.run is None and not only:
             raise BuildError(f"Chapter {page.chapter.name}: an input changed during the build.")
     return Edition(inputs, pages)
+
+
+def _values(inputs: Inputs, stock: str | None) -> dict[str, str]:
+    """What any page may quote."""
+    names = {} if stock is None else {"stock_name": inputs.stocks[stock].name}
+    return {key: str(name) for key, name in (names | {"title": inputs.settings.title}).items()}
 
 
 def _refuse_repeated_names(page: Page) -> None:

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from pathlib import Path
@@ -23,49 +24,63 @@ from stockbook.book.chapters import Chapter
 from stockbook.book.staleness import Run, Runs, item_of
 from stockbook.errors import BuildError
 
-LAST_CELL = "import stockbook.report; stockbook.report.emit_sections_read()"
+LAST_CELL = "import stockbook.report; stockbook.report.emit_sections_read()\n%reset -f"
 # Chapters already share the cores; threads inside each would only contend.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # The slowest starts first. Those that wait on other chapters' cached fits start last.
-TURN = {"depletion": -1, "environment": 2, "summary": 1}
+TURN = {"depletion": -1, "environment": 2, "summary": 1, "sheet": 3}
 
 
 def execute(chapters: list[Chapter], runs: Runs) -> None:
     """Run these chapters and keep their outputs. The first failure stops the others."""
-    stop = Event()
+    stop, groups = Event(), defaultdict(list)
+    for chapter in sorted(chapters, key=lambda chapter: TURN.get(chapter.stem, 0)):
+        groups[chapter.source].append(
+            chapter
+        )  # a kernel takes seconds to start, so stocks share one
     progress = tqdm(total=len(chapters), desc="Chapters", unit="chapter", disable=None, leave=False)
     with progress, ThreadPoolExecutor(batches.jobs()) as pool:
-        ordered = sorted(chapters, key=lambda chapter: TURN.get(chapter.name, 0))
-        pending = {pool.submit(_run, chapter, runs, stop): chapter for chapter in ordered}
+        pending, count = (
+            {pool.submit(_run, group, runs, stop): group for group in groups.values()},
+            0,
+        )
         try:
-            for count, future in enumerate(as_completed(pending), 1):
-                name, seconds = pending[future].name, future.result()
-                tqdm.write(f"[{count}/{len(chapters)}] ran {name} in {seconds:.0f} s", sys.stderr)
-                progress.update()
+            for future in as_completed(pending):
+                names, seconds = [chapter.name for chapter in pending[future]], future.result()
+                count += len(names)
+                done = f"[{count}/{len(chapters)}] ran {', '.join(names)} in {seconds:.0f} s"
+                tqdm.write(done, sys.stderr)
+                progress.update(len(names))
         except BaseException:
             stop.set()
             _kill_kernels()
             raise
 
 
-def _run(chapter: Chapter, runs: Runs, stop: Event) -> float:
+def _run(chapters: list[Chapter], runs: Runs, stop: Event) -> float:
     if stop.is_set():
         return 0
     start = time.monotonic()
-    cells = [new_code_cell(source) for source in [*chapter.code, LAST_CELL]]
+    parts = [[new_code_cell(source) for source in [*c.code, LAST_CELL]] for c in chapters]
+    folder = (runs.inputs.root / chapters[0].source).parent
+
+    def failed() -> str:
+        return next(c.name for c, part in zip(chapters, parts, strict=True) if not part[-1].outputs)
+
     try:
-        _client(cells, (runs.inputs.root / chapter.document).parent).execute(
+        _client([cell for part in parts for cell in part], folder).execute(
             env=os.environ | ONE_THREAD | {"PYTHONPATH": _library_path()},
             stderr=subprocess.DEVNULL,
             cleanup_kc=True,
         )
     except CellExecutionError as error:
-        raise BuildError(f"Chapter {chapter.name} failed.\n{_cause(error)}") from None
+        raise BuildError(f"Chapter {failed()} failed.\n{_cause(error)}") from None
     except DeadKernelError:
-        raise BuildError(f"Chapter {chapter.name} failed: its kernel died.") from None
-    *outputs, (last,) = (cell.outputs for cell in cells)
-    sections = (item_of(last) or {})["sections"]
-    runs.keep(chapter, Run(runs.key(chapter, sections), sections, outputs))
+        raise BuildError(f"Chapter {failed()} failed: its kernel died.") from None
+    for chapter, cells in zip(chapters, parts, strict=True):
+        *outputs, (last,) = (cell.outputs for cell in cells)
+        sections = (item_of(last) or {})["sections"]
+        runs.keep(chapter, Run(runs.key(chapter, sections), sections, outputs))
     return time.monotonic() - start
 
 

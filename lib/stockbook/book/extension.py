@@ -13,6 +13,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import SphinxError
+from sphinx.project import Project
 from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
@@ -36,6 +37,22 @@ class _AuthorYear(AuthorYearReferenceStyle):
     bracket_textual: BracketStyle = field(default_factory=_round)
 
 
+class _Project(Project):
+    """The report's pages, several of which may come from one file."""
+
+    def __init__(self, app: Sphinx, sources: dict[str, str]) -> None:
+        super().__init__(app.srcdir, app.config.source_suffix)
+        self.sources = sources
+
+    def discover(self, exclude_paths: Any = (), include_paths: Any = ()) -> set[str]:
+        self.docnames = set(self.sources)
+        return self.docnames
+
+    def doc2path(self, docname: str, absolute: bool) -> str:
+        file = f"{self.sources.get(docname, docname)}.md"
+        return str(Path(self.srcdir, file)) if absolute else file
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     pages: dict[str, Page] = {}
 
@@ -50,11 +67,20 @@ def setup(app: Sphinx) -> dict[str, Any]:
     def replace_source(app: Sphinx, document: str, source: list[str]) -> None:
         source[0] = pages[document].markdown
 
+    def add_pages(app: Sphinx) -> None:
+        app.env.project = _Project(app, {name: page.chapter.source for name, page in pages.items()})
+
+    def unnumber_sheets(app: Sphinx, env: Any) -> list[str]:
+        env.toc_fignumbers |= {name: {} for name, page in pages.items() if page.chapter.is_sheet}
+        return []
+
     register_plugin("sphinxcontrib.bibtex.style.referencing", "stockbook", _AuthorYear)
     app.add_role("val", markup.Value())
     app.add_directive("result", markup.Result)
     app.add_css_file("stockbook.css")
     app.connect("config-inited", configure, priority=100)
+    app.connect("builder-inited", add_pages)
+    app.connect("env-get-updated", unnumber_sheets, priority=900)
     app.connect("env-get-outdated", read_everything)
     app.connect("source-read", replace_source)
     app.connect("doctree-resolved", _translate_references)
@@ -70,7 +96,6 @@ def _configure(app: Sphinx, config: Config) -> dict[str, Page]:
     except (BuildError, InputError) as error:
         raise SphinxError(str(error)) from None
     app.warningiserror = True
-    config.include_patterns = [f"{document}.md" for document in pages]
     config.external_toc_path = str(_write_sources(inputs, pages))
     config.bibtex_reference_style = "stockbook"
     config.project = config.html_title = str(inputs.settings.title)
@@ -90,7 +115,9 @@ def _write_sources(inputs: Inputs, pages: dict[str, Page]) -> Path:
         if page.downloadable:
             nbformat.write(page.notebook(), inputs.root / notebook_file(page.chapter))
     toc = folder / "_toc.yml"
-    toc.write_text(yaml.safe_dump(contents(inputs)), "utf-8")
+    toc.write_text(
+        yaml.safe_dump(contents(inputs.root, [page.chapter for page in pages.values()])), "utf-8"
+    )
     return toc
 
 

@@ -70,7 +70,10 @@ class Result(SphinxDirective):
         return nodes.image(uri=f"/{name}", alt=item["alt"])
 
     def _paragraph(self, item: dict[str, Any]) -> nodes.Element:
-        return _text(nodes.paragraph, item["text"])
+        paragraph = _text(nodes.paragraph, item["text"].removeprefix(item["lead"]))
+        if item["lead"]:
+            paragraph.insert(0, _text(nodes.strong, item["lead"]))
+        return paragraph
 
     def _notes(self, item: dict[str, Any]) -> nodes.Element:
         lines = (nodes.list_item("", _text(nodes.paragraph, line)) for line in item["lines"])

@@ -11,9 +11,12 @@ from stockbook.book.catalogues import code_messages
 from stockbook.book.chapters import Chapter, tagged
 from stockbook.book.staleness import Run, item_of
 from stockbook.errors import BuildError
-from stockbook.text import catalogue, language, tr
+from stockbook.text import about, catalogue, language, tr
 
 FENCE = "`" * 6
+LABEL = re.compile(
+    r"^(?:\$\$.*\(([\w-]+)\)|\(([\w-]+)\)=|:(?:name|label): ([\w-]+))$", re.MULTILINE
+)
 
 
 class Page:
@@ -26,7 +29,23 @@ class Page:
             self.values |= item["values"]
         self.items: list[dict[str, Any]] = []  # what the `result` directive shows, by position
         self.untranslated: list[str] = []
-        self.markdown = "\n\n".join(self._body(run) if run else self._stub()) + "\n"
+        self.markdown = self._own("\n\n".join(self._body(run) if run else self._stub()) + "\n")
+
+    def _own(self, markdown: str) -> str:
+        """A page on one stock bears its name, and has labels that no other page has."""
+        if self.chapter.stock is None:
+            return markdown
+        stem, name = self.chapter.stem, self.chapter.name
+        markdown = re.sub(rf"\b(tab|fig)-{stem}-(?=[\w-]+>?`)", rf"\1-{name}-", markdown)
+        # The group's paragraphs are on one sheet only, and other pages may refer to them.
+        for label in () if self.chapter.is_sheet else LABEL.findall(markdown):
+            used = rf"(?<=[(`<#]){re.escape(''.join(label))}(?=[)`>])"
+            markdown = re.sub(used, rf"\g<0>-{name}", markdown)
+
+        def titled(title: re.Match[str]) -> str:
+            return "# " + about(title[1], ["{val}`stock_name`"])[0]
+
+        return re.sub(r"^# (.*)", titled, markdown, count=1, flags=re.MULTILINE)
 
     @property
     def downloadable(self) -> bool:
@@ -95,6 +114,8 @@ class Page:
         results = "\n".join(self._result(item) for item in items if item["kind"] != "values")
         if tagged(cell, "solution"):
             return _folded(tr("Solution"), "solution", f"{code}\n{results}")
+        if self.chapter.is_sheet:  # it is for managers, and the chapters show the models' code
+            return results
         return _folded(tr("Code"), "code-fold web-only", code) + "\n" + results
 
     def _result(self, item: dict[str, Any]) -> str:

@@ -42,3 +42,19 @@ def messages(markdown: str) -> list[str]:
 
     rewrite(markdown, note)
     return found
+
+
+def as_sections(parts: list[str]) -> list[str]:
+    """These pieces of one text, with its highest headings moved to the second level."""
+
+    def level(unit: re.Match[str]) -> int:
+        return (unit["mark"] or "").count("#") if unit[0].startswith("#") else 0
+
+    top = min(
+        filter(None, (level(unit) for part in parts for unit in UNIT.finditer(part))), default=2
+    )
+
+    def moved(unit: re.Match[str]) -> str:
+        return "#" * (level(unit) - top + 2) + unit[0].lstrip("#") if level(unit) else unit[0]
+
+    return [UNIT.sub(moved, part) for part in parts]

@@ -19,6 +19,7 @@ RESTYLING = {
     "word/styles.xml": [
         (r'(<w:docDefaults>.*?<w:sz w:val=)"\d+"', r'\1"21"'),
         (r'(w:styleId="Compact".*?</w:pPr>)', r'\1<w:rPr><w:sz w:val="16"/></w:rPr>'),
+        (r'(w:styleId="Heading1".*?<w:keepLines ?/>)', r"\1<w:pageBreakBefore/>"),
         (r'(w:styleId="TableCaption".*?<w:keepNext ?/>)', r'\1<w:spacing w:before="240"/>'),
     ],
 }

@@ -9,6 +9,7 @@ from stockbook.errors import Problems
 from stockbook.inputs import SETTINGS_FILE, Inputs
 from stockbook.settings.loading import Fault, describe, faults
 from stockbook.settings.root import Settings
+from stockbook.settings.stocks import METHODS
 from stockbook.settings.yaml_files import YamlFile
 from stockbook.studies import (
     cohort,
@@ -18,10 +19,11 @@ from stockbook.studies import (
     equilibrium,
     fishery,
     indices,
+    previous,
     published,
     stocks,
-    summary,
 )
+from stockbook.text import about
 
 BY_ENTRY = ("stocks", "standardise", "combine")
 
@@ -36,16 +38,14 @@ def check(root: Path) -> tuple[Inputs, list[str]]:
     inputs = Inputs(root, _sound_part(file.data) if found else None)
     with problems.gather():
         inputs.provenance(root)
-    for key in inputs.settings.stocks:
+    for key in inputs.stocks:
         with problems.gather():
-            _check_stock(inputs, key)
+            inputs.remarks |= dict.fromkeys(_check_stock(inputs.about(key), key))
     for section, study in (
         (inputs.settings.fishery, fishery.check),
         (inputs.settings.standardise or inputs.settings.combine, indices.check),
-        (inputs.settings.cohort, cohort.check),
-        (inputs.settings.depletion, depletion.check),
         (inputs.settings.environment, environment.check),
-        (inputs.settings.previous_results, summary.previous_status),
+        (inputs.settings.previous_results, previous.previous_status),
     ):
         if section:
             with problems.gather():
@@ -54,17 +54,24 @@ def check(root: Path) -> tuple[Inputs, list[str]]:
     return inputs, list(inputs.remarks)
 
 
-def _check_stock(inputs: Inputs, key: str) -> None:
-    stock, problems = stocks.load_stock(inputs, key), Problems()
-    inputs.remarks |= dict.fromkeys(stock.notes)
+def _check_stock(inputs: Inputs, key: str) -> list[str]:
+    """Returns its notes, and the caveats that are known before any slow fit."""
+    settings, problems, caveats = inputs.stocks[key], Problems(), []
+    for method, study in (("cohort", cohort.check), ("depletion", depletion.check)):
+        if getattr(settings, method):
+            with problems.gather(f"stocks.{key}" if key in inputs.settings.stocks else ""):
+                caveats += study(inputs)
     with problems.gather():
-        equilibrium.check(stock)
-    with problems.gather():
-        published.published(inputs, stock, "")
-    if stock.settings.dynamic:
+        stock = stocks.load_stock(inputs, key, search=False)
         with problems.gather():
-            dynamic.base_case(stock)
+            equilibrium.check(stock)
+            caveats += equilibrium.skipped(stock)
+        with problems.gather():
+            published.published(inputs, stock, "")
+        if settings.dynamic:
+            caveats += dynamic.check(stock)
     problems.raise_any()
+    return [*stock.notes, *about(stock.name, caveats)]
 
 
 def _sound_part(data: Any) -> Settings:
@@ -92,7 +99,7 @@ def _unshared(value: Any) -> Any:
 def _remove(data: Any, fault: Fault) -> None:
     keys = fault.keys
     if not fault.meant:
-        model = len(keys) > 2 and keys[0] == "stocks" and keys[2] in ("dynamic", "equilibrium")
+        model = len(keys) > 2 and keys[0] == "stocks" and keys[2] in METHODS[:-1]
         keys = keys[: 3 if model else 2 if keys[0] in BY_ENTRY else 1]
     for key in keys[:-1]:
         data = data[key]

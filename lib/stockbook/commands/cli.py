@@ -12,6 +12,7 @@ from stockbook.text import LANGUAGE_VARIABLE, LANGUAGES
 
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+KINDS = ("yearly", "hauls", "ages", "lowestoft", "season")
 
 
 class _Commands(click.Group):
@@ -41,6 +42,7 @@ def build(
     from stockbook import batches
     from stockbook.book.build import build
     from stockbook.book.staleness import all_current
+    from stockbook.commands.updating import notices
     from stockbook.inputs import Inputs
 
     os.environ[LANGUAGE_VARIABLE] = language
@@ -54,8 +56,10 @@ def build(
 
         check(folder)
     target = build(Inputs(folder), only and Path(only).stem)
-    for product in ("html/index.html", "report.pdf", "report.docx", "results"):
+    for product in ("html/index.html", "report.pdf", "report.docx", "sheets", "results"):
         click.echo(target / product)
+    for notice in notices(folder):
+        click.echo(f"Notice: {notice}", err=True)
 
 
 @main.command()
@@ -85,40 +89,104 @@ def compare(old: Path, new: Path) -> None:
         raise SystemExit(1)
 
 
-@main.command()
-@click.argument("folder", type=click.Path(path_type=Path))
-@click.option("--data", type=FILE, multiple=True, help="Yearly catch and indices; repeatable.")
-@click.option("--name", help="The stock's name.")
-@click.option("--catch", metavar="COLUMN", help="The catch, if its header does not say so.")
-@click.option("--index", "indices", metavar="COLUMN", multiple=True, help="An index; repeatable.")
-@click.option("--effort", metavar="COLUMN", help="Take the catch over this column as an index.")
-@click.option("--se", type=FILE, help="Standard errors of the log indices, under their headers.")
-@click.option("--year", metavar="COLUMN", default="year", help="The years.")
-@click.option("--unit", default="t", show_default=True, help="The unit of the catch.")
-@click.option("--sheet", help="The sheet, in a workbook with several.")
-@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if ambiguous.")
-@click.option("--encoding", help="The text encoding, if ambiguous.")
-@click.pass_context
-def new(
-    ctx: click.Context, folder: Path, data: tuple[Path, ...], name: str | None, **choices: Any
-) -> None:
-    """Copy the sample report to FOLDER; or, with --data and --name, start one for your stock."""
-    from stockbook.commands.starting.columns import lay_out
-    from stockbook.commands.starting.folder import refuse_occupied, start
+STOCK_OPTIONS = [
+    click.option("--data", type=FILE, multiple=True, help="A file of the stock's; repeatable."),
+    click.option("--name", help="The stock's name."),
+    click.option(
+        "--kind", type=click.Choice(KINDS), help="What the files are, if it guesses wrong."
+    ),
+    click.option(
+        "--catch", metavar="COLUMN", multiple=True, help="The catch; repeat to add several."
+    ),
+    click.option(
+        "--index", "indices", metavar="COLUMN", multiple=True, help="An index; repeatable."
+    ),
+    click.option("--effort", metavar="COLUMN", help="The effort, by which the catch is divided."),
+    click.option("--weight", metavar="COLUMN", help="The mean weight of an animal in the catch."),
+    click.option("--m", type=click.FloatRange(0), help="Natural mortality per step of the data."),
+    click.option("--se", type=FILE, help="Standard errors of the log indices, by their headers."),
+    click.option("--year", metavar="COLUMN", default="year", help="The years."),
+    click.option("--where", metavar="COLUMN=VALUE", multiple=True, help="Use only these rows."),
+    click.option("--unit", help="The unit of the catch.  [default: t, in a yearly table]"),
+    click.option("--sheet", help="The sheet, in a workbook with several."),
+    click.option(
+        "--decimal", type=click.Choice([".", ","]), help="The decimal mark, if ambiguous."
+    ),
+    click.option("--encoding", help="The text encoding, if ambiguous."),
+]
+
+
+def _stock_options(command: Any) -> Any:
+    for option in reversed(STOCK_OPTIONS):
+        command = option(command)
+    return click.pass_context(command)
+
+
+def _request(ctx: click.Context, data: Any, name: str | None, choices: dict[str, Any]) -> Any:
+    from stockbook.commands.starting.files import Request
 
     given = any(ctx.get_parameter_source(key) is ParameterSource.COMMANDLINE for key in choices)
-    if (data or name or given) and not (data and name and name.strip()):
-        raise click.UsageError("To start from your own stock, give both --data and --name.")
-    refuse_occupied(folder)
+    if not (name and name.strip()):
+        raise click.UsageError("Give the stock's --name.")
+    if given and not data:
+        raise click.UsageError("These options are about the stock's files: give --data.")
+    if not all("=" in pair for pair in choices["where"]):
+        raise click.UsageError("Write --where COLUMN=VALUE.")
+    where = dict(pair.split("=", 1) for pair in choices.pop("where"))
     options = {key: choices.pop(key) for key in ("sheet", "decimal", "encoding")}
-    layout = lay_out(data, name, options=options, **choices) if name else None
-    start(folder, layout)
-    click.echo(f"Started a report in {folder}.")
-    if layout:
-        click.echo(layout.account())
-        ctx.invoke(check, folder=folder)
+    return Request(name, where=where, options=options, **choices)
+
+
+def _next_steps(ctx: click.Context, folder: Path, plan: Any) -> None:
     command = os.environ.get("STOCKBOOK_COMMAND", "stockbook")  # run.py sets it
+    if plan:
+        click.echo("\n".join(plan.account))
+    if plan and plan.missing:
+        click.echo(
+            f"Only you know the {' and the '.join(plan.missing)}. In assessment.yml, write it in"
+            " place of TO_FILL."
+        )
+    elif plan:
+        ctx.invoke(check, folder=folder)
     click.echo(f'Read its assessment.yml, then run: {command} build "{folder}"')
+
+
+@main.command()
+@click.argument("folder", type=click.Path(path_type=Path))
+@_stock_options
+def new(ctx: click.Context, folder: Path, data: Any, name: str | None, **choices: Any) -> None:
+    """Copy the sample report to FOLDER; or, with --name, start one for your stock.
+
+    Its files may be a yearly table, hauls or logbooks, catch at age, the index of a Lowestoft
+    set, or catch and effort within the season.
+    """
+    from stockbook.commands.starting.folder import start
+
+    given = [k for k in ctx.params if ctx.get_parameter_source(k) is ParameterSource.COMMANDLINE]
+    plan = start(folder, None if given == ["folder"] else _request(ctx, data, name, choices), data)
+    click.echo(f"Started a report in {folder}.")
+    _next_steps(ctx, folder, plan)
+
+
+@main.command()
+@click.argument("folder", type=FOLDER, default=".")
+@_stock_options
+def add(ctx: click.Context, folder: Path, data: Any, name: str | None, **choices: Any) -> None:
+    """Add a stock to the report in FOLDER, from the same files as `new` takes."""
+    from stockbook.commands.starting.folder import add
+
+    plan = add(folder, _request(ctx, data, name, choices), data)
+    click.echo(f"Added {name} to the report in {folder}, as `{plan.request.key}`.")
+    _next_steps(ctx, folder, plan)
+
+
+@main.command()
+@click.argument("folder", type=FOLDER, default=".")
+def update(folder: Path) -> None:
+    """Bring the report's chapters up to this version, keeping your edits."""
+    from stockbook.commands.updating import update
+
+    click.echo("\n".join(update(folder)) or "The chapters are up to date.")
 
 
 @main.command()

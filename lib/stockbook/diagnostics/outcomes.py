@@ -17,14 +17,14 @@ QUANTILES = {"lower": 0.025, "estimate": 0.5, "upper": 0.975}
 REFIT_DRAWS = 3200
 
 
-def _nothing() -> pd.DataFrame:
+def no_estimates() -> pd.DataFrame:
     return pd.DataFrame(np.nan, HEADLINE, list(QUANTILES))
 
 
 @dataclass(frozen=True)
 class Outcome:
     failure: str | None  # why there is no estimate
-    estimates: pd.DataFrame = field(default_factory=_nothing)  # HEADLINE by QUANTILES
+    estimates: pd.DataFrame = field(default_factory=no_estimates)  # HEADLINE by QUANTILES
     trajectory: pd.DataFrame = field(default_factory=pd.DataFrame)  # by year: b, f, b_bmsy, f_fmsy
     predicted: pd.DataFrame = field(default_factory=pd.DataFrame)  # each index, to the year after
     ess: float = np.inf

@@ -29,7 +29,7 @@ def flags(years: pd.DataFrame, index: pd.DataFrame, delta: bool) -> np.ndarray:
 def notes(
     model: Model, years: pd.DataFrame, selection: pd.DataFrame, constant: float | None
 ) -> list[str]:
-    found = [*_years(years), *_factors(model), *_selection(selection)]
+    found = [*of_years(years), *_factors(model), *_selection(selection)]
     if constant is None:
         found += _settled(model)
     if constant:
@@ -53,7 +53,7 @@ def notes(
     return found
 
 
-def _years(years: pd.DataFrame) -> Iterator[str]:
+def of_years(years: pd.DataFrame) -> Iterator[str]:
     def flagged(flag: str) -> list[int]:
         return sorted(years.index[years["flag"] == flag])
 

@@ -8,7 +8,7 @@ from typing import TypedDict, Unpack
 import pandas as pd
 
 from stockbook.errors import InputError, Problems
-from stockbook.io import across, decoding, delimited, layout, limits, names, sheets
+from stockbook.io import across, decoding, delimited, layout, limits, names, numbers, sheets
 from stockbook.io.cells import Column, Table
 from stockbook.io.kinds import Converter, Kind
 from stockbook.io.messages import file_name, in_file, quote
@@ -59,6 +59,7 @@ def read_columns(
     """The columns `{key: (header, kind)}` under their keys, indexed by the file's row numbers.
 
     The keys in `optional` may be absent. Columns that are not asked for are not judged.
+    `attrs["calendar"]` tells how the first column of years writes them.
     """
     path = Path(path)
     with in_file(path):
@@ -66,13 +67,16 @@ def read_columns(
         if across.has_years_across(table):
             table = _turned(table, columns, optional)
         converter = Converter(table, options.get("decimal"), options.get("dayfirst"))
-        problems, found = Problems(), {}
+        problems, found, years = Problems(), {}, []
         for key, (header, kind) in columns.items():
             with problems.gather():
                 if column := _column(table, header, required=key not in optional):
                     found[key] = converter.to_kind(column, kind)
+                    years += [column] * (kind == "year")
         problems.raise_any()
-    return _noting_skipped(pd.DataFrame(found, index=table.rows), table, path)
+    frame = pd.DataFrame(found, index=table.rows)
+    frame.attrs |= {"calendar": numbers.calendar(years[0])} if years else {}
+    return _noting_skipped(frame, table, path)
 
 
 def headers(path: str | Path, **options: Unpack[Options]) -> list[str]:

@@ -68,7 +68,7 @@ def _candidates(top: list[list[str]], rows: list[list[str]]) -> tuple[list[int],
 
 
 def _is_value(text: str) -> bool:
-    return numbers.is_number(text) or is_date(text)
+    return numbers.is_number(numbers.first_year(text)) or is_date(text)
 
 
 def _names_years_or_ages(cells: list[str]) -> bool:
@@ -77,7 +77,7 @@ def _names_years_or_ages(cells: list[str]) -> bool:
 
 def _could_head(row: list[str]) -> bool:
     """Whether the row holds names, among which numbers can only be years or classes of age."""
-    cells = [cell for cell in row if cell]
+    cells = [numbers.first_year(cell) for cell in row if cell]
     values = [cell for cell in cells if _is_value(cell)]
     if not values or _names_years_or_ages(cells):
         return True

@@ -48,7 +48,9 @@ class Converter:
         """What pandas would make of the column in a clean file."""
         known = [cell for cell in column.distinct if not numbers.is_missing(cell)]
         meaning = names.meaning(column.header)
-        if meaning == "year" and any(map(numbers.is_number, known)):
+        if meaning == "year" and any(
+            numbers.is_number(c) or numbers.is_year(str(c)) for c in known
+        ):
             return self.to_kind(column, "year")
         if _is_numeric(column) or _is_spoilt_quantity(meaning, known):
             return self._numbers(column)

@@ -11,6 +11,7 @@ from stockbook.io.cells import Column, Grid, Table
 from stockbook.io.messages import MOST_PROBLEMS, quote
 
 TOP_ROWS = 100
+SHORT_ROWS = "there are fewer cells than headers"
 
 
 def find_table(grid: Grid, wanted: Collection[str] = ()) -> Table:
@@ -90,6 +91,6 @@ def _short_rows(grid: Grid, header: int, body: np.ndarray) -> list[str]:
     if not len(short):
         return []
     return [
-        f"row {grid.rows[short[0]]}: there are fewer cells than headers ({len(short)} such rows in"
-        " all); the last columns were read as empty"
+        f"row {grid.rows[short[0]]}: {SHORT_ROWS} ({len(short)} such rows in all); the last columns"
+        " were read as empty"
     ]

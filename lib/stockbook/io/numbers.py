@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from stockbook.io import limits
 from stockbook.io.cells import Cell, CellError, Column, Table
+from stockbook.text import PLAIN_YEARS, Calendar
 
 DASHES = {"-", "--", "–", "—", "−", ".", "..", "...", "…"}
 MISSING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "nd", "n/d", "n.d.", "n.d", *DASHES}
@@ -26,6 +27,7 @@ TO_PYTHON = {
     for mark, other in OTHER.items()
 }
 TWO_READINGS = re.compile(r"[-+−]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+FISHING_YEAR = re.compile(r"([0-9]{4})( ?[-–/] ?)([0-9]{2}|[0-9]{4})")
 LARGEST_INTEGER = 2**53
 
 
@@ -37,7 +39,20 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or any(p.fullmatch(cell) for p in PATTERNS.values())
 
 
+def first_year(text: str) -> str:
+    """The first year of a label of two in a row, such as 2003/04; any other text as it is."""
+    found = FISHING_YEAR.fullmatch(text)
+    return found[1] if found and str(int(found[1]) + 1).endswith(found[3]) else text
+
+
+def calendar(column: Column) -> Calendar:
+    """How a column of years that has been read writes them."""
+    found = next(filter(None, (FISHING_YEAR.fullmatch(str(c)) for c in column.distinct)), None)
+    return Calendar(found[2], len(found[3])) if found else PLAIN_YEARS
+
+
 def is_year(text: str) -> bool:
+    text = first_year(text)
     return bool(re.fullmatch("[0-9]{4}", text)) and (
         limits.FIRST_YEAR <= int(text) <= limits.LAST_YEAR
     )
@@ -73,6 +88,8 @@ def integer(cell: Cell, mark: str, what: str = "a whole number") -> int:
 
 
 def year(cell: Cell, mark: str) -> int:
+    if isinstance(cell, str) and FISHING_YEAR.fullmatch(cell := first_year(cell)):
+        raise CellError("is not a year, nor a fishing year such as 2003/04. Correct it.")
     if limits.FIRST_YEAR <= (value := integer(cell, mark, "a year")) <= limits.LAST_YEAR:
         return value
     raise CellError(

@@ -10,7 +10,7 @@ from stockbook.advice import status
 from stockbook.plots import style
 from stockbook.plots.dynamic import by_index, ribbon
 from stockbook.studies.advice import Assessment, Runs
-from stockbook.tables.common import comma, period
+from stockbook.tables.common import comma
 from stockbook.text import tr
 
 # The Kobe plot's customary green and red, in shades that colour-blind readers can tell apart.
@@ -37,6 +37,7 @@ def process_deviations(stocks: list[Assessment]) -> Figure:
     for ax, stock in zip(axes, stocks, strict=True):
         style.guide(ax, 0)
         ribbon(ax, stock.fitted.posterior.process_deviations.iloc[:, :-1])
+        style.year_axis(ax, stock.fitted.stock.calendar)
         ax.set(title=style.wrap(stock.fitted.stock.name, 40), ylabel=tr("Log deviation"))
     return figure
 
@@ -54,7 +55,8 @@ def retrospective(stock: Assessment) -> Figure:
         for number, (year, peel) in enumerate(review.peels.items()):
             if not peel.failure:
                 look = style.look(number) | {"markevery": [-1], "markersize": 4.5, "linewidth": 0.9}
-                style.yearly(ax, peel.trajectory[key], tr("To {year}", year=year), **look)
+                end = tr("To {year}", year=stock.fitted.stock.calendar(year))
+                style.yearly(ax, peel.trajectory[key], end, **look)
         ax.set(title=model, ylabel=label, ylim=(0, None))
     style.legend(figure, columns=6)
     return figure
@@ -117,7 +119,8 @@ def kobe(stocks: list[Assessment]) -> Figure:
         ):
             side = "right" if corner[0] > 0.5 else "left"
             _note(ax, tr("{share:.0%}", share=share), corner, xycoords="axes fraction", ha=side)
-        ax.set_title(style.wrap(comma(stock.fitted.stock.name, period(*path.index[[0, -1]])), 40))
+        years = stock.fitted.stock.calendar.period(*path.index[[0, -1]])
+        ax.set_title(style.wrap(comma(stock.fitted.stock.name, years), 40))
     style.legend(figure)
     return figure
 

@@ -33,7 +33,7 @@ def fishing(study: Study) -> Figure:
     figure = _map(study, study.fit.f, f_label(study), "max", rows=2, vmin=0, vmax=top)
     ax, ages = figure.axes[1], grid.ages(study.fit.f.columns)
     for i, (year, f) in enumerate(study.by_year(study.fit.f).tail(RECENT).iterrows()):
-        ax.plot(ages, f, label=display(year), linewidth=0.9, **style.look(i))
+        ax.plot(ages, f, label=display(study.calendar(year)), linewidth=0.9, **style.look(i))
     ax.plot(ages, study.fit.f.mean(), color=style.BLACK, lw=2, label=words.year_name("mean"))
     ax.set_xticks(*_age_ticks(study))
     ax.set(xlabel=_age_label(study), ylabel=f_label(study), ylim=(0, None))
@@ -58,7 +58,7 @@ def stock(study: Study) -> Figure:
         if study.truth is not None:
             ax.plot(time, study.truth[key] / unit, "--", color=style.VERMILION, label=tr("Truth"))
         ax.set(ylabel=labels[key], ylim=(0, None))
-        style.whole_numbers(ax.xaxis)
+        style.year_axis(ax)
     style.legend(figure, columns=3)
     return figure
 
@@ -68,7 +68,7 @@ def curves(study: Study) -> Figure:
     curves, years = study.curves, words.shown_years(study)
     for i, year in enumerate(years):
         look = {"color": style.BLACK, "linewidth": 2} if year == "mean" else _line(i)
-        left.plot(curves.yields[year], label=display(words.year_name(year)), **look)
+        left.plot(curves.yields[year], label=display(words.year_name(year, study.calendar)), **look)
         right.plot(curves.biomass[year], **look)
     points = curves.reference_points.loc[years]
     for key, label, marker in (("f_01", tr("F0.1"), "o"), ("f_max", tr("Fmax"), "^")):
@@ -123,7 +123,7 @@ def _map(
     ax.set_yticks(*_age_ticks(study))
     ax.set_ylabel(_age_label(study))
     ax.grid(False)
-    style.whole_numbers(ax.xaxis)
+    style.year_axis(ax)
     figure.colorbar(mesh, ax=ax, label=label, extend=extend)
     return figure
 

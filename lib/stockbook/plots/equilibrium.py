@@ -48,5 +48,6 @@ def residuals(trials: list[Trial]) -> Figure:
         series = trial.fit.series
         style.guide(ax, 0)
         style.yearly(ax, np.log(series["index"] / series["fitted"]), **style.look(0))
+        style.year_axis(ax, trial.stock.calendar)
         ax.set_ylabel(tr("Log residual"))
     return figure

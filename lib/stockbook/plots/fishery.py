@@ -49,7 +49,7 @@ def stock(data: StockData) -> Figure:
         ax.set_title(style.wrap(label))
         if values.notna().any():
             style.yearly(ax, values, marker="o", color=style.GREY if key == "catch" else style.BLUE)
-    for ax, key in zip(axes[1:], data.index, strict=True):
+    for ax, key in zip(axes[bool(data.settings.catch) :], data.index, strict=True):
         if key in data.se:
             values = data.index[key]
             factor = np.exp(1.96 * data.se[key].reindex(values.index))

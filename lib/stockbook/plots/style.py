@@ -21,7 +21,7 @@ from matplotlib.ticker import (
     ScalarFormatter,
 )
 
-from stockbook.text import display
+from stockbook.text import PLAIN_YEARS, Calendar, display
 
 # Okabe and Ito's palette, which readers with any common colour-vision deficiency can tell apart.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -75,7 +75,7 @@ def yearly(ax: Axes, series: pd.Series, label: str | None = None, **style: Any) 
     """Plot by year, with the line broken wherever a year is missing."""
     years = np.arange(series.index.min(), series.index.max() + 1)
     ax.plot(years, series.reindex(years), label=label, **style)
-    whole_numbers(ax.xaxis)
+    year_axis(ax)
 
 
 def band(ax: Axes, x: Any, lower: Any, upper: Any, color: str = BLUE, **style: Any) -> None:
@@ -90,6 +90,12 @@ def guide(ax: Axes, y: float) -> None:
 
 def whole_numbers(axis: Axis) -> None:
     axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+
+
+def year_axis(ax: Axes, calendar: Calendar | None = None) -> None:
+    """With no calendar, the years are written as the figure's data write them when it is shown."""
+    whole_numbers(ax.xaxis)
+    ax.xaxis.set_major_formatter(_Years(calendar))
 
 
 def wrap(label: str, width: int = 28) -> str:
@@ -114,7 +120,7 @@ def legend(figure: Figure, axes: Iterable[Axes] | None = None, columns: int = 4)
         box.remove()
 
 
-def localise(figure: Figure) -> None:
+def localise(figure: Figure, calendar: Calendar = PLAIN_YEARS) -> None:
     """Give every numeric axis the book's number format."""
     for ax in figure.axes:
         for axis in (ax.xaxis, ax.yaxis):
@@ -122,6 +128,11 @@ def localise(figure: Figure) -> None:
                 _log_ticks(axis)
             elif isinstance(axis.get_major_formatter(), ScalarFormatter):
                 axis.set_major_formatter(_Ticks())
+            elif isinstance(years := axis.get_major_formatter(), _Years):
+                years.calendar = years.calendar or calendar
+                if years.calendar.digits:  # longer labels
+                    room = ax.get_position().width * WIDTH / (0.4 + 0.1 * years.calendar.digits)
+                    axis.get_major_locator().set_params(nbins=max(2, int(room)))  # type: ignore[call-arg]
 
 
 def _log_ticks(axis: Axis) -> None:
@@ -149,6 +160,14 @@ def _log_ticks(axis: Axis) -> None:
 def _shortest(value: float) -> str:
     digits = next((n for n in range(1, 6) if math.isclose(float(f"{value:.{n}g}"), value)), 6)
     return display(float(value), f"{digits}s")
+
+
+class _Years(mpl.ticker.Formatter):
+    def __init__(self, calendar: Calendar | None) -> None:
+        self.calendar = calendar
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return str((self.calendar or PLAIN_YEARS)(x)) if x % 1 == 0 else _shortest(x)
 
 
 class _Ticks(mpl.ticker.Formatter):

@@ -1,15 +1,17 @@
-"""The status of every stock in one figure."""
+"""The status of every stock in one figure, and one stock's history in another."""
+
+from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
+from stockbook.findings.finding import Panel
+from stockbook.findings.standing import Standing
 from stockbook.plots import style
 from stockbook.plots.advice import quadrants
-from stockbook.studies.summary import Standing
-from stockbook.text import joined, tr
+from stockbook.text import tr
 
 
 def status(standings: list[Standing]) -> Figure:
-    """Filled symbols are state-space fits; open ones are equilibrium fits."""
     known = [standing for standing in standings if standing.quadrant]
     figure, (ax,) = style.panels(height=2.35)
     cuts = known[0].settings.overfished_below, known[0].settings.overfishing_above
@@ -24,15 +26,34 @@ def status(standings: list[Standing]) -> Figure:
         colour, x, y = style.look(number)["color"], b["estimate"], f["estimate"]
         ax.plot([b["lower"], min(b["upper"], right)], [y, y], color=colour, linewidth=0.9)
         ax.plot([x, x], [f["lower"], min(f["upper"], top)], color=colour, linewidth=0.9)
-        fill = colour if standing.assessment else "white"
-        marks += ax.plot(x, y, **style.look(number, markersize=7, mfc=fill, linestyle=""))
+        marks += ax.plot(x, y, **style.look(number, markersize=7, linestyle=""))
     names = ["\u200b" + style.wrap(standing.stock.name, 22) for standing in known]
     figure.legend(marks, names, loc="outside right center")
     return figure
 
 
 def caption(standings: list[Standing]) -> str:
-    sentences = [tr("Stocks of known status, with 95% intervals. Lower right is the safe side.")]
-    if any(standing.quadrant and not standing.assessment for standing in standings):
-        sentences.append(tr("An open symbol marks an equilibrium fit."))
-    return joined(sentences)
+    return tr("Stocks of known status, with 95% intervals. Lower right is the safe side.")
+
+
+def history(panels: Sequence[Panel]) -> Figure:
+    columns = 2 if len(panels) == 4 else 3
+    figure, axes = style.panels(
+        len(panels), columns, 1.5 if len(panels) <= 3 else 1.25, sharex=True
+    )
+    for ax, (title, values, guide, bars) in zip(axes, panels, strict=True):
+        estimate, top = values["estimate"], max(values["estimate"].max(), guide or 0)
+        if bars:
+            ax.bar(estimate.index, estimate, color=style.GREY)
+        else:
+            style.yearly(ax, estimate, marker="o", markersize=2)
+        if "lower" in values and values["upper"].notna().any():
+            ax.vlines(values.index, values["lower"], values["upper"], alpha=0.3, linewidth=2)
+            top = min(max(values["upper"].max(), top), 2.5 * top)
+        if guide:
+            style.guide(ax, guide)
+        style.year_axis(ax)
+        ax.locator_params("x", nbins=4)
+        ax.tick_params(labelbottom=True)
+        ax.set(title=style.wrap(title, 90 // min(columns, len(panels))), ylim=(0, 1.08 * top or 1))
+    return figure

@@ -26,11 +26,12 @@ def _first_day(value: Any) -> Any:
 
 
 class Records(Source):
-    """Catch and effort by `date`, or else by `year` and `month`."""
+    """Catch and effort by `date`, or else by `year` and `week` or `month`."""
 
     date: str | None = None
     year: str = "year"
     month: str = "month"
+    week: str | None = None  # ISO weeks, 1 to 53
     catch: str = "catch"
     catch_in: Literal["t", "kg", "numbers", "thousands"]
     mean_weight: str | None = None
@@ -118,6 +119,8 @@ class Depletion(Section):
             raise ValueError(f"the second pulse must arrive within the season's {steps} steps")
         if self.in_season and (self.in_season.after or 1) >= steps:
             raise ValueError(f"`in_season.after` must be less than the season's {steps} steps")
-        if self.season.step != "month" and not self.records.date:
-            raise ValueError("steps of a week or a day need a `date` column in `records`")
+        step = self.season.step
+        if not self.records.date and step != ("week" if self.records.week else "month"):
+            column = "`date`" if step == "day" else f"`date` or `{step}`"
+            raise ValueError(f"steps of a {step} need a {column} column in `records`")
         return self

@@ -39,6 +39,7 @@ class Season(Section):
 
 
 class Recruitment(Section):
+    stock: str | None = None  # whose `depletion` gives it, if there are several
     main: Season
     second: Season | None = None
     truth: Source | None = None

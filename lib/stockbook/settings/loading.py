@@ -11,6 +11,7 @@ from stockbook.errors import InputError
 from stockbook.settings.yaml_files import YamlFile
 
 Model = TypeVar("Model", bound=BaseModel)
+TO_FILL = "TO_FILL"  # what `stockbook new` writes for a value that only the user knows
 
 
 class Fault(NamedTuple):
@@ -57,6 +58,8 @@ def _fault(data: Any, model: type[BaseModel], detail: Any) -> Fault:
     if detail["type"] in ("model_type", "dict_type"):
         cause = "write `key: value` lines here"
     given = detail["input"]
+    if isinstance(given, str) and given == TO_FILL:
+        return Fault(keys, f"replace {TO_FILL} by the value that the comment beside it describes.")
     if detail["type"] != "value_error" and isinstance(given, str | int | float):
         cause += f", not {given!r}"
     return Fault(keys, cause.replace("valid tuple", "list").replace("Tuple", "the list") + ".")

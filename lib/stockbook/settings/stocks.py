@@ -14,16 +14,32 @@ from pydantic import (
 )
 
 from stockbook.settings.base import Label, OneOrMore, Period, Section, SeriesSource, Source
+from stockbook.settings.cohort import Cohort
+from stockbook.settings.depletion import Depletion
 from stockbook.settings.priors import Prior
 from stockbook.text import Name
 
 CurveName = Literal["schaefer", "fox", "fox-lnk", "pella-tomlinson"]
-Depletion = Annotated[float, Field(gt=0, le=2)]
+ShareOfK = Annotated[float, Field(gt=0, le=2)]
+# In the order in which they lead a stock's advice, unless `advice_from` names one.
+METHODS = ("dynamic", "cohort", "depletion", "equilibrium", "indices")
 Keys = Annotated[tuple[str, ...], OneOrMore]
 
 
-class CatchSource(SeriesSource):
+class CatchSource(Source):
+    year: str = "year"
+    value: str | Annotated[tuple[str, ...], Field(min_length=1)]  # several columns are added
     add_over: Keys = ()  # columns, such as the fleet, over which a year's rows are added
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (self.value,) if isinstance(self.value, str) else self.value
+
+    @model_validator(mode="after")
+    def _each_once(self) -> Self:
+        if len({column.casefold() for column in self.columns}) < len(self.columns):
+            raise ValueError("name each column of `value` once")
+        return self
 
 
 class IndexChoices(Section):
@@ -99,7 +115,7 @@ class Sensitivity(Section):
     """The alternatives to try. Each one left out has a default that follows the base case."""
 
     prior_factors: tuple[PositiveFloat, ...] = (0.5, 2)
-    initial_depletion: tuple[Depletion, ...] | None = None
+    initial_depletion: tuple[ShareOfK, ...] | None = None
     periods: tuple[Period, ...] | None = None
     discards: tuple[PositiveFloat, ...] = (0.2,)
 
@@ -108,7 +124,7 @@ class Dynamic(Section):
     indices: Keys = ()  # all of them
     curve: CurveName = "schaefer"
     shape: Annotated[float, Field(gt=0.1, le=10)] | None = None
-    initial_depletion: Depletion | None = None  # estimated
+    initial_depletion: ShareOfK | None = None  # estimated
     priors: Priors = Priors()
     sensitivity: Sensitivity = Sensitivity()
     rho_band: tuple[NegativeFloat, PositiveFloat] = (-0.15, 0.2)
@@ -127,12 +143,34 @@ class Dynamic(Section):
 class Stock(Section):
     name: Label
     unit: Label = Name("t", {})
-    catch: CatchSource
-    indices: Annotated[dict[str, Index], Field(min_length=1)]
-    years: Period | None = None
+    catch: CatchSource | None = None
+    indices: dict[str, Index] = {}
+    years: Period | None = None  # of `catch` and `indices`
     equilibrium: Equilibrium | None = None
     dynamic: Dynamic | None = None
-    published: Source | None = None  # values to set beside ours; see docs/data-formats.md
+    cohort: Cohort | None = None
+    depletion: Depletion | None = None
+    advice_from: str | None = None  # one of METHODS
+    published: Source | None = None  # values to set beside ours
+
+    @property
+    def methods(self) -> list[str]:
+        """Those that the stock has, starting with the one that gives its status and advice."""
+        given = [method for method in METHODS if getattr(self, method)]
+        return sorted(given, key=lambda method: method != self.advice_from)
+
+    @property
+    def yearly(self) -> bool:
+        """Whether it has a yearly table, as against only indices that the report itself makes."""
+        return bool(self.catch) or any(isinstance(i, IndexSource) for i in self.indices.values())
+
+    @model_validator(mode="before")
+    @classmethod
+    def _analyses_take_its_name(cls, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        parts = [key for key in ("cohort", "depletion") if isinstance(value.get(key), dict)]
+        return value | {key: {"name": value.get("name", "")} | value[key] for key in parts}
 
     @field_validator("equilibrium", "dynamic", mode="before")
     @classmethod
@@ -140,7 +178,11 @@ class Stock(Section):
         return {} if value is None else value
 
     @model_validator(mode="after")
-    def _known_indices(self) -> Self:
+    def _has_what_its_methods_need(self) -> Self:
+        if (self.equilibrium or self.dynamic) and not (self.catch and self.indices):
+            raise ValueError("a production model needs `catch` and `indices`")
+        if self.advice_from and self.advice_from not in self.methods:
+            raise ValueError(f"`advice_from` must be one of: {', '.join(self.methods) or 'none'}")
         for model in (self.equilibrium, self.dynamic):
             if unknown := [
                 key for key in (model.indices if model else ()) if key not in self.indices

@@ -65,6 +65,14 @@ class YamlFile:
         raise InputError(f"more than the limit of {MAX_VALUES:,} values. Check its aliases.")
 
 
+def parse(text: str) -> Any:
+    """None if it is not YAML."""
+    try:
+        return yaml.load(text, _Loader)
+    except yaml.YAMLError:
+        return None
+
+
 def _text(path: Path) -> str:
     if not path.is_file():
         raise InputError(f"no such file in {path.parent}. `stockbook new` starts a report.")

@@ -82,7 +82,9 @@ def sensitivities(inputs: Inputs, stock: Assessment) -> list[tuple[str, Outcome,
 def projections(inputs: Inputs, stock: Assessment) -> tuple[Runs, Runs]:
     """By constant catch, ending with the catch advised; and by multiplier of effort."""
     fit, s, seed = stock.fitted.posterior, stock.settings, inputs.settings.seed
-    levels = [*(level * stock.recent_catch for level in s.catch), stock.catch()[0]]
+    # A closed fishery has no recent catch to take multiples of.
+    scale = stock.recent_catch or fit.draws["msy"].median()
+    levels = [*(level * scale for level in s.catch), stock.catch()[0]]
     catches = [float(f"{catch:.3g}") for catch in levels]
     return (
         [(catch, projection.constant_catch(fit, catch, s.years, seed)) for catch in catches],

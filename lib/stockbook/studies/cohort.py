@@ -16,7 +16,7 @@ from stockbook.errors import InputError, Problems
 from stockbook.inputs import Inputs
 from stockbook.settings.cohort import Cohort, Truth
 from stockbook.studies import cohort_data
-from stockbook.text import tr
+from stockbook.text import PLAIN_YEARS, Calendar, tr
 
 TERMINAL_FACTORS = (0.5, 2.0)
 
@@ -31,10 +31,23 @@ class Study:
     true_gains: pd.Series | None = None  # by `measure_key`
     m_factor: float = 1
     growth_factor: float = 1
+    calendar: Calendar = PLAIN_YEARS
 
     @property
     def name(self) -> str:
         return self.settings.name
+
+    @property
+    def caveats(self) -> list[str]:
+        return [*self.data.notes, *self.fit.notes]
+
+    @property
+    def partial_years(self) -> list[int]:
+        counts = grid.years(self.fit.steps).value_counts().sort_index()
+        return list(counts.index[counts < grid.per_year(self.fit.steps)])
+
+    def step_name(self, step: Any) -> Any:
+        return grid.step_name(step) if self.monthly else self.calendar(step)
 
     @property
     def monthly(self) -> bool:
@@ -149,21 +162,18 @@ class Study:
 
 
 def load(inputs: Inputs) -> Study:
-    settings = inputs.settings.cohort
-    if settings is None:
-        raise InputError("assessment.yml has no cohort section. Add one.")
+    settings = inputs.analysis("cohort")
     data, m_in_files = cohort_data.read(inputs, settings)
     problems = Problems()
     with problems.gather(f"assessment.yml, cohort, with {cohort_data.catch_file(settings)}"):
-        study = _solve(settings, data, m_in_files)
+        study = replace(_solve(settings, data, m_in_files), calendar=inputs.calendar(settings))
     problems.raise_any()
     return _with_truth(inputs, study, settings.truth) if settings.truth else study
 
 
-def check(inputs: Inputs) -> None:
+def check(inputs: Inputs) -> list[str]:
     """The VPA takes milliseconds, so it is part of the check."""
-    if inputs.settings.cohort:
-        load(inputs)
+    return load(inputs).caveats
 
 
 def measure_key(measure: Measure) -> str:

@@ -10,6 +10,7 @@ from stockbook.diagnostics.outcomes import Outcome
 from stockbook.errors import located
 from stockbook.inputs import Inputs
 from stockbook.production.dynamic import DynamicFit
+from stockbook.production.series import line_up
 from stockbook.production.state_space import StateSpaceFit
 from stockbook.settings.stocks import Dynamic
 from stockbook.studies.published import published
@@ -27,6 +28,11 @@ class Fitted:
     def settings(self) -> Dynamic:
         return self.stock.settings.dynamic or Dynamic()
 
+    @property
+    def year(self) -> int | str:
+        """That of the last catch, as the data write it."""
+        return self.stock.calendar(self.case.catch.index[-1])
+
 
 def base_case(stock: StockData) -> Case:
     settings = stock.settings.dynamic or Dynamic()
@@ -35,6 +41,12 @@ def base_case(stock: StockData) -> Case:
     with located(f"stocks.{stock.key}.dynamic"):
         se = stock.se[[name for name in stock.se if name in index]]
         return Case.of(stock.catch, index, se, *model, settings.priors.frozen())
+
+
+def check(stock: StockData) -> list[str]:
+    """Refuse what cannot be fitted, and return the notes on what would not be used."""
+    case = base_case(stock)
+    return list(line_up(stock.catch, stock.index[list(case.index)]).notes)
 
 
 def state_space(inputs: Inputs, stock: StockData) -> StateSpaceFit:

@@ -12,7 +12,8 @@ from stockbook.inputs import Inputs
 from stockbook.production.equilibrium import EquilibriumFit
 from stockbook.settings.stocks import Equilibrium
 from stockbook.studies.published import published
-from stockbook.studies.stocks import StockData, load_stock
+from stockbook.studies.stocks import StockData, load_catch, load_stock
+from stockbook.text import tr
 
 REPLICATES = 2000
 
@@ -65,6 +66,10 @@ def check(stock: StockData) -> None:
 
 
 def _series(stock: StockData, settings: Equilibrium) -> list[tuple[str, Any]]:
+    return [(key, data) for key, data in _asked(stock, settings) if not _closed(settings, *data)]
+
+
+def _asked(stock: StockData, settings: Equilibrium) -> list[tuple[str, Any]]:
     periods = settings.periods or [(None, None)]
     # Unless the settings choose, the base case is the index that ends last, then the longest.
     seen = {
@@ -76,6 +81,28 @@ def _series(stock: StockData, settings: Equilibrium) -> list[tuple[str, Any]]:
         (key, (stock.catch.loc[first:last], stock.index[key].loc[first:last]))
         for key, (first, last) in product(settings.indices or keys, periods)
     ]
+
+
+def _closed(settings: Equilibrium, catch: pd.Series, index: pd.Series) -> bool:
+    """Effort is scaled to that of the reference years, which cannot be done if they had none."""
+    recent = (catch / index).dropna().iloc[-settings.reference_years :]
+    return len(recent) > 0 and not recent.any()
+
+
+def skipped(stock: StockData) -> list[str]:
+    """A note if the settings ask for a fit that a closure rules out."""
+    settings = stock.settings.equilibrium
+    note = tr("No equilibrium fit is made for a period that ends with no fishing.")
+    closed = settings and any(_closed(settings, *data) for _, data in _asked(stock, settings))
+    return [note] if closed else []
+
+
+def applies(inputs: Inputs, key: str) -> bool:
+    """Whether the stock has any fit. The indices are read only if the catch leaves a doubt."""
+    stock = inputs.settings.stocks[key]
+    if stock.equilibrium is None or load_catch(inputs, stock)[0].all():
+        return stock.equilibrium is not None
+    return bool(_series(load_stock(inputs, key, search=False), stock.equilibrium))
 
 
 def _estimate(stock: StockData, catch: pd.Series, index: pd.Series, curve: str) -> EquilibriumFit:

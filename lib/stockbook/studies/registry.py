@@ -1,19 +1,46 @@
-"""Which settings turn each chapter on. A chapter that is not listed here is always on."""
+"""Which chapters a report has, and which of them are run once for each stock."""
 
 from collections.abc import Callable
 from typing import Any
 
-from stockbook.settings.root import Settings
+from stockbook.inputs import Inputs
+from stockbook.settings.stocks import Stock
 
-TURNED_ON_BY: dict[str, Callable[[Settings], Any]] = {
-    "summary": lambda s: any(stock.dynamic or stock.equilibrium for stock in s.stocks.values()),
-    "fishery": lambda s: s.stocks or s.fishery,
-    "indices": lambda s: s.standardise or s.combine,
-    "equilibrium": lambda s: any(stock.equilibrium for stock in s.stocks.values()),
-    "dynamic": lambda s: any(stock.dynamic for stock in s.stocks.values()),
-    "advice": lambda s: any(stock.dynamic for stock in s.stocks.values()),
-    "cohort": lambda s: s.cohort,
-    "depletion": lambda s: s.depletion,
-    "environment": lambda s: s.environment,
-    "glossary": lambda s: s.teaching,
+
+def real_stocks(inputs: Inputs) -> list[str]:
+    """The keys of those that rest on no simulated file."""
+    stocks = inputs.stocks.items()
+    return [key for key, stock in stocks if not inputs.simulated(inputs.origins(stock))]
+
+
+def _having(inputs: Inputs, method: str) -> list[str | None]:
+    """None stands for the analysis at the top level of the settings."""
+    keys = [key for key, stock in inputs.settings.stocks.items() if getattr(stock, method)]
+    return [*keys, *[None] * bool(getattr(inputs.settings, method))]
+
+
+def _any(inputs: Inputs, test: Callable[[Stock], Any]) -> bool:
+    return any(map(test, inputs.settings.stocks.values()))
+
+
+def _has_equilibrium(inputs: Inputs) -> bool:
+    from stockbook.studies import equilibrium  # SciPy, which few builds of prose alone need
+
+    return any(equilibrium.applies(inputs, key) for key in inputs.settings.stocks)
+
+
+# A chapter that is listed in neither is always on.
+TURNED_ON_BY: dict[str, Callable[[Inputs], Any]] = {
+    "fishery": lambda i: i.settings.fishery or _any(i, lambda stock: stock.yearly),
+    "indices": lambda i: i.settings.standardise or i.settings.combine,
+    "equilibrium": lambda i: _any(i, lambda stock: stock.equilibrium) and _has_equilibrium(i),
+    "dynamic": lambda i: _any(i, lambda stock: stock.dynamic),
+    "advice": lambda i: _any(i, lambda stock: stock.dynamic),
+    "environment": lambda i: i.settings.environment,
+    "glossary": lambda i: i.settings.teaching,
+}
+FOR_EACH_OF: dict[str, Callable[[Inputs], list[Any]]] = {
+    "sheet": real_stocks,
+    "cohort": lambda i: _having(i, "cohort"),
+    "depletion": lambda i: _having(i, "depletion"),
 }

@@ -43,6 +43,12 @@ def rule_in_words(settings: Advice) -> str:
     )
 
 
+def recent_in_words(settings: Advice) -> str:
+    if settings.reference_years == 1:
+        return tr("The recent catch is that of the last year.")
+    return tr("The recent catch is the mean of the last {n} years.", n=settings.reference_years)
+
+
 def reference_points(stock: Assessment) -> Table:
     frame = summarise(status.reference_points(stock.fitted.posterior))
     frame.insert(0, "quantity", [common.parameter_name(k, stock.fitted.stock) for k in frame.index])
@@ -61,7 +67,7 @@ def kobe(stocks: list[Assessment]) -> Table:
     frame = pd.DataFrame([status.kobe(d["b_bmsy"], d["f_fmsy"]) for d in draws])
     ess = np.array([s.posterior.base.ess for s in stocks])
     errors = {key: probability_error(frame[key], ess) for key in frame}
-    frame.insert(0, "year", [s.year for s in stocks])
+    frame.insert(0, "year", [s.fitted.year for s in stocks])
     frame.insert(0, "stock", [s.fitted.stock.name for s in stocks])
     signs = ("B ≥ Bmsy, F ≤ Fmsy", "B ≥ Bmsy, F > Fmsy", "B < Bmsy, F ≤ Fmsy", "B < Bmsy, F > Fmsy")
     columns = {
@@ -85,7 +91,7 @@ def projections(stock: Assessment, by_catch: Runs, by_effort: Runs) -> Table:
     spec = common.catch_spec(stock.fitted.case.catch)
     runs = [(tr("Catch of {catch} {unit}", catch=x, unit=unit), p) for x, p in by_catch[:-1]]
     runs.append((tr("Catch advised"), by_catch[-1][1]))
-    runs += [(tr("{share:.0%} of recent effort", share=x), p) for x, p in by_effort]
+    runs += [(effort_name(stock, x), p) for x, p in by_effort]
     rows = []
     for label, run in runs:
         draws = {"first_catch": run.catch.iloc[:, 0], "last_catch": run.catch.iloc[:, -1]}
@@ -96,6 +102,7 @@ def projections(stock: Assessment, by_catch: Runs, by_effort: Runs) -> Table:
             | common.spread(summarise(pd.DataFrame(draws)))
         )
     frame, (first, last) = pd.DataFrame(rows), runs[0][1].catch.columns[[0, -1]]
+    first, last = (stock.fitted.stock.calendar(year) for year in (first, last))
     columns: dict[str, Any] = {
         "scenario": tr("Scenario"),
         "first_catch": Column(tr("Catch in {year} ({unit})", year=first, unit=unit), spec),
@@ -113,6 +120,12 @@ def projections(stock: Assessment, by_catch: Runs, by_effort: Runs) -> Table:
     return Table(frame, columns, _without_row(errors, len(by_catch) - 1))
 
 
+def effort_name(stock: Assessment, share: float) -> str:
+    if stock.recent_catch == 0:
+        return tr("{share:.0%} of Fmsy", share=share)
+    return tr("{share:.0%} of recent effort", share=share)
+
+
 def _without_row(errors: dict[str, Any], row: int) -> dict[str, Any]:
     """The catch advised is itself sampled, and is compared in its own table; its row is not."""
     return {key: error.mask(error.index == row, np.inf) for key, error in errors.items()}
@@ -122,7 +135,8 @@ def catch_options(stocks: list[Assessment]) -> Table:
     rules = ("ices", "fmsy", "f0.1")
     catches = [{rule: s.catch(rule) for rule in rules} for s in stocks]
     frame = pd.DataFrame(
-        {"stock": s.fitted.stock.name, "year": s.year + 1, "recent": s.recent_catch}
+        {"stock": common.with_unit(s.fitted.stock, (other.fitted.stock for other in stocks))}
+        | {"year": s.fitted.stock.calendar(s.year + 1), "recent": s.recent_catch}
         | {rule: catch for rule, (catch, _) in options.items()}
         for s, options in zip(stocks, catches, strict=True)
     )

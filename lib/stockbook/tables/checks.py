@@ -18,6 +18,7 @@ from stockbook.text import tr
 class Check(NamedTuple):
     name: str
     remedy: str
+    meaning: str = tr("The model could not be fitted to these data.")  # of a failure, to a manager
 
 
 def describe(check: str) -> Check:
@@ -38,22 +39,27 @@ def describe(check: str) -> Check:
         "precision": Check(
             tr("intervals within tenfold"),
             tr("Seek an informative prior on r, or a longer or more precise index."),
+            tr("The data leave the state of the stock uncertain by more than a factor of ten."),
         ),
         "residuals": Check(
             tr("runs test"),
             tr("Correct the index for effort creep, split it where it changes, or leave it out."),
+            tr("The model stays above or below an index for years on end."),
         ),
         "predictive": Check(
             tr("posterior predictive check"),
             tr("Look for a shift in catch reporting or in productivity, or a drifting index."),
+            tr("The indices vary in a way that the model does not explain."),
         ),
         "retrospective": Check(
             tr("retrospective pattern"),
             tr("Review the recent catches and indices, and the priors on r and K."),
+            tr("Each new year of data has revised the estimates in the same direction."),
         ),
         "hindcast": Check(
             tr("forecast skill"),
             tr("Trust short projections only, and compare fits to each index alone."),
+            tr("In past years the model foresaw the next index no better than assuming no change."),
         ),
     }[check]
 

@@ -24,8 +24,8 @@ def facts(study: Study) -> dict[str, Any]:
     fit, settings, measures = study.fit, study.settings, study.measures
     return {
         "stock": study.name,
-        "first": grid.step_name(fit.steps[0]),
-        "last": grid.step_name(fit.steps[-1]),
+        "first": study.step_name(fit.steps[0]),
+        "last": study.step_name(fit.steps[-1]),
         "youngest": str(fit.n.columns[0]),
         "oldest": str(fit.n.columns[-1]),
         "monthly": study.monthly,
@@ -47,13 +47,8 @@ def facts(study: Study) -> dict[str, Any]:
     }
 
 
-def _partial_years(study: Study) -> list[int]:
-    counts = grid.years(study.fit.steps).value_counts().sort_index()
-    return list(counts.index[counts < grid.per_year(study.fit.steps)])
-
-
 def data_notes(study: Study) -> list[str]:
-    partial = _partial_years(study)
+    partial = study.partial_years
     note = tr("Years covered only in part, whose totals are partial too: {years}.", years=partial)
     return [*study.data.notes, *([note] if partial else [])]
 
@@ -166,15 +161,15 @@ def terminal_rules(study: Study) -> list[str]:
 def findings(study: Study) -> list[str]:
     peak = str(study.fit.f.mean().round(10).idxmax())
     pattern = tr("Over the period, F is highest at age {age}.", age=peak)
-    recruits = study.by_year(study.series)["recruits"].drop(_partial_years(study)) / 1000
+    recruits = study.by_year(study.series)["recruits"].drop(study.partial_years) / 1000
     if len(recruits) < 2:
         return [pattern]
     spread = tr(
         "Annual recruitment, in millions, ranges from {low} in {worst} to {high} in {best}.",
         low=recruits.min(),
-        worst=recruits.idxmin(),
+        worst=study.calendar(recruits.idxmin()),
         high=recruits.max(),
-        best=recruits.idxmax(),
+        best=study.calendar(recruits.idxmax()),
     )
     return [spread, pattern]
 
@@ -195,7 +190,7 @@ def terminal_influence(study: Study) -> str:
         limit=SETTLED,
         count=int(moved.sum()),
         steps=len(moved),
-        step=grid.step_name(moved.idxmax()),
+        step=study.step_name(moved.idxmax()),
     )
 
 

@@ -11,7 +11,7 @@ from stockbook.cohort.uncertainty import Risk
 from stockbook.studies.cohort import Study, measure_key
 from stockbook.tables.cohort import RECENT, f_label
 from stockbook.tables.table import Column, Table, probability_error, quantile_error
-from stockbook.text import month_name, tr
+from stockbook.text import PLAIN_YEARS, Calendar, month_name, tr
 
 GAIN = "+.1%"
 LIKELY = 0.9
@@ -36,8 +36,8 @@ def shown_years(study: Study) -> list[Any]:
     return list(study.curves.yields.columns[-RECENT - 1 :])
 
 
-def year_name(year: Any) -> Any:
-    return tr("Mean, all years") if year == "mean" else year
+def year_name(year: Any, calendar: Calendar = PLAIN_YEARS) -> Any:
+    return tr("Mean, all years") if year == "mean" else calendar(year)
 
 
 def _points(study: Study, years: list[Any]) -> pd.DataFrame:

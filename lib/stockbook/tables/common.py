@@ -19,8 +19,11 @@ def unit_of(stocks: Iterable[StockData]) -> str:
     return tr("each stock’s own unit")
 
 
-def period(first: Any, last: Any) -> str:
-    return f"{first}–{last}"
+def with_unit(stock: StockData, among: Iterable[StockData]) -> str:
+    """The stock's name; in a table whose stocks differ in their unit, with its own."""
+    if len({other.unit for other in among}) == 1:
+        return stock.name
+    return tr("{stock} ({unit})", stock=stock.name, unit=stock.unit)
 
 
 def comma(*parts: Any) -> str:

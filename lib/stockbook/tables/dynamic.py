@@ -21,7 +21,7 @@ def models(stocks: list[Fitted]) -> Table:
     rows = [
         {
             "stock": s.stock.name,
-            "period": common.period(*s.case.catch.index[[0, -1]]),
+            "period": s.stock.calendar.period(*s.case.catch.index[[0, -1]]),
             "indices": common.comma(*map(s.stock.index_name, s.case.index)),
             "points": int(s.case.index.count().sum()),
             "se": bool(s.case.se.any(axis=None)),
@@ -249,7 +249,7 @@ def published(rows: list[tuple[Fitted, pd.DataFrame]]) -> Table:
         {
             "stock": fitted.stock.name,
             "model": tr("Observation error") if row.model == "dynamic" else tr("State-space"),
-            "period": common.period(row.first, row.last),
+            "period": fitted.stock.calendar.period(row.first, row.last),
             "quantity": quantities.get(row.quantity, row.quantity),
             "published": row.value,
             "ours": row.ours,

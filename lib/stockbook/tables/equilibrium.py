@@ -1,5 +1,6 @@
 """Tables and sentences of the equilibrium chapter."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,11 +24,11 @@ def title(trial: Trial) -> str:
     return common.comma(*_case(trial).values())
 
 
-def _case(trial: Trial) -> dict[str, Any]:
+def _case(trial: Trial, among: Sequence[Trial] = ()) -> dict[str, Any]:
     return {
-        "stock": trial.stock.name,
+        "stock": common.with_unit(trial.stock, (t.stock for t in (trial, *among))),
         "index": trial.stock.index_name(trial.index),
-        "period": common.period(*trial.period),
+        "period": trial.stock.calendar.period(*trial.period),
     }
 
 
@@ -71,7 +72,7 @@ def choices(trials: list[Trial]) -> Table:
 def fits(trials: list[Trial]) -> Table:
     keys = ["msy", "mf_msy"]
     frame = pd.DataFrame(
-        _case(t) | _cells(t.fit, keys) | t.fit.estimates[["r2", "p_value"]].to_dict()
+        _case(t, trials) | _cells(t.fit, keys) | t.fit.estimates[["r2", "p_value"]].to_dict()
         for t in trials
     )
     columns = {
@@ -102,7 +103,7 @@ def indicators(trials: list[Trial]) -> Table:
 def curves(trials: list[Trial]) -> Table:
     keys = ["msy", "mf_msy"]
     frame = pd.DataFrame(
-        _case(t)
+        _case(t, trials)
         | {"curve": curve_name(curve), "r2": fit.estimates["r2"]}
         | {"m": fit.estimates["m"] if fit.has_msy else np.nan}
         | _cells(fit, keys)
@@ -163,11 +164,11 @@ def verdict(trial: Trial) -> str:
 
 def published(rows: pd.DataFrame) -> Table:
     frame = rows.assign(
-        stock=[stock.name for stock in rows["stock"]],
+        stock=[common.with_unit(stock, rows["stock"]) for stock in rows["stock"]],
         index=[
             stock.index_name(key) for stock, key in zip(rows["stock"], rows["index"], strict=True)
         ],
-        period=list(map(common.period, rows["first"], rows["last"])),
+        period=[row.stock.calendar.period(row.first, row.last) for row in rows.itertuples()],
         gap=rows["msy"] / rows["published_msy"] - 1,
         cause=[_cause(row) for row in rows.itertuples()],
     ).drop(columns=["first", "last", "our_last"])

@@ -7,53 +7,69 @@ import pandas as pd
 
 from stockbook.advice.status import QUADRANTS
 from stockbook.diagnostics.outcomes import HEADLINE
-from stockbook.studies.equilibrium import REPLICATES
-from stockbook.studies.summary import Standing
+from stockbook.findings.standing import Standing
 from stockbook.tables import common
 from stockbook.tables.advice import quadrant_name
-from stockbook.tables.table import Column, Table
+from stockbook.tables.table import Column, Table, probability_error
 from stockbook.text import tr
 
+# A later report reads the status table back, so its saved columns are part of the format.
+SAVED = ["key", "stock", "unit", "year", "basis", "quadrant", "status"]
+SAVED += [f"{key}{bound}" for key in HEADLINE for bound in ("", "_lower", "_upper")]
+SAVED += ["advice", "p_overfished", "p_overfishing", "advice_year", "advice_basis", "caveats"]
 
-def _status(quadrant: str | None) -> str:
+
+def status_name(quadrant: str | None) -> str:
     return quadrant_name(quadrant) if quadrant in QUADRANTS else tr("Unknown")
 
 
-def _basis(standing: Standing) -> str:
-    if not standing.assessment:
-        return tr("Equilibrium only")
-    if not standing.assessment.posterior.usable:
-        return tr("State-space, rejected")
-    if standing.assessment.posterior.failed:
-        return tr("State-space, with caveat")
-    return tr("State-space")
+def _row(standing: Standing) -> dict[str, Any]:
+    stock, finding, catch = standing.stock, standing.finding, standing.finding.catch
+    caveats, basis = standing.caveats, finding.method
+    if caveats and (finding.status or catch):
+        basis = tr("{method}, with caveat", method=basis)
+    row: dict[str, Any] = {
+        "key": stock.key,
+        "stock": stock.name,
+        "unit": stock.unit,
+        "year": finding.year,
+    }
+    row |= {"basis": basis, "status": status_name(standing.quadrant), "caveats": len(caveats)}
+    row |= common.spread(finding.estimates) | (finding.status._asdict() if finding.status else {})
+    if catch:
+        row |= {"advice": catch.amount, "advice_year": catch.year, "advice_basis": catch.basis}
+    return row
+
+
+def _years(standings: list[Standing], years: Any) -> pd.Series:
+    """As each stock's data write them."""
+    pairs = zip(standings, years, strict=True)
+    return pd.Series([None if pd.isna(y) else s.stock.calendar(y) for s, y in pairs], dtype=object)
 
 
 def status(standings: list[Standing]) -> Table:
-    """A later report reads this table back, so its saved columns are part of the format."""
-    advice = np.array([s.assessment.catch() if s.assessment else (np.nan, 0) for s in standings])
-    frame = pd.DataFrame(
-        {"key": s.stock.key, "stock": s.stock.name, "unit": s.stock.unit, "year": s.year}
-        | {"basis": _basis(s), "quadrant": s.quadrant, "status": _status(s.quadrant)}
-        | common.spread(s.estimates)
-        for s in standings
-    ).assign(advice=advice[:, 0])
+    frame = pd.DataFrame(map(_row, standings), columns=SAVED)
+    frame = frame.astype({"year": "Int64", "advice_year": "Int64", "advice": float})
+    shown = frame.assign(**{key: _years(standings, frame[key]) for key in ("year", "advice_year")})
+    shown["stock"] = [common.with_unit(s.stock, (o.stock for o in standings)) for s in standings]
     unit = common.unit_of(s.stock for s in standings)
     columns: dict[str, Any] = {
         "stock": tr("Stock"),
         "year": tr("Year"),
         "basis": tr("Basis"),
-        "msy": tr("MSY ({unit})", unit=unit),
-        "b_bmsy": common.with_interval("B/Bmsy", "b_bmsy", ".2f"),
-        "f_fmsy": common.with_interval("F/Fmsy", "f_fmsy", ".2f"),
         "status": tr("Status"),
-        "advice": tr("Catch advised ({unit})", unit=unit),
     }
-    ess = np.array(
-        [s.assessment.posterior.base.ess if s.assessment else REPLICATES / 4 for s in standings]
-    )
+    if frame["b_bmsy"].notna().any():
+        columns["b_bmsy"] = common.with_interval("B/Bmsy", "b_bmsy", ".2f")
+        columns["f_fmsy"] = common.with_interval("F/Fmsy", "f_fmsy", ".2f")
+    if frame["advice"].notna().any():
+        columns["advice"] = tr("Catch advised ({unit})", unit=unit)
+        columns["advice_year"] = tr("For")
+    ess = np.array([s.finding.ess for s in standings])
     errors = common.interval_errors(frame, HEADLINE, ess)
-    return Table(frame, columns, errors | {"advice": advice[:, 1]})
+    errors |= {key: probability_error(frame[key], ess) for key in ("p_overfished", "p_overfishing")}
+    errors["advice"] = [s.finding.catch.error if s.finding.catch else 0 for s in standings]
+    return Table(frame, columns, errors, display=shown)
 
 
 def agreement(standings: list[Standing]) -> Table:
@@ -63,7 +79,10 @@ def agreement(standings: list[Standing]) -> Table:
         f = fits["f_fmsy"].groupby(level=0)
         same = sum(standing.quadrant_of(row) == standing.quadrant for _, row in fits.iterrows())
         rows.append(
-            {"stock": standing.stock.name, "fits": len(fits)}
+            {
+                "stock": common.with_unit(standing.stock, (s.stock for s in standings)),
+                "fits": len(fits),
+            }
             | {"same": same if standing.quadrant else None}
             | {"low": f.min().get("equilibrium"), "high": f.max().get("equilibrium")}
             | {key: f.min().get(key) for key in ("maximum", "posterior")}
@@ -81,9 +100,7 @@ def agreement(standings: list[Standing]) -> Table:
         "fits": tr("Usable fits"),
         "same": Column(tr("Fits with the same status"), ".0f"),
     }
-    error = np.array(
-        [s.assessment.posterior.base.log_error if s.assessment else 0 for s in standings]
-    )
+    error = 1.25 / np.sqrt([s.finding.ess for s in standings])  # a log sd of 1, at the median
     keys = ("maximum", "posterior", "msy_low", "msy_high")
     return Table(frame, columns, {key: frame[key] * error for key in keys})
 
@@ -100,11 +117,15 @@ def changes(standings: list[Standing], previous: pd.DataFrame) -> Table:
     }
     frame = now.frame[["stock", *labels]].join(before[list(labels)].add_prefix("previous_"))
     frame["previous_status"] = [
-        tr("Not assessed") if pd.isna(old) else tr("The same") if old == new else _status(old)
+        tr("Not assessed") if pd.isna(old) else tr("The same") if old == new else status_name(old)
         for old, new in zip(before["quadrant"], now.frame["quadrant"].fillna(""), strict=True)
     ]
+    shown = frame.assign(**{k: _years(standings, frame[k]) for k in ("year", "previous_year")})
+    shown["stock"] = [common.with_unit(s.stock, (o.stock for o in standings)) for s in standings]
     columns: dict[str, Any] = {"stock": tr("Stock")}
     for key, (label, spec) in labels.items():
         columns[f"previous_{key}"] = Column(label, spec, to=key, link=" → ")
     columns["previous_status"] = tr("Previous status")
-    return Table(frame, columns, {key: now.error[key] for key in labels if key in now.error})
+    return Table(
+        frame, columns, {key: now.error[key] for key in labels if key in now.error}, display=shown
+    )

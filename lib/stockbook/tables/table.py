@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockbook.text import MISSING, display, tr
+from stockbook.text import MISSING, PLAIN_YEARS, Calendar, display, tr
 
 
 class Column(NamedTuple):
@@ -31,29 +31,43 @@ class Table:
     columns: Mapping[str, Column | str]
     error: Mapping[str, Any] = field(default_factory=dict)
     last_rows: int = 0  # if set, only these are shown
+    display: pd.DataFrame | None = None  # shown in place of `frame`, if some cells read otherwise
 
-    def shown(self) -> dict[str, Any]:
+    def shown(self, calendar: Calendar = PLAIN_YEARS) -> dict[str, Any]:
         """Header, alignment and cells, as text."""
         columns = {k: c if isinstance(c, Column) else Column(c) for k, c in self.columns.items()}
-        cells = [self._cells(key, column) for key, column in columns.items()]
+        frame = self.frame if self.display is None else self.display
+        cells = [_cells(frame, key, column) for key, column in columns.items()]
+        header = [display(column.label) for column in columns.values()]
+        if calendar.digits:
+            header = [_year(label, calendar) for label in header]
+            cells = [
+                [_year(cell, calendar) for cell in column] if key == "year" else column
+                for key, column in zip(columns, cells, strict=True)
+            ]
         return {
-            "header": [display(column.label) for column in columns.values()],
+            "header": header,
             "numeric": [_is_numeric(self.frame[key]) for key in columns],
             "rows": [list(row) for row in zip(*cells, strict=True)][-self.last_rows :],
         }
 
-    def _cells(self, key: str, column: Column) -> list[str]:
-        cells = [_cell(value, column.spec) for value in self.frame[key]]
-        if column.to:
-            ends = (_cell(value, column.spec) for value in self.frame[column.to])
-            return [a if a == b else a + column.link + b for a, b in zip(cells, ends, strict=True)]
-        if column.bounds is None:
-            return cells
-        lower, upper = ([_cell(v, column.spec) for v in self.frame[b]] for b in column.bounds)
-        return [
-            cell if low == high == MISSING else f"{cell} ({_span(low, high)})"
-            for cell, low, high in zip(cells, lower, upper, strict=True)
-        ]
+
+def _cells(frame: pd.DataFrame, key: str, column: Column) -> list[str]:
+    cells = [_cell(value, column.spec) for value in frame[key]]
+    if column.to:
+        ends = (_cell(value, column.spec) for value in frame[column.to])
+        return [a if a == b else a + column.link + b for a, b in zip(cells, ends, strict=True)]
+    if column.bounds is None:
+        return cells
+    lower, upper = ([_cell(v, column.spec) for v in frame[b]] for b in column.bounds)
+    return [
+        cell if low == high == MISSING else f"{cell} ({_span(low, high)})"
+        for cell, low, high in zip(cells, lower, upper, strict=True)
+    ]
+
+
+def _year(text: str, calendar: Calendar) -> str:
+    return calendar(text) if len(text) == 4 and text.isdigit() else text
 
 
 def _span(low: str, high: str) -> str:

@@ -8,7 +8,7 @@
 )
 #let callout-title(body) = block(sticky: true, strong(text(fill: accent, body)))
 #let callout(body) = layout(page => {
-  let body = text(size: 9.5pt, body)
+  let body = text(size: .9em, body)
   block(
     width: 100%, inset: 9pt, fill: accent.lighten(94%), stroke: (left: 2pt + accent),
     breakable: measure(body, width: page.width).height > 7cm, body,
@@ -16,10 +16,10 @@
 })
 
 // A table at the largest type that fits. Numbers never wrap; headers and text may.
-#let fitted(caption, aligns, rows) = block(above: 1.5em, below: 1.5em, layout(page => {
+#let fitted(caption, aligns, rows) = block(above: 1.4em, below: 1.4em, layout(page => {
   let (header, body) = (rows.first(), rows.slice(1))
   let inset = 4pt
-  let base = 9pt
+  let base = text.size * 6 / 7
   let width(cell) = measure(text(size: base, cell)).width + 2 * inset + .5pt
   let words(cell) = if cell.has("text") { cell.text } else if cell.has("children") {
     cell.children.map(words).join("", default: "")
@@ -45,7 +45,7 @@
   let scale = calc.min(1, page.width / widths.sum())
   set par(justify: false, leading: .45em)
   block(breakable: body.len() > 24, width: 100%, {
-    block(sticky: true, below: .7em, text(size: 9.5pt, caption))
+    block(sticky: true, below: .7em, text(size: .9em, caption))
     set text(size: base * scale, hyphenate: false)
     align(center, table(
       columns: widths.map(width => width * scale),
@@ -60,15 +60,16 @@
   })
 }))
 
-#let book(front, body) = {
-  let (title, author, lang, contents) = json(bytes(sys.inputs.cover))
+#let (title, author, lang, contents) = json(bytes(sys.inputs.cover))
+
+#let house-style(body) = {
   set document(title: title, author: author, date: none)
   set text(font: "Libertinus Serif", size: 10.5pt, lang: lang)
   set par(justify: true)
   set page(paper: "a4", margin: (x: (21cm - text-width) / 2, y: 2.1cm))
   set figure(numbering: none, gap: .6em)
   show figure: set block(above: 1.4em, below: 1.4em)
-  show figure.caption: it => align(left, text(size: 9.5pt, it.body))
+  show figure.caption: it => align(left, text(size: .9em, it.body))
   show link: set text(fill: accent)
   show raw.where(block: true): block.with(width: 100%, inset: 7pt, fill: luma(246))
   show heading: set text(fill: accent)
@@ -80,7 +81,30 @@
   }
   show terms.item: it => block(breakable: false)[#strong(it.term) #pad(left: 1.5em, it.description)]
   show outline.entry.where(level: 1): set text(weight: "bold")
+  body
+}
 
+#let sheet(size, body) = {
+  set text(size: size)
+  set par(leading: .55em, spacing: .9em)
+  show heading.where(level: 2): set text(size: size * 1.1)
+  show heading.where(level: 2): set block(above: 1.1em, below: .55em)
+  show heading.where(level: 2).or(heading.where(level: 3)): set heading(outlined: false)
+  show figure: set block(above: .7em, below: 1em)
+  body
+}
+
+// A sheet on its own names its report, and has no chapters to link to.
+#let outward-link(target, ..body) = if type(target) == str { link(target, ..body) } else { body.at(0) }
+#let alone(body) = {
+  show: house-style
+  let source = (title, author).filter(part => part != "").join(" · ")
+  set page(footer: context text(size: 8.5pt)[#source #h(1fr) #counter(page).display("1 / 1", both: true)])
+  body
+}
+
+#let book(front, body) = {
+  show: house-style
   v(1fr)
   align(center, text(size: 26pt, fill: accent, hyphenate: false, par(justify: false, title)))
   align(center, text(size: 14pt, author))

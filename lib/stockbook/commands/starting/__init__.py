@@ -1,1 +1,1 @@
-"""`stockbook new`: a copy of the sample, or a report on the user's own stock."""
+"""`stockbook new` and `add`: settings for a stock, from whatever files it has."""

@@ -1,64 +1,69 @@
-"""Laying out a new report's folder."""
+"""Laying out a new report's folder, and adding a stock to one."""
 
 import shutil
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
-import jupytext
-
-from stockbook.book.chapters import tagged
-from stockbook.commands.starting.columns import Layout
-from stockbook.commands.starting.settings import settings_text, sources_text
+from stockbook.book.chapters import SHEETS
+from stockbook.commands import shipped
+from stockbook.commands.starting import settings
+from stockbook.commands.starting.files import Request
+from stockbook.commands.starting.plan import Plan
+from stockbook.commands.starting.stock import plan_stock
 from stockbook.errors import InputError
-from stockbook.fingerprint import PACKAGE
-from stockbook.inputs import SETTINGS_FILE
+from stockbook.inputs import SETTINGS_FILE, Inputs
+from stockbook.settings.root import Settings
 
-BOOK_FILES = ("_config.yml", "_toc.yml", "index.md", "references.bib")
-LEFTOVERS = shutil.ignore_patterns(".ipynb_checkpoints", "__pycache__")
-
-
-def sample_folder() -> Path:
-    """In a checkout, its root; in an installed wheel, the copy beside the package."""
-    installed = PACKAGE.parent / "stockbook_sample"
-    return installed if installed.is_dir() else PACKAGE.parents[1]
+SOURCES_FILE = "data/sources.yml"
 
 
-def refuse_occupied(folder: Path) -> None:
+def start(folder: Path, request: Request | None = None, paths: Sequence[Path] = ()) -> Plan | None:
+    """The sample, or a report on one stock. It is drafted aside, so a failure leaves nothing."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} exists and is not empty. Name a new or empty folder.")
-
-
-def start(folder: Path, layout: Layout | None = None) -> None:
-    """It is drafted elsewhere, so that a failure leaves no half-made report."""
-    refuse_occupied(folder)
-    sample = sample_folder()
     with tempfile.TemporaryDirectory() as temporary:
-        draft = Path(temporary, "report")
-        shutil.copytree(
-            sample / "chapters", draft / "chapters", ignore=LEFTOVERS, copy_function=shutil.copyfile
-        )
-        for name in BOOK_FILES:
-            shutil.copyfile(sample / name, draft / name)
-        (draft / ".gitignore").write_text("_build/\n", "utf-8")
-        if layout:
-            _own_stock(draft, layout)
+        draft, sample = Path(temporary, "report"), shipped.sample_folder()
+        (draft / "data").mkdir(parents=True)
+        files = {".gitignore": "_build/\n"}
+        if plan := plan_stock(request, paths, draft, folder) if request else None:
+            listed = settings.to_yaml(settings.sources(plan))
+            files[SOURCES_FILE] = settings.SOURCES + listed
+            files[SETTINGS_FILE] = settings.settings_text(plan)
         else:
-            shutil.copytree(sample / "data", draft / "data", copy_function=shutil.copyfile)
+            for name in ("data", SHEETS):
+                _copy(sample / name, draft / name)
             shutil.copyfile(sample / SETTINGS_FILE, draft / SETTINGS_FILE)
+        pages = shipped.current(own=bool(request))
+        shipped.write(draft, files | pages)
+        shipped.record(draft, pages)
         try:
-            shutil.copytree(draft, folder, dirs_exist_ok=True)
+            _copy(draft, folder)
         except OSError as error:
             raise InputError(f"{folder} cannot be written: {error}") from None
+    return plan
 
 
-def _own_stock(draft: Path, layout: Layout) -> None:
-    (draft / "data").mkdir()
-    for path in layout.paths:
-        shutil.copyfile(path, draft / "data" / path.name)
-    (draft / SETTINGS_FILE).write_text(settings_text(layout), "utf-8")
-    (draft / "data" / "sources.yml").write_text(sources_text(layout), "utf-8")
-    for path in draft.rglob("*.md"):
-        notebook = jupytext.read(path, fmt="md:myst")
-        if any(tagged(cell, "sample") for cell in notebook.cells):
-            notebook.cells = [cell for cell in notebook.cells if not tagged(cell, "sample")]
-            jupytext.write(notebook, path, fmt="md:myst")
+def add(folder: Path, request: Request, paths: Sequence[Path]) -> Plan:
+    # Its own settings may have a value still to fill in.
+    known = Inputs(folder, Settings.model_validate({"title": ""}))
+    with tempfile.TemporaryDirectory() as temporary:
+        plan = plan_stock(request, paths, Path(temporary), folder)
+        files = {SETTINGS_FILE: settings.extended(folder / SETTINGS_FILE, settings.sections(plan))}
+        sources = settings.sources(plan)
+        if new := {
+            n: v for n, v in sources.items() if not known.provenance(known.root / "data" / n)
+        }:
+            before = shipped.read(folder / SOURCES_FILE) or settings.SOURCES
+            files[SOURCES_FILE] = before.rstrip("\n") + "\n" + settings.to_yaml(new)
+        if sources:
+            _copy(plan.folder / "data", folder / "data")
+    shipped.write(folder, files)
+    return plan
+
+
+def _copy(source: Path, target: Path) -> None:
+    """Without the permissions, since an installed copy may be read-only."""
+    for path in (path for path in source.rglob("*") if path.is_file()):
+        (target / path.relative_to(source)).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, target / path.relative_to(source))

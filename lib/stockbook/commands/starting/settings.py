@@ -1,59 +1,94 @@
-"""The first assessment.yml and sources.yml of a user's stock, with comments."""
+"""A plan as commented YAML, in a new file or added to the user's."""
 
 import json
+import re
 from pathlib import Path
 from string import Template
 from typing import Any
 
-from stockbook.commands.starting.columns import Found, Layout
-from stockbook.io.names import words
-from stockbook.production.priors import K_PER_CATCH
+import yaml
+
+from stockbook.commands.starting.plan import Comment, Noted, Plan, plain
+from stockbook.errors import InputError
+from stockbook.io.decoding import decode
+from stockbook.settings.yaml_files import YamlFile, parse
+
+SOURCES = """\
+# Where each file comes from, for the appendix. `kind` is observed, published or
+# simulated; results from a simulated file say so, and give no advice.
+"""
 
 
-def _yaml(value: Any) -> str:
+def _scalar(value: Any) -> str:
     """JSON is YAML, and its quoting keeps any name a plain text."""
-    return json.dumps(value, ensure_ascii=False)
+    simple = isinstance(value, str) and re.fullmatch(r"[A-Za-z][\w./-]*", value, re.ASCII)
+    return (
+        value
+        if simple and yaml.safe_load(value) == value
+        else json.dumps(value, ensure_ascii=False)
+    )
 
 
-def _source(column: Found, layout: Layout, indent: int, **more: str) -> str:
-    keys = {"file": f"data/{column.path.name}", "year": column.year, "value": column.header}
-    keys |= more | {key: value for key, value in layout.options.items() if value is not None}
-    return "".join(f"\n{' ' * indent}{key}: {_yaml(value)}" for key, value in keys.items())
+def to_yaml(entries: dict[str, Any], indent: int = 0) -> str:
+    lines, margin = [], " " * indent
+    for key, entry in entries.items():
+        if isinstance(entry, Comment):
+            lines += [f"{margin}# {line}\n" for line in entry.splitlines()]
+            continue
+        value, note = (
+            (entry.value, f"  # {entry.comment}") if isinstance(entry, Noted) else (entry, "")
+        )
+        if isinstance(value, dict):
+            lines.append(f"{margin}{_scalar(key)}:{note}\n{to_yaml(value, indent + 2)}")
+        else:
+            lines.append(f"{margin}{_scalar(key)}: {_scalar(value)}{note}\n")
+    return "".join(lines)
 
 
-def _indices(layout: Layout) -> str:
-    entries = []
-    for column in layout.indices:
-        entries.append(f"      {_yaml(column.header)}:{_source(column, layout, 8)}")
-        if errors := layout.errors.get(column.header):
-            entries.append(f"        se:{_source(errors, layout, 10)}")
-    if layout.effort:
-        source = _source(layout.catch, layout, 8, per=layout.effort.header)
-        entries.append(f"      catch per effort:{source}")
-    return "\n".join(entries)
+def sections(plan: Plan) -> dict[str, dict[str, Any]]:
+    found = {"stocks": {plan.request.key: plan.stock}, "standardise": plan.standardise}
+    return {name: entries for name, entries in found.items() if entries}
 
 
-def settings_text(layout: Layout) -> str:
+def settings_text(plan: Plan) -> str:
     template = Template((Path(__file__).parent / "assessment.yml.in").read_text("utf-8"))
     return template.substitute(
-        title=_yaml(f"{layout.name}: stock assessment"),
-        title_fr=_yaml(f"{layout.name}\u00a0: évaluation du stock"),
-        key=_yaml("-".join(words(layout.name))[:40] or "stock"),
-        name=_yaml(layout.name),
-        unit=_yaml(layout.unit),
-        catch=_source(layout.catch, layout, 6),
-        indices=_indices(layout),
-        size=f"{float(f'{K_PER_CATCH * layout.greatest_catch:.3g}'):.12g}",
+        title=_scalar(f"{plan.request.name}: stock assessment"),
+        title_fr=_scalar(f"{plan.request.name}\u00a0: évaluation du stock"),
+        key=_scalar(plan.request.key),
+        sections="\n".join(to_yaml({name: part}) for name, part in sections(plan).items()),
     )
 
 
-def sources_text(layout: Layout) -> str:
-    entries = (
-        f"{_yaml(path.name)}:\n  kind: observed\n  # credit: who collected these data\n"
-        for path in layout.paths
-    )
-    return (
-        "# Where each file comes from, for the appendix. `kind` is observed, published or\n"
-        "# simulated; results from a simulated file say so, and give no advice.\n"
-        + "".join(entries)
-    )
+def sources(plan: Plan) -> dict[str, Any]:
+    data = plan.folder / "data"
+    names = sorted(p.relative_to(data).as_posix() for p in data.rglob("*") if p.is_file())
+    credit = Comment("credit: who collected these data")
+    return {name: {"kind": "observed", "credit": credit} for name in names}
+
+
+def extended(path: Path, additions: dict[str, dict[str, Any]]) -> str:
+    """The file's text with entries added to each of these sections, and all else as it was."""
+    original, expected = decode(path.read_bytes()), YamlFile(path).data
+    text = original.rstrip("\n") + "\n"
+    for name, entries in additions.items():
+        if clash := set(map(str, expected.get(name) or ())) & set(entries):
+            raise InputError(f"{path.name} has `{name}.{min(clash)}` already. Give another --name.")
+        expected = expected | {name: (expected.get(name) or {}) | plain(entries)}
+        text = _inserted(text, name, entries)
+    if parse(text) != expected:
+        raise InputError(
+            f"{path.name} is laid out in a way that cannot be added to safely, so nothing was"
+            f" changed. Write {' and '.join(additions)} as indented lines, without braces."
+        )
+    return text
+
+
+def _inserted(text: str, name: str, entries: dict[str, Any]) -> str:
+    # The section ends with its last indented line, before the next key in the margin.
+    section = re.search(rf"(?m)^{name}: *(#.*)?\n(?:(?:#.*\n| *\n)* +\S.*\n)*", text)
+    if section is None:
+        return f"{text}\n{to_yaml({name: entries})}"
+    margin = re.search(r"(?m)^ +(?=[^\s#])", section[0])
+    added = to_yaml(entries, len(margin[0]) if margin else 2)
+    return f"{text[: section.end()]}\n{added}{text[section.end() :]}"

@@ -27,7 +27,7 @@ def sampling(study: StandardisedStudy) -> Figure:
     top.bar(years.index, years["records"], color="#C8C8C8", label=tr("All records"))
     top.bar(years.index, years["positives"], color=style.BLUE, label=tr("Positive records"))
     top.set_title(tr("Records"))
-    style.whole_numbers(top.xaxis)
+    style.year_axis(top)
     cells, every = study.fit.model.grid.cells, np.arange(years.index[0], years.index[-1] + 1)
     for ax, factor in zip(axes, study.factors, strict=True):
         counts = cells.total((factor, YEAR), cells.records).reshape(cells.shape((factor, YEAR)))
@@ -56,7 +56,7 @@ def residuals(study: StandardisedStudy) -> Figure:
     yearly.vlines(quartiles.index, quartiles[0.25], quartiles[0.75], linewidth=1)
     yearly.plot(quartiles[0.5], "o")
     yearly.set_title(tr("Residuals by year"))
-    style.whole_numbers(yearly.xaxis)
+    style.year_axis(yearly)
     for ax in (fitted, yearly):
         style.guide(ax, 0)
     for ax in presence:

@@ -75,16 +75,17 @@ class DepletionStudy:
         return (alive.iloc[:, :-1] + alive.to_numpy()[:, 1:]) / 2
 
 
-def load(inputs: Inputs) -> DepletionStudy:
+def load(inputs: Inputs, compare: bool = True) -> DepletionStudy:
+    """Without `compare`, only the main model is fitted."""
     settings = fits.section(inputs)
     data, truth = _read(inputs, settings)
-    models = fits.all_models(inputs, data.records)
+    models = fits.all_models(inputs, data.records, settings.compare if compare else ())
     return DepletionStudy(settings, data, models, outlook(inputs, settings, data), truth)
 
 
-def check(inputs: Inputs) -> None:
-    if settings := inputs.settings.depletion:
-        _read(inputs, settings)
+def check(inputs: Inputs) -> list[str]:
+    """Read everything, and return the notes on the records."""
+    return list(_read(inputs, fits.section(inputs))[0].notes)
 
 
 def _read(inputs: Inputs, settings: Depletion) -> tuple[SeasonData, pd.DataFrame | None]:

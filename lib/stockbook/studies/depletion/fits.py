@@ -1,5 +1,6 @@
 """The depletion models that the settings ask for."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -7,16 +8,13 @@ import pandas as pd
 from stockbook.depletion import delury, leslie
 from stockbook.depletion.classic import Regression
 from stockbook.depletion.state_space import DepletionFit, fit_state_space
-from stockbook.errors import InputError
 from stockbook.inputs import Inputs
 from stockbook.settings.depletion import Depletion
 from stockbook.studies.depletion.seasons import load_seasons
 
 
 def section(inputs: Inputs) -> Depletion:
-    if inputs.settings.depletion is None:
-        raise InputError("assessment.yml has no `depletion` section. Add one.")
-    return inputs.settings.depletion
+    return inputs.analysis("depletion")
 
 
 def main_fit(inputs: Inputs) -> DepletionFit:
@@ -34,10 +32,12 @@ def fit(inputs: Inputs, records: pd.DataFrame, model: str) -> DepletionFit:
     return inputs.cached(fit_model, *_arguments(inputs, records, model))
 
 
-def all_models(inputs: Inputs, records: pd.DataFrame) -> dict[str, DepletionFit]:
+def all_models(
+    inputs: Inputs, records: pd.DataFrame, compare: Sequence[str]
+) -> dict[str, DepletionFit]:
     """The main model, then those that it is compared with."""
     settings = section(inputs)
-    others = [model for model in dict.fromkeys(settings.compare) if model != settings.model]
+    others = [model for model in dict.fromkeys(compare) if model != settings.model]
     fits = inputs.batch(fit_model, [_arguments(inputs, records, model) for model in others])
     main = {settings.model: fit(inputs, records, settings.model)}
     return dict([*main.items(), *zip(others, fits, strict=True)])

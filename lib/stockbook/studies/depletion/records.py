@@ -1,5 +1,7 @@
 """A file's rows, checked and turned into numbers of animals by date."""
 
+from datetime import date
+
 import pandas as pd
 
 from stockbook.errors import InputError, Problems
@@ -15,11 +17,7 @@ def read_records(inputs: Inputs, source: Records) -> pd.DataFrame:
     headers = {"catch": source.catch, "effort": source.effort}
     headers |= {"weight": source.mean_weight} if source.mean_weight else {}
     headers |= {f"index_{name}": header for name, header in source.indices.items()}
-    when: dict[str, tuple[str, Kind]] = (
-        {"date": (source.date, "date")}
-        if source.date
-        else {"year": (source.year, "year"), "month": (source.month, "month")}
-    )
+    when = timing(source)
     amounts: dict[str, tuple[str, Kind]] = {key: (h, "number") for key, h in headers.items()}
     rows = inputs.read(source, **when, **amounts)
     if rows.empty:
@@ -28,14 +26,39 @@ def read_records(inputs: Inputs, source: Records) -> pd.DataFrame:
     with problems.gather():
         refuse_repeats(rows, list(when), source)
     problems.raise_any()
-    dates = rows["date"] if source.date else rows[["year", "month"]].assign(day=1)
     numbers = rows["catch"] * UNITS[source.catch_in]
     if source.mean_weight:
         weight = rows["weight"] * UNITS[source.mean_weight_in]
         numbers = (numbers / weight).where(numbers > 0, 0)
         rows["catch_t"] = rows["catch"] * UNITS[source.catch_in] / 1000
     kept = rows.filter(regex="^(effort|catch_t|index_)")
-    return kept.assign(date=pd.to_datetime(dates).dt.normalize(), catch_n=numbers)
+    return kept.assign(date=dates(rows, source.file), catch_n=numbers)
+
+
+def timing(source: Records) -> dict[str, tuple[str, Kind]]:
+    """The columns that date a record."""
+    if source.date:
+        return {"date": (source.date, "date")}
+    if source.week:
+        return {"year": (source.year, "year"), "week": (source.week, "integer")}
+    return {"year": (source.year, "year"), "month": (source.month, "month")}
+
+
+def dates(rows: pd.DataFrame, file: str) -> pd.Series:
+    """A month is dated by its first day, and an ISO week by its Thursday, which sets its year."""
+    if "week" not in rows:
+        written = rows["date"] if "date" in rows else rows[["year", "month"]].assign(day=1)
+        return pd.to_datetime(written).dt.normalize()
+    problems, found = Problems(), []
+    for row, year, week in rows[["year", "week"]].itertuples():
+        try:
+            found.append(date.fromisocalendar(year, week, 4))
+        except ValueError:
+            problems.append(
+                f"{file}, row {row}: {year} has no ISO week {week}. Correct it, or give a `date`."
+            )
+    problems.raise_any()
+    return pd.Series(pd.to_datetime(found), rows.index)
 
 
 def _faults(rows: pd.DataFrame, headers: dict[str, str], file: str) -> Problems:

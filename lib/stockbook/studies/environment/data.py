@@ -75,9 +75,12 @@ def _monthly(inputs: Inputs, source: MonthlySource) -> pd.Series:
 
 
 def _recruitment(inputs: Inputs, settings: Recruitment) -> dict[str, float]:
-    depletion = inputs.settings.depletion
-    if depletion is None:
+    having = [key for key, stock in inputs.stocks.items() if stock.depletion]
+    if not having:
         raise InputError("recruitment comes from the `depletion` section. Add one.")
+    if len(having) > 1 and not (settings.stock or inputs.settings.depletion):
+        raise InputError(f"say whose it is, with `stock`: one of {', '.join(having)}.")
+    depletion = inputs.about(settings.stock).analysis("depletion")
     if settings.second and not depletion.second_pulse:
         raise InputError("`second` needs `depletion.second_pulse`. Add that, or remove `second`.")
     if settings.truth is None:
@@ -114,6 +117,8 @@ def _subject(inputs: Inputs, entry: StockSeason) -> Subject:
     else:
         known = ", ".join(inputs.settings.stocks) or "none"
         raise InputError(f"no stock {entry.stock!r}. Choose among the keys of `stocks`: {known}.")
+    if not (stock.settings.catch and stock.settings.indices):
+        raise InputError("the stock needs a yearly `catch` and `indices`. Add them.")
     index = entry.index or next(iter(stock.index))
     if index not in stock.index:
         raise InputError(f"no index {index!r}. Choose among: {', '.join(stock.index)}.")
@@ -125,7 +130,7 @@ def _own_stock(inputs: Inputs, own: OwnStock) -> StockData:
     sources = {"catch": own.catch.model_dump(), "indices": {"index": own.index.model_dump()}}
     settings = Stock.model_validate({"name": own.name, "unit": own.unit} | sources)
     catch, index = inputs.series(own.catch), inputs.series(own.index).to_frame("index")
-    return StockData("", settings, catch, index, index[[]], inputs.simulated(settings), ())
+    return StockData("", settings, catch, index, index[[]], inputs.simulated(settings))
 
 
 def _true_msy(inputs: Inputs, own: OwnStock) -> pd.DataFrame | None:

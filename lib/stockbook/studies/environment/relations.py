@@ -69,9 +69,10 @@ def load(inputs: Inputs) -> Study:
     settings, kinds = data.settings, {inputs.simulated(data.settings.series)}
     found: list[Response] = []
     notes: list[str] = []
-    if settings.recruitment and inputs.settings.depletion:
-        found, notes = responses.recruitment(inputs, settings.recruitment, data.true_slopes)
-        kinds.add(inputs.simulated(inputs.settings.depletion.records))
+    if settings.recruitment:
+        own = inputs.about(settings.recruitment.stock)
+        found, notes = responses.recruitment(own, settings.recruitment, data.true_slopes)
+        kinds.add(inputs.simulated(own.analysis("depletion").records))
     productions = [_production(data, subject, seed) for subject in data.subjects]
     for each in productions:
         more, cautions = responses.of_stock(inputs, each.subject, _log_slope(each.truth))

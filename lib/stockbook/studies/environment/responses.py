@@ -31,8 +31,7 @@ Found = tuple[list[Response], list[str]]  # with notes
 
 def recruitment(inputs: Inputs, settings: Recruitment, truth: dict[str, float]) -> Found:
     fit = depletion.main_fit(inputs)
-    assert inputs.settings.depletion
-    stock, starts = inputs.settings.depletion.name, depletion.season_starts(inputs)
+    stock, starts = inputs.analysis("depletion").name, depletion.season_starts(inputs)
     if not fit.converged:
         note = tr("Recruitment is not tested, because the depletion model did not converge.")
         return [], [note]

@@ -2,14 +2,10 @@
 
 from stockbook.errors import Problems
 from stockbook.inputs import Inputs
-from stockbook.studies.indices.combining import combination, combinations, combined_series
-from stockbook.studies.indices.standardising import (
-    standardisation,
-    standardisations,
-    standardised_series,
-)
+from stockbook.studies.indices.combining import combination, combinations
+from stockbook.studies.indices.standardising import standardisation, standardisations
 
-__all__ = ["check", "combinations", "combined_series", "standardisations", "standardised_series"]
+__all__ = ["check", "combination", "combinations", "standardisation", "standardisations"]
 
 
 def check(inputs: Inputs) -> None:

@@ -9,8 +9,8 @@ from stockbook.errors import InputError, Problems
 from stockbook.indices import Combined, combine
 from stockbook.inputs import SETTINGS_FILE, Inputs
 from stockbook.settings.indices import Combination, FileMember, Member
-from stockbook.studies.indices.standardising import entry, standardised_series
-from stockbook.text import Name, tr
+from stockbook.studies.indices.standardising import standardisation
+from stockbook.text import Name, about, tr
 
 SCENARIOS = ("none", "low", "medium", "high")
 
@@ -23,6 +23,7 @@ class CombinedStudy:
     scenarios: dict[str, Combined]  # empty if no series is commercial
     published: pd.Series | None
     origins: list[Any]  # the settings that name every file behind the index
+    caveats: list[str]
 
     @property
     def name(self) -> str:
@@ -48,25 +49,19 @@ class CombinedStudy:
         return [tr("{name}. {note}", name=self.name, note=note) for note in notes]
 
 
-def combined_series(inputs: Inputs, key: str) -> tuple[pd.Series, pd.Series | None, Any]:
-    """The index by year, no standard errors, and the settings behind it."""
-    study = combination(inputs, key)
-    return study.result.index, None, study.origins
-
-
 def combinations(inputs: Inputs) -> list[CombinedStudy]:
     return [combination(inputs, key) for key in inputs.settings.combine]
 
 
 def combination(inputs: Inputs, key: str, search: bool = True) -> CombinedStudy:
-    settings: Combination = entry(inputs, "combine", key)
+    settings: Combination = inputs.entry("combine", key)
     problems = Problems()
-    columns, origins = {}, []
+    columns, caveats = {}, []
     for name, member in settings.series.items():
         with problems.gather():
             place = f"combine.{key}.series.{name}"
-            columns[name], origin = _member(inputs, member, place, search)
-            origins.append(origin)
+            columns[name], own = _member(inputs, member, place, search)
+            caveats += about(member.name or name, own)
     with problems.gather():
         published = inputs.series(settings.published) if settings.published else None
     problems.raise_any()
@@ -76,20 +71,25 @@ def combination(inputs: Inputs, key: str, search: bool = True) -> CombinedStudy:
     problems.raise_any()
     commercial = any(member.commercial for member in settings.series.values())
     scenarios = {name: _combine(series, settings, name) for name in SCENARIOS if commercial}
-    return CombinedStudy(key, settings, result, scenarios, published, origins)
+    sources = [inputs.origins(member) for member in settings.series.values()]
+    caveats += result.notes
+    return CombinedStudy(key, settings, result, scenarios, published, sources, caveats)
 
 
-def _member(inputs: Inputs, member: Member, place: str, search: bool) -> tuple[pd.Series, Any]:
+def _member(
+    inputs: Inputs, member: Member, place: str, search: bool
+) -> tuple[pd.Series, list[str]]:
     if isinstance(member, FileMember):
-        values, origin = inputs.series(member), member
+        values, caveats = inputs.series(member), []
     else:
-        values, _, origin = standardised_series(inputs, member.standardised, search)
+        study = standardisation(inputs, member.standardised, search)
+        values, caveats = study.series[0], study.caveats
     if absent := [year for year in member.leave_out if year not in values.index]:
         raise InputError(
             f"{SETTINGS_FILE}, {place}.leave_out: the series has no year {absent[0]}. Correct or"
             " remove it."
         )
-    return values.mask(values.index.isin(member.leave_out)), origin
+    return values.mask(values.index.isin(member.leave_out)), caveats
 
 
 def _combine(series: pd.DataFrame, settings: Combination, creep: Any) -> Combined:

@@ -8,12 +8,15 @@ import pandas as pd
 
 from stockbook import indices
 from stockbook.errors import InputError, Problems
+from stockbook.indices import cautions
 from stockbook.indices.preparing import as_factor
 from stockbook.indices.terms import Term
 from stockbook.inputs import SETTINGS_FILE, Inputs, refuse_repeats
 from stockbook.settings.indices import RATE, YEAR, Areas, Standardisation
 from stockbook.studies.indices.records import Records, prepare
 from stockbook.text import Name, joined, tr
+
+MOST_LOST = 0.1
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,25 @@ class StandardisedStudy:
     def notes(self) -> list[str]:
         return [*self.records.notes, *self.fit.notes]
 
+    @property
+    def series(self) -> tuple[pd.Series, pd.Series]:
+        """The index by year, and the standard error of its logarithm."""
+        return self.fit.index["index"], np.sqrt(np.log1p(self.fit.index["cv"] ** 2))
+
+    @property
+    def caveats(self) -> list[str]:
+        """The notes that bear on the trend, as against how the model was found."""
+        found = list(cautions.of_years(self.fit.years))
+        if (
+            lost := 1 - len(self.records.table) / self.records.read
+        ) > MOST_LOST and not self.settings.keep:
+            found.append(tr("{share:.0%} of the records could not be used.", share=lost))
+        if not self.settings.factors:
+            found.append(
+                tr("No allowance is made for where, when or how each year’s records were taken.")
+            )
+        return found
+
     def factor_name(self, factor: str) -> str:
         return (
             tr("Year") if factor == YEAR else self.settings.factors[factor].name or Name(factor, {})
@@ -50,24 +72,13 @@ class StandardisedStudy:
         return joined(map(self.factor_name, term), " × ")
 
 
-def standardised_series(
-    inputs: Inputs, key: str, search: bool = True
-) -> tuple[pd.Series, pd.Series | None, Any]:
-    """The index by year, the standard error of its logarithm, and the settings behind it."""
-    study = standardisation(inputs, key, search)
-    index = study.fit.index
-    # A simulated file of true values is shown beside the index, but is no part of it.
-    origin = study.settings.model_copy(update={"truth": None})
-    return index["index"], np.sqrt(np.log1p(index["cv"] ** 2)), origin
-
-
 def standardisations(inputs: Inputs) -> list[StandardisedStudy]:
     return [standardisation(inputs, key) for key in inputs.settings.standardise]
 
 
 def standardisation(inputs: Inputs, key: str, search: bool = True) -> StandardisedStudy:
     """Without `search`, the terms are fitted as written, which is always quick."""
-    settings: Standardisation = entry(inputs, "standardise", key)
+    settings: Standardisation = inputs.entry("standardise", key)
     problems, place = Problems(), f"standardise.{key}"
     with problems.gather():
         records = prepare(inputs, settings, place)
@@ -80,14 +91,6 @@ def standardisation(inputs: Inputs, key: str, search: bool = True) -> Standardis
         fit = _fit(inputs, settings, records.table, areas, search)
     problems.raise_any()
     return StandardisedStudy(key, settings, records, fit, truth)
-
-
-def entry(inputs: Inputs, section: str, key: str) -> Any:
-    entries = getattr(inputs.settings, section)
-    if key not in entries:
-        known = ", ".join(entries) or "none yet"
-        raise InputError(f"{SETTINGS_FILE}: no entry {key!r} under `{section}`. It has: {known}.")
-    return entries[key]
 
 
 def _fit(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.tables.table import Column
-from stockbook.text import MISSING, spans
+from stockbook.text import MISSING, PLAIN_YEARS, Calendar, spans
 
 MOST_COLUMNS = 7  # beside the first, on a portrait page
 
@@ -25,9 +25,9 @@ def amount(label: str, values: pd.Series | pd.DataFrame) -> Column:
     return Column(label, f",.{next(exact, most)}f")
 
 
-def span(years: Iterable[int]) -> str:
+def span(years: Iterable[int], calendar: Calendar = PLAIN_YEARS) -> str:
     ends = sorted(set(years))
-    return "–".join(map(str, sorted({ends[0], ends[-1]}))) if ends else MISSING
+    return calendar.period(ends[0], ends[-1]) if ends else MISSING
 
 
 def runs(years: Iterable[int]) -> str:

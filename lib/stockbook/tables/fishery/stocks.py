@@ -13,7 +13,8 @@ FEW = 3  # with more stocks, their data would fill the chapter
 def named_series(stock: StockData) -> dict[str, tuple[str, pd.Series]]:
     """The catch, then each index, with its label."""
     indices = {f"index {key}": (stock.index_name(key), stock.index[key]) for key in stock.index}
-    return {"catch": (tr("Catch ({unit})", unit=stock.unit), stock.catch)} | indices
+    catch = {"catch": (tr("Catch ({unit})", unit=stock.unit), stock.catch)}
+    return catch | indices if stock.settings.catch else indices
 
 
 def coverage(stocks: list[StockData]) -> Table:
@@ -26,7 +27,7 @@ def coverage(stocks: list[StockData]) -> Table:
                 {
                     "stock": stock.name,
                     "series": label,
-                    "period": span(known.index),
+                    "period": span(known.index, stock.calendar),
                     "years": len(known),
                     "gaps": length - len(known),
                     "zeros": (known == 0).sum(),
@@ -55,10 +56,10 @@ def catch_sentence(stock: StockData) -> str:
         " {last_year}.",
         stock=stock.name,
         unit=stock.unit,
-        year=catch.idxmax(),
+        year=stock.calendar(catch.idxmax()),
         peak=display(catch.max(), digits),
         last=display(catch.iloc[-1], digits),
-        last_year=catch.index[-1],
+        last_year=stock.calendar(catch.index[-1]),
     )
 
 

@@ -1,0 +1,111 @@
+"""A cohort analysis, from tables by year and age or from a Lowestoft set."""
+
+from typing import Any
+
+from stockbook import io
+from stockbook.commands.starting.files import File, words
+from stockbook.commands.starting.plan import Noted, Plan, only_one, plain
+from stockbook.errors import InputError
+from stockbook.settings.loading import TO_FILL
+from stockbook.studies import cohort
+
+# What a file's name may say of it. The first that fits is taken.
+ROLES = {
+    "maturity": {"maturity", "mat", "matprop", "ogive"},
+    "natural mortality": {"natmor", "mortality", "mortalite"},
+    "stock_weights": {"west", "sw"},
+    "weights": {"weight", "weca", "cw", "waa", "wt"},
+    "catch": {"catch", "canum", "caa", "cn", "numbers", "landings"},
+}
+HEAVIEST_KG = 700  # a mean weight above this is in grams
+TRIAL_M = 0.2
+
+
+def add_tables(plan: Plan, files: list[File]) -> None:
+    roles = {role: [f for f in files if _role(f) == role] for role in ROLES}
+    if not roles["catch"]:
+        raise InputError(
+            "None of the tables by age looks like the catch in numbers. Give that one too, with"
+            " “catch” in its file's name."
+        )
+    used = ["catch", *(r for r in ("weights", "stock_weights") if roles[r] and roles["weights"])]
+    found = {role: only_one(roles[role], f"the {role.replace('_', ' ')} at age") for role in used}
+    tables: dict[str, Any] = {role: file.source(**file.timing) for role, file in found.items()}
+    catch = found["catch"]
+    tables["numbers_in"] = Noted("thousands", "or units, millions")
+    plan.tell(f"Catch at age, in thousands (see `numbers_in`): {catch.path.name}")
+    if weights := found.get("weights"):
+        unit = "g" if max(weights.values(age).max() for age in weights.ages) > HEAVIEST_KG else "kg"
+        tables["weights_in"] = Noted(unit, "g or kg")
+        plan.tell(
+            *(
+                f"{r.replace('_', ' ').capitalize()}, in {unit}: {found[r].path.name}"
+                for r in used[1:]
+            )
+        )
+    else:
+        plan.tell("No weights at age, so no biomass: give their table with --data as well.")
+    if unused := [file.path.name for file in files if file not in found.values()]:
+        plan.tell(f"Not used: {', '.join(unused)}")
+    plus = catch.ages[-1].strip().endswith("+")
+    m = plan.natural_mortality("month" if "month" in catch.timing else "year")
+    _add(plan, {"tables": tables, "m": m}, len(catch.ages), plus)
+
+
+def _role(file: File) -> str:
+    said = words(file.path.stem)
+    if "stock" in said and said & ROLES["weights"]:
+        return "stock_weights"
+    if named := next((role for role, marks in ROLES.items() if said & marks), None):
+        return named
+    means = file.table[file.ages].apply(lambda cells: file.values(str(cells.name)).mean())
+    if means.iloc[-1] <= means.iloc[0] or means.diff().dropna().lt(0).mean() > 0.25:
+        return "catch"
+    return "maturity" if means.max() == 1 else "weights"
+
+
+def add_set(plan: Plan, files: list[File]) -> None:
+    file = only_one(files, "a Lowestoft index")
+    tables = io.read_lowestoft_set(file.path)
+    if "catch_numbers" not in tables:
+        raise InputError(f"{file.path.name}: no file of catch numbers is listed. Add it.")
+    years, ages = tables["catch_numbers"].axes
+    plan.tell(f"Catch at ages {ages[0]} to {ages[-1]}, from {years[0]} to {years[-1]}")
+    settings: dict[str, Any] = {"lowestoft": file.place}
+    if "m" in tables and plan.request.m is None:
+        plan.tell("Natural mortality: that of the set")
+    else:
+        settings["m"] = plan.natural_mortality("year")
+    _add(plan, settings, len(ages), plus=True)
+
+
+def _add(plan: Plan, settings: dict[str, Any], ages: int, plus: bool) -> None:
+    if "cohort" in plan.stock:
+        raise InputError("Give a Lowestoft set or tables by age, not both.")
+    settings["plus_group"] = Noted(plus, "whether the last age includes older animals")
+    if (younger := ages - 1 - plus) < 3:
+        settings["oldest_ages"] = max(younger, 1)
+    plan.tell(f"The last age is {'' if plus else 'not '}taken for a plus group.")
+    plan.stock["cohort"] = settings | _terminal_f(plan, settings)
+
+
+def _terminal_f(plan: Plan, settings: dict[str, Any]) -> dict[str, Any]:
+    """That of the years before, if there is a solution."""
+    trial = {"name": ""} | plain(settings)
+    trial |= {"m": TRIAL_M} if trial.get("m") == TO_FILL else {}
+
+    def solves(**rule: Any) -> bool:
+        try:
+            return bool(cohort.load(plan.trial(cohort=trial | rule)))
+        except InputError:
+            return False
+
+    iterate = {"terminal_f": Noted("iterate", "or the F of the last year, if it is known")}
+    for years, rule in (("3", {"terminal_years": 3}), ("all", {})):
+        if solves(terminal_f="iterate", **rule):
+            plan.tell(f"F in the last year: assumed to be the mean of {years} earlier years")
+            return iterate | rule
+    if not solves(terminal_f=0.5):  # the fault is in the data, and the check will name it
+        return iterate
+    plan.missing.append(what := "fishing mortality F in the last year")
+    return {"terminal_f": Noted(TO_FILL, what)}

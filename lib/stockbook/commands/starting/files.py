@@ -1,0 +1,193 @@
+"""What a user's file is taken for, and what the command line says of it."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from stockbook import io
+from stockbook.cohort.grid import age_of
+from stockbook.errors import InputError
+from stockbook.io import names, numbers
+from stockbook.io.lowestoft import files_in_set
+
+KINDS = {
+    "yearly": "a yearly table",
+    "hauls": "hauls or logbook records",
+    "ages": "a table by year and age",
+    "lowestoft": "the index of a Lowestoft set",
+    "season": "catch and effort within the season",
+}
+CATCH = {"catch", "landings", "landed", "yield"}
+EFFORT = {"effort", "duration", "minutes", "hours", "heures", "hooks", "trips", "sorties", "swept"}
+EFFORT |= {"fishing", "peche"}
+RATE = {"cpue", "density", "densite", "rendement", "lpue"}
+FLEET = {"fleet", "gear", "country", "sector", "metier", "area", "quarter", "trimestre"}
+
+
+@dataclass(frozen=True)
+class Request:
+    """The command's options."""
+
+    name: str
+    kind: str | None = None
+    year: str = "year"
+    catch: tuple[str, ...] = ()
+    indices: tuple[str, ...] = ()
+    effort: str | None = None
+    weight: str | None = None
+    m: float | None = None
+    se: Path | None = None
+    unit: str | None = None
+    where: dict[str, str] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)  # for the reader
+
+    @property
+    def key(self) -> str:
+        return "-".join(filter(str.isalnum, names.words(self.name)))[:40] or "stock"
+
+
+def words(header: str) -> set[str]:
+    """In English, with "ScientificSurvey2" taken apart."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)", " ", header)
+    return {names.ENGLISH.get(word, word) for word in names.words(spaced)}
+
+
+class File:
+    def __init__(self, path: Path, request: Request) -> None:
+        self.path, self.request = path, request
+        self.place = f"data/{path.name}"  # where the report holds it
+        self.pattern = self.place  # and with it, any files of records that have the same columns
+
+    @cached_property
+    def _whole(self) -> pd.DataFrame:
+        return io.read_table(self.path, **self.request.options)
+
+    @cached_property
+    def where(self) -> dict[str, str]:
+        found = {names.find_header(self._whole, key): v for key, v in self.request.where.items()}
+        return {header: value for header, value in found.items() if header}
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        table = self._whole
+        for header, value in self.where.items():
+            if not (kept := table[header].astype(str) == value).any():
+                levels = map(str, table[header].dropna().unique())
+                raise InputError(f"--where: no row is {value!r}. {names.suggest(levels, value)}")
+            table = table[kept].drop(columns=header)
+        return table
+
+    @cached_property
+    def kind(self) -> str:
+        if self.request.kind:
+            return self.request.kind
+        with suppress(InputError):
+            if files_in_set(self.path):
+                return "lowestoft"
+        if self._lists_files():
+            files_in_set(self.path)  # raises, with the file that is missing
+        if len(self.ages) >= 3:
+            return "ages"
+        within = self.timing
+        if self.year and not within.get("date") and self._unique([self.year, *self.parts]):
+            return "yearly"
+        dated = len(within) > 1 or "date" in within
+        if dated and self._unique(list(within.values())):
+            return "season" if len(self.table) > self.years.nunique() else "yearly"
+        return "hauls"
+
+    def _lists_files(self) -> bool:
+        with self.path.open("rb") as file:
+            return bool(
+                re.match(rb".*\r?\n\s*\d\s*\n\s*[\w.:\\/ -]+\.[A-Za-z]{3}\s*\n", file.read(999))
+            )
+
+    def _unique(self, headers: list[str]) -> bool:
+        return not self.table.duplicated(headers).any()
+
+    @cached_property
+    def year(self) -> str | None:
+        """The header of the years."""
+        if found := names.find_header(self.table, self.request.year):
+            return found
+        if self.request.year != "year":
+            return None
+        holding = [h for h in self.table if self.table[h].astype(str).map(numbers.is_year).all()]
+        named = [h for h in holding if words(h) & {"year", "season", "campagne"}]
+        return named[0] if named else None
+
+    @cached_property
+    def years(self) -> pd.Series:
+        if self.year:
+            return self.table[self.year].astype(str).map(numbers.first_year).astype(float)
+        if date := self.timing.get("date"):
+            return pd.to_datetime(self.table[date], format="ISO8601").dt.year
+        return self.table[self.needed_year()]
+
+    def needed_year(self) -> str:
+        if not self.year:
+            raise InputError(
+                f"{self.path.name}: no year among {', '.join(self.table)}. Name its column with"
+                " --year."
+            )
+        return self.year
+
+    @cached_property
+    def timing(self) -> dict[str, str]:
+        """The headers that date a record, under their keys in the settings."""
+        found = {key: self.meaning({key}) for key in ("date", "week", "month")}
+        if found["date"]:
+            return {"date": found["date"][0]}
+        within = next(({key: found[key][0]} for key in ("week", "month") if found[key]), {})
+        return {"year": self.year} | within if self.year else {}
+
+    @cached_property
+    def parts(self) -> list[str]:
+        """The columns, such as the fleet, among which a yearly table splits each year's catch."""
+        if not self.year or self._unique([self.year]) or self.meaning(EFFORT | RATE, self.numeric):
+            return []
+        return self.meaning(FLEET | {"species"})
+
+    @property
+    def ages(self) -> list[str]:
+        return [header for header in self.table if age_of(header) is not None]
+
+    @cached_property
+    def numeric(self) -> list[str]:
+        """The columns that hold mostly numbers, other than the years."""
+        known = {
+            header: cells.dropna() for header, cells in self.table.items() if header != self.year
+        }
+        return [
+            h for h, c in known.items() if pd.to_numeric(c, errors="coerce").notna().mean() > 0.5
+        ]
+
+    def values(self, header: str) -> pd.Series:
+        return pd.to_numeric(self.table[header], errors="coerce")
+
+    def meaning(self, wanted: set[str], among: Iterable[str] | None = None) -> list[str]:
+        """The headers that have one of these words; those that are nothing else, if any."""
+        found = [h for h in (self.table if among is None else among) if words(h) & wanted]
+        return [h for h in found if names.meaning(h) in wanted] or found
+
+    def column(self, given: str | None, wanted: set[str], what: str, option: str) -> str | None:
+        """The column that an option names, or else the only one whose header says `what` it is."""
+        found = names.matches(self.table, given) if given else self.meaning(wanted, self.numeric)
+        if len(found) > 1 or (given and not found):
+            raise InputError(self.question(what, option, found))
+        return found[0] if found else None
+
+    def question(self, what: str, option: str, likely: Iterable[str] = ()) -> str:
+        headers = ", ".join(list(likely) or self.numeric)
+        return f"{self.path.name}: which column is {what}? Give {option} one of: {headers}."
+
+    def source(self, **keys: Any) -> dict[str, Any]:
+        """Its entry in the settings."""
+        options = {key: value for key, value in self.request.options.items() if value is not None}
+        return {"file": self.place} | keys | options | ({"where": self.where} if self.where else {})

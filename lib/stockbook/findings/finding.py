@@ -1,0 +1,76 @@
+"""A method's conclusions, in one form for all methods and in words that a manager can read."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from stockbook.diagnostics.outcomes import HEADLINE, no_estimates
+from stockbook.tables.table import Table
+from stockbook.text import tr
+
+RECENT = 3  # years in a sheet's table of status
+
+
+class Status(NamedTuple):
+    quadrant: str  # one of `advice.status.QUADRANTS`
+    p_overfished: float = np.nan
+    p_overfishing: float = np.nan
+
+
+class Catch(NamedTuple):
+    """The catch advised."""
+
+    year: int
+    amount: float
+    basis: str  # a few words, for a table
+    rule: str  # in sentences
+    error: float = 0.0  # Monte Carlo
+
+
+class Panel(NamedTuple):
+    """One series of the stock's history."""
+
+    title: str
+    values: pd.DataFrame  # by year: estimate, and perhaps lower and upper
+    guide: float | None = None
+    bars: bool = False
+
+
+class Exhibit(NamedTuple):
+    table: Table
+    caption: str
+
+
+@dataclass(frozen=True)
+class Finding:
+    method: str  # its name, for readers
+    state: str  # where the stock stands, or why that is not known
+    advice: str  # the catch advised, or why there is none
+    year: int | None = None
+    status: Status | None = None
+    catch: Catch | None = None
+    estimates: pd.DataFrame = field(default_factory=no_estimates)  # behind the status
+    ess: float = np.inf  # of those estimates
+    # Each usable fit that ends in `year`, status or not: HEADLINE, indexed by its model.
+    fits: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=HEADLINE, dtype=float))
+    caveats: tuple[str, ...] = ()  # whatever could change the status or the advice
+    quality: tuple[str, ...] = ()  # what else bears on trusting it
+    aside: str = ""  # what a sheet that another method leads says of it, if not its `state`
+    basis: str = ""  # the data and the model, in sentences
+    history: tuple[Panel, ...] = ()
+    history_note: str = ""
+    recent: Exhibit | None = None
+    options: tuple[Exhibit, ...] = ()
+    reference_points: Exhibit | None = None
+
+
+def catch_panel(catch: pd.Series, unit: str) -> Panel:
+    return Panel(tr("Catch ({unit})", unit=unit), catch.to_frame("estimate"), bars=True)
+
+
+def chance(share: float) -> str:
+    if share > 0.99:
+        return tr("over 99%")
+    return tr("under 1%") if share < 0.01 else tr("{share:.0%}", share=share)

@@ -1,0 +1,112 @@
+"""What a stock's catch and indices say with no model; and the finding of a stock with neither."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook.findings.finding import RECENT, Exhibit, Finding, Panel, catch_panel
+from stockbook.studies.stocks import StockData
+from stockbook.tables.fishery.formats import amount
+from stockbook.tables.table import Column, Table
+from stockbook.text import joined, tr
+
+MOST_SHOWN = 5  # indices, on a sheet
+
+
+def finding(stock: StockData) -> Finding:
+    known = [series.dropna() for series in (stock.catch, *_latest_first(stock).values())]
+    if not any(map(len, known)):
+        return Finding(
+            tr("No data"),
+            tr("No status is given: the report holds no data on this stock."),
+            tr("Catch advice cannot be given. It needs a yearly catch and an index of abundance."),
+        )
+    needs = {
+        (True, True): tr(
+            "Catch advice cannot be given, since no model has been fitted to these data."
+        ),
+        (True, False): tr("Catch advice cannot be given. It needs an index of abundance as well."),
+        (False, True): tr(
+            "Catch advice cannot be given. It needs the total catch of each year as well."
+        ),
+    }
+    indexed = any(map(len, known[1:]))
+    why = (
+        tr("No status is given: an index shows a trend, but not whether the stock is too low.")
+        if indexed
+        else tr("No status is given: the catch alone does not tell the state of a stock.")
+    )
+    proportional = tr(
+        "An index is taken as proportional to the stock. If fishing has become more efficient, it"
+        " hides part of any fall."
+    )
+    return Finding(
+        tr("Index trend") if indexed else tr("Catch only"),
+        joined([why, *trends(stock)]),
+        needs[len(known[0]) > 0, indexed],
+        year=int(max(series.index[-1] for series in known if len(series))),
+        quality=(proportional,) if indexed else (),
+        basis=data_used(stock, list(stock.index)),
+        **described(stock),
+    )
+
+
+def _latest_first(stock: StockData) -> dict[str, pd.Series]:
+    known = {key: v.dropna() for key, v in stock.index.items() if (v > 0).any()}
+    order = sorted(known, key=lambda key: (-known[key].index[-1], -len(known[key]), key))
+    return {key: known[key] for key in order[:MOST_SHOWN]}
+
+
+def trends(stock: StockData) -> list[str]:
+    """Each index's latest values against its earliest."""
+    return [
+        tr(
+            "“{series}” stood in {late} at {share:.0%} of its level in {early}.",
+            series=stock.index_name(key),
+            share=values.iloc[-n:].mean() / values.iloc[:n].mean(),
+            early=stock.calendar.period(*values.index[[0, n - 1]]),
+            late=stock.calendar.period(*values.index[[-n, -1]]),
+        )
+        for key, known in list(_latest_first(stock).items())[:2]
+        for values in [known.loc[(known > 0).idxmax() :]]  # nothing can be set against zero
+        if (n := min(RECENT, len(values) // 2))
+    ]
+
+
+def data_used(stock: StockData, keys: list[str]) -> str:
+    catch, used = stock.catch.dropna(), []
+    if len(catch):
+        used.append(tr("the catch ({years})", years=stock.calendar.period(*catch.index[[0, -1]])))
+    for key in keys:
+        if len(years := stock.index[key].dropna().index):
+            period = stock.calendar.period(*years[[0, -1]])
+            used.append(tr("“{series}” ({years})", series=stock.index_name(key), years=period))
+    return tr("The data are {series}.", series=used)
+
+
+def described(stock: StockData) -> dict[str, Any]:
+    """The history and the recent years of a finding that has only the data to show."""
+    panels = [catch_panel(stock.catch, stock.unit)] if stock.catch.count() else []
+    frame = pd.DataFrame({"catch": stock.catch} if panels else {})
+    columns: dict[str, Any] = {"year": tr("Year")}
+    columns |= {"catch": amount(panels[0].title, stock.catch.dropna())} if panels else {}
+    for key, values in _latest_first(stock).items():
+        relative, name = values / values.mean(), stock.index_name(key)
+        reach = np.exp(1.96 * stock.se[key].reindex(values.index)) if key in stock.se else np.nan
+        bounds = {"estimate": relative, "lower": relative / reach, "upper": relative * reach}
+        panels.append(Panel(name, pd.DataFrame(bounds), guide=1))
+        frame = frame.join(relative.rename(f"index {key}"), how="outer")
+        columns[f"index {key}"] = Column(name, ".2f")
+    note = (
+        tr("Each index is divided by its mean.")
+        if len(columns) > 1 + bool(stock.catch.count())
+        else ""
+    )
+    recent = frame.dropna(how="all").tail(RECENT).rename_axis("year").reset_index()
+    band = tr("Bars are 95% intervals.") if len(stock.se.columns) else ""
+    return {
+        "history": tuple(panels),
+        "history_note": joined(filter(None, [note, band])),
+        "recent": Exhibit(Table(recent, columns), joined([tr("The latest years."), note])),
+    }

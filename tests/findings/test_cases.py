@@ -1,0 +1,92 @@
+"""From a user's files to what the summary says."""
+
+import shutil
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from books import CASES, command, start
+from stockbook.book.chapters import read_chapters
+from stockbook.inputs import Inputs
+from stockbook.studies.summary import standings
+from stockbook.tables import summary, verdicts
+
+
+def standing(folder, case, *options):
+    said = start(folder, next((CASES / case).glob("[sy][te][oa]*.csv")), options=options)
+    return standings(Inputs(folder))[0], said
+
+
+@pytest.mark.parametrize(
+    ("case", "options"),
+    [("catch-in-two-columns", "--catch trawl --catch canoes"), ("tac-taken-as-index", "")],
+)
+def test_the_right_columns_give_the_true_stock(tmp_path, case, options):
+    found, _ = standing(tmp_path, case, *options.split())
+    estimates = found.estimates["estimate"]
+    assert [estimates["msy"], estimates["f_fmsy"]] == approx([1000, 0.89], rel=0.03)
+    assert found.finding.catch.amount == approx(700, rel=0.03)
+
+
+def test_a_fleet_missing_from_the_last_year_is_beside_the_advice(tmp_path):
+    case = CASES / "fleet-missing-last-year"
+    start(tmp_path, case / "stock.csv")
+    shutil.copy(case / "catch.csv", tmp_path / "data")
+    shutil.copy(case / "assessment.yml", tmp_path)
+    caveat = "“canoes” has no row in 2020 and counts as zero, though it was 60% of the total"
+    assert caveat in command("check", tmp_path).output
+    (found,) = standings(Inputs(tmp_path))
+    assert caveat in verdicts.advice(found) and "the advice are wrong" in verdicts.advice(found)
+    assert "with caveat" in summary.status([found]).frame["basis"][0]
+
+
+def test_a_closed_fishery_has_options_and_no_equilibrium_fit(tmp_path):
+    found, said = standing(tmp_path, "closed-fishery")
+    assert "No problem found" in said and "No equilibrium fit" in said
+    assert "equilibrium" not in [chapter.name for chapter in read_chapters(Inputs(tmp_path))]
+    assert "taken as closed" in verdicts.advice(found) and "remove" not in verdicts.advice(found)
+    catches = found.finding.options[-1].table.frame["catch"]
+    assert catches.is_unique and catches.max() > found.estimates.loc["msy", "estimate"]
+
+
+def test_fishing_years_are_shown_as_written(tmp_path):
+    found, _ = standing(tmp_path, "fishing-year-labels")
+    assert "2020/21" in found.finding.state and "2021/22" in found.finding.advice
+    table = summary.status([found])
+    assert "2020/21" in table.shown()["rows"][0] and table.frame["year"][0] == 2020
+
+
+def test_a_unit_with_a_number_stands_apart_and_each_row_has_its_unit(tmp_path):
+    standing(tmp_path, "unit-with-number", "--unit", "1000 t")
+    command("add", tmp_path, "--name", "Hake", "--data", CASES / "tac-taken-as-index/stock.csv")
+    found = standings(Inputs(tmp_path))
+    assert " (1000 t)." in found[0].finding.advice and " t." in found[1].finding.advice
+    assert [row[0] for row in summary.status(found).shown()["rows"]] == [
+        "Fish (1000 t)",
+        "Hake (t)",
+    ]
+
+
+def test_an_analysis_at_the_top_level_is_a_stock(tmp_path):
+    start(tmp_path)
+    shutil.copytree(CASES / "no-summary", tmp_path, dirs_exist_ok=True)
+    names = [chapter.name for chapter in read_chapters(Inputs(tmp_path)) if chapter.code]
+    assert names == ["summary", "sheet-cohort", "cohort", "provenance"]
+    (found,) = standings(Inputs(tmp_path))
+    assert "not tuned" in found.finding.state and found.quadrant is None
+    catch, weights = (
+        pd.read_csv(tmp_path / f"data/{n}.csv", index_col=0) for n in ("catch", "weights")
+    )
+    assert list(found.finding.history[0].values["estimate"]) == approx(
+        list((catch * weights).sum(axis=1))
+    )
+
+
+def test_an_index_alone_is_a_stock(tmp_path):
+    start(tmp_path, CASES / "no-way-in/hauls.csv")
+    entry = "{name: Rockfish, records: data/hauls.csv, catch: catch, effort: hooks}"
+    (tmp_path / "assessment.yml").write_text(f"title: T\nstandardise: {{sets: {entry}}}")
+    (found,) = standings(Inputs(tmp_path))
+    assert found.stock.name == "Rockfish" and "of its level in" in found.finding.state
+    assert "total catch" in found.finding.advice
