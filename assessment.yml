@@ -11,6 +11,8 @@ teaching: true  # false leaves out learning goals and exercises
 # previous_results: results-last-year  # the summary then shows what has changed
 
 advice:
+  year: 2008  # the catches end in 2006
+  interim: same_f  # or {catch: 1200}
   rule: ices  # or fmsy, f0.1
   percentile: 35
   effort: [0.5, 0.7, 1]  # projections, as multiples of the recent effort
@@ -18,6 +20,8 @@ advice:
 stocks:
   octopus:
     name: {en: Octopus, fr: Poulpe}
+    lifespan: 1  # years
+    advice: {year: 2006}  # its catches end in 2004
     catch: {file: data/published/mauritania_octopus_catch.csv, value: catch_t}
     indices:
       combined:
@@ -40,6 +44,8 @@ stocks:
       sensitivity: {periods: [[1990, 2004]]}
     published: data/published/chassot2006_results.csv
 
+  # The CPUE of 2006 is 0.13 to 9 times that of 2005, according to the species, and the thesis's own
+  # script leaves it out for thiof. It is set aside as suspect, with the combined index of that year.
   thiof:
     name: {en: Thiof, fr: Thiof}
     years: [1991, 2006]
@@ -54,12 +60,14 @@ stocks:
         file: data/published/mauritania_demersal_survey_biomass.csv
         value: biomass_t
         where: {species: Epinephelus aeneus}
-      cpue: &cpue
-        name: {en: CPUE, fr: CPUE}
-        file: data/published/mauritania_demersal_cpue_index.csv
-        value: index
-        where: {species: Epinephelus aeneus}
-      combined: {name: {en: Combined, fr: Combiné}, combined: thiof}
+      cpue: &suspect-cpue
+        <<: &cpue
+          name: {en: CPUE, fr: CPUE}
+          file: data/published/mauritania_demersal_cpue_index.csv
+          value: index
+          where: {species: Epinephelus aeneus}
+        suspect: 2006
+      combined: &combined {name: {en: Combined, fr: Combiné}, combined: thiof, suspect: 2006}
     equilibrium: {indices: [combined, survey, cpue], lags: 5, reference_years: 3}
     dynamic:  # the priors on r and K that Ould Meissa (2008) states
       indices: [survey, cpue]
@@ -77,9 +85,10 @@ stocks:
     catch: {<<: *fish-catch, where: {taxon_as_printed: Argyrosomus regius}}
     indices:
       survey: {<<: *survey, where: {species: Argyrosomus regius}}
-      cpue: {<<: *cpue, where: {species: Argyrosomus regius}}
-      combined: {name: {en: Combined, fr: Combiné}, combined: meagre}
+      cpue: {<<: *suspect-cpue, where: {species: Argyrosomus regius}}
+      combined: {<<: *combined, combined: meagre}
     equilibrium: {indices: [cpue, survey, combined], lags: 5, reference_years: 3}
+    dynamic: &fox {indices: [survey, cpue], curve: fox}  # the thesis gives no priors for the others
     published: {file: data/published/ouldmeissa2008_results.csv, where: {stock: meagre}}
 
   rubberlip:
@@ -88,9 +97,10 @@ stocks:
     catch: {<<: *fish-catch, where: {taxon_as_printed: Plectorhynchus mediterraneus}}
     indices:
       survey: {<<: *survey, where: {species: Plectorhinchus mediterraneus}}
-      cpue: {<<: *cpue, where: {species: Plectorhinchus mediterraneus}}
-      combined: {name: {en: Combined, fr: Combiné}, combined: rubberlip}
+      cpue: {<<: *suspect-cpue, where: {species: Plectorhinchus mediterraneus}}
+      combined: {<<: *combined, combined: rubberlip}
     equilibrium: {indices: [cpue, survey, combined], lags: 5, reference_years: 3}
+    dynamic: *fox
     published: {file: data/published/ouldmeissa2008_results.csv, where: {stock: rubberlip}}
 
   dory:
@@ -99,9 +109,10 @@ stocks:
     catch: {<<: *fish-catch, where: {taxon_as_printed: Zeus faber mauritanicus}}
     indices:
       survey: {<<: *survey, where: {species: Zeus faber}}
-      cpue: {<<: *cpue, where: {species: Zeus faber}, leave_out: [1995]}  # printed as 0
-      combined: {name: {en: Combined, fr: Combiné}, combined: dory}
+      cpue: {<<: *suspect-cpue, where: {species: Zeus faber}, leave_out: [1995]}  # printed as 0
+      combined: {<<: *combined, combined: dory}
     equilibrium: {indices: [survey, cpue, combined], lags: 5, reference_years: 3}
+    dynamic: *fox
     published: {file: data/published/ouldmeissa2008_results.csv, where: {stock: dory}}
 
   drum:
@@ -110,9 +121,10 @@ stocks:
     catch: {<<: *fish-catch, where: {taxon_as_printed: Umbrina canariensis}}
     indices:
       survey: {<<: *survey, where: {species: Umbrina canariensis}}
-      cpue: {<<: *cpue, where: {species: Umbrina canariensis}, leave_out: [1997, 1998]}  # printed as 0
-      combined: {name: {en: Combined, fr: Combiné}, combined: drum}
+      cpue: {<<: *suspect-cpue, where: {species: Umbrina canariensis}, leave_out: [1997, 1998]}  # printed as 0
+      combined: {<<: *combined, combined: drum}
     equilibrium: {indices: [survey, cpue, combined], lags: 5, reference_years: 3}
+    dynamic: *fox
     published: {file: data/published/ouldmeissa2008_results.csv, where: {stock: drum}}
 
   pandora:
@@ -122,7 +134,66 @@ stocks:
     indices:
       survey: {<<: *survey, where: {species: Pagellus bellottii}}
     equilibrium: {periods: [[1991, 2006], [1991, 2003]], lags: 5, reference_years: 3}
+    dynamic: {curve: fox}
     published: {file: data/published/ouldmeissa2008_results.csv, where: {stock: pandora}}
+
+  # The thesis's other species. It finds no significant fit for the first six.
+  smoothhound:
+    name: {en: Smooth-hound, fr: Émissole}
+    years: [1991, 2006]
+    catch: {<<: *fish-catch, where: {taxon_as_printed: [Mustelus mustelus, Mustellus mustellus]}}
+    indices:
+      survey: {<<: *survey, where: {species: Mustelus mustelus}}
+    equilibrium: &lagged {curves: fox, lags: 5, reference_years: 3}
+
+  catfish:
+    name: {en: Sea catfish, fr: Mâchoiron}
+    years: [1991, 2006]
+    catch: {<<: *fish-catch, where: {taxon_as_printed: Arius heudeloti}}  # artisanal only
+    indices:
+      survey: {<<: *survey, where: {species: Arius heudelotii}}
+    equilibrium: *lagged
+
+  grunt:
+    name: {en: Bastard grunt, fr: Grondeur}
+    years: [1991, 2006]
+    catch: {<<: *fish-catch, where: {taxon_as_printed: Pomadasys incisus}}
+    indices:
+      survey: {<<: *survey, where: {species: Pomadasys incisus}}
+      cpue:
+        <<: *suspect-cpue
+        where: {species: Pomadasys incisus}
+        leave_out: [1997, 1998, 2001, 2002]  # printed as 0
+    equilibrium: *lagged
+
+  seabream:
+    name: {en: Bluespotted seabream, fr: Pagre à points bleus}
+    years: [1991, 2006]
+    catch: {<<: *fish-catch, where: {taxon_as_printed: Sparus caeruleostictus}}
+    indices:
+      survey: {<<: *survey, where: {species: Pagrus caeruleostictus}}
+    equilibrium: *lagged
+
+  stargazer:
+    name: {en: Stargazer, fr: Uranoscope}
+    years: [1991, 2006]
+    catch: {<<: *fish-catch, where: {taxon_as_printed: Uranoscopus sp}}
+    indices:
+      cpue: {<<: *suspect-cpue, where: {species: Uranoscopus sp.}}
+    equilibrium: *lagged
+
+  grouper:
+    name: {en: Golden grouper, fr: Badèche}
+    years: [1991, 2006]
+    catch: {<<: *fish-catch, where: {taxon_as_printed: Epinephelus alexandrinus}}
+    indices:
+      cpue: {<<: *cpue, where: {species: Epinephelus alexandrinus}, leave_out: 2006}  # printed as 0
+    equilibrium: *lagged
+
+  dentex:  # its catch is not printed
+    name: {en: Angolan dentex, fr: Denté angolais}
+    indices:
+      survey: {<<: *survey, where: {species: Dentex angolensis}}
 
 # The fishery chapter always shows each stock's catch and indices. Each part below adds a section.
 fishery:

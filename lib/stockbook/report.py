@@ -27,8 +27,14 @@ DPI = 180
 class Show:
     """Shows results that rest on one set of data, and says so if those are simulated."""
 
-    def __init__(self, simulated: bool, calendar: Calendar = PLAIN_YEARS) -> None:
-        self.simulated, self.calendar = simulated, calendar
+    def __init__(
+        self, simulated: bool, calendar: Calendar = PLAIN_YEARS, printed: bool = True
+    ) -> None:
+        self.simulated, self.calendar, self._place = simulated, calendar, {"printed": printed}
+
+    def printed_if(self, printed: bool) -> "Show":
+        """If not `printed`, its results have no number, and stay out of the PDF and Word copy."""
+        return Show(self.simulated, self.calendar, printed)
 
     def table(self, name: str, table: Table | pd.DataFrame, caption: str) -> None:
         """A numbered table, also saved in the results folder. Refer to it as tab-CHAPTER-NAME."""
@@ -43,7 +49,7 @@ class Show:
             "error": results.to_csv(table.frame[[]].assign(**table.error)) if table.error else None,
             "simulated": self.simulated,
         }
-        _emit("table", item | saved, {"text/html": _html_table(item)})
+        _emit("table", item | saved | self._place, {"text/html": _html_table(item)})
 
     def figure(self, name: str, figure: Figure, caption: str, alt: str) -> None:
         """A numbered figure. Refer to it as fig-CHAPTER-NAME."""
@@ -59,14 +65,14 @@ class Show:
             f' width="720"><figcaption>{html.escape(caption)}</figcaption></figure>'
         )
         item = {"name": results.slug(name), "caption": caption, "alt": str(alt), "png": image}
-        _emit("figure", item, {"text/html": page})
+        _emit("figure", item | self._place, {"text/html": page})
 
     def say(self, *sentences: str, lead: str = "") -> None:
         """A paragraph of plain text. If it starts with `lead`, that is in bold."""
         if text := " ".join(filter(None, sentences)):
             lead = str(lead) if text.startswith(lead) else ""
             page = f"<p><b>{html.escape(lead)}</b>{html.escape(text.removeprefix(lead))}</p>"
-            _emit("paragraph", {"text": text, "lead": lead}, {"text/html": page})
+            _emit("paragraph", {"text": text, "lead": lead} | self._place, {"text/html": page})
 
     def notes(self, notes: Iterable[str], title: str | None = None) -> None:
         """A box of cautions, or nothing if there are none."""
@@ -74,7 +80,7 @@ class Show:
             title = str(title or tr("Notes"))
             items = "".join(f"<li>{html.escape(line)}</li>" for line in lines)
             page = f"<b>{html.escape(title)}</b><ul>{items}</ul>"
-            _emit("notes", {"title": title, "lines": lines}, {"text/html": page})
+            _emit("notes", {"title": title, "lines": lines} | self._place, {"text/html": page})
 
     def _caption(self, caption: str) -> str:
         return caption + " " + tr("Simulated data.") if self.simulated else str(caption)

@@ -61,7 +61,7 @@ def test_every_stock_has_its_sheet_in_every_format_and_language(report):
         assert "Fiche d’avis" in pdf_text(built / f"fr/sheets/{key}.pdf")
 
     fish = pdf_text(built / "sheets/fish.pdf")
-    order = "Advice on,Stock development,exploitation status,Catch options,Quality,Stock identity,Reference p"
+    order = "Advice on,over time,tation status,Catch options,Quality,identity,Reference p"
     assert [fish.index(h) for h in order.split(",")] == sorted(
         fish.index(h) for h in order.split(",")
     )

@@ -1,1 +1,5 @@
-"""From a state-space fit to stock status, projections and a catch."""
+"""From a state-space fit, or an index alone, to stock status, projections and a catch."""
+
+from stockbook.advice.index_rules import index_rule
+
+__all__ = ["index_rule"]

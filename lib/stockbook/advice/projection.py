@@ -1,21 +1,24 @@
 """The posterior carried forward, with process error, under a constant catch or effort."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from stockbook.arrays import Array
+from stockbook.production.curves import Curve
 from stockbook.production.state_space import StateSpaceFit
 
 # A catch that the stock cannot supply takes all but this share of it.
 REMNANT = 0.01
+GONE = 1e-12  # share of K at which a collapsed stock stays, so that it has a logarithm
 
 
 @dataclass(frozen=True)
 class Projection:
-    """Draws by year, from the year after the last catch."""
+    """Draws by year, from the first after any interim years."""
 
     b_bmsy: pd.DataFrame
     f_fmsy: pd.DataFrame  # of the catch asked for
@@ -27,37 +30,69 @@ class Projection:
         return ((self.b_bmsy >= 1) & (self.f_fmsy <= 1)).mean()
 
 
-def constant_catch(fit: StateSpaceFit, catch: float, years: int, seed: int) -> Projection:
-    return _project(fit, lambda biomass: np.full_like(biomass, catch), years, seed)
+Policy = Callable[[Array], Array]  # the catch asked for, from the biomass
+
+
+def taking(catch: float) -> Policy:
+    return lambda biomass: np.full_like(biomass, catch)
+
+
+def at_rate(f: Any) -> Policy:
+    return lambda biomass: f * biomass
+
+
+def recent_f(fit: StateSpaceFit, years: int) -> Array:
+    """Each draw's own mean over its last years."""
+    return fit.fishing_mortality.to_numpy()[:, -years:].mean(1, keepdims=True)
+
+
+def interim(fit: StateSpaceFit, years: int, catches: Sequence[float] | None = None) -> list[Policy]:
+    """For each year before the advice: the last year's F, or one catch for all, or one each."""
+    if catches is None:
+        return [at_rate(recent_f(fit, 1))] * years
+    return [taking(catch) for catch in np.broadcast_to(catches, years)]
+
+
+def constant_catch(
+    fit: StateSpaceFit, catch: float, years: int, seed: int, before: Sequence[Policy] = ()
+) -> Projection:
+    """`before` are the interim years, which come first and are not returned."""
+    return project(fit, [*before, *[taking(catch)] * years], seed, len(before))
 
 
 def constant_effort(
-    fit: StateSpaceFit, multiplier: float, years: int, seed: int, reference_years: int = 3
+    fit: StateSpaceFit,
+    multiplier: float,
+    years: int,
+    seed: int,
+    reference_years: int = 3,
+    before: Sequence[Policy] = (),
 ) -> Projection:
-    """F is `multiplier` times each draw's own mean over the last `reference_years`.
-
-    If nothing was caught in those years, it is `multiplier` times Fmsy.
-    """
-    recent = fit.fishing_mortality.to_numpy()[:, -reference_years:].mean(1, keepdims=True)
-    recent = recent if recent.any() else fit.curves.fmsy
-    return _project(fit, lambda biomass: multiplier * recent * biomass, years, seed)
+    """F is `multiplier` times that of the last `reference_years`; if they had none, times Fmsy."""
+    recent = recent_f(fit, reference_years)
+    policy = at_rate(multiplier * (recent if recent.any() else fit.curves.fmsy))
+    return project(fit, [*before, *[policy] * years], seed, len(before))
 
 
-def _project(
-    fit: StateSpaceFit, policy: Callable[[Array], Array], years: int, seed: int
-) -> Projection:
+def step(curve: Curve, biomass: Array, asked: Array) -> tuple[Array, Array]:
+    """The catch taken, and next year's biomass before process error."""
+    available = np.maximum(biomass + curve.production(biomass), REMNANT * biomass)
+    taken = np.minimum(asked, (1 - REMNANT) * available)
+    return taken, np.maximum(available - taken, GONE * curve.K)
+
+
+def project(fit: StateSpaceFit, policies: Sequence[Policy], seed: int, skip: int = 0) -> Projection:
     curve, biomass = fit.curves, fit.biomass.to_numpy()[:, -1:]
     sd = fit.draws[["process_sd"]].to_numpy()
     # One seed gives every scenario the same future, so they differ by the policy alone.
-    shocks = np.exp(sd * np.random.default_rng(seed).standard_normal((years, *sd.shape)))
+    shocks = np.exp(sd * np.random.default_rng(seed).standard_normal((len(policies), *sd.shape)))
     steps = []
-    for shock in shocks:
+    for policy, shock in zip(policies, shocks, strict=True):
         asked = policy(biomass)
-        available = np.maximum(biomass + curve.production(biomass), REMNANT * biomass)
-        taken = np.minimum(asked, (1 - REMNANT) * available)
+        taken, left = step(curve, biomass, asked)
         steps.append((biomass / curve.bmsy, asked / biomass / curve.fmsy, taken))
-        biomass = (available - taken) * shock
-    columns = fit.biomass.columns[-1] + np.arange(years)
+        biomass = left * shock
+    columns = fit.biomass.columns[-1] + np.arange(skip, len(policies))
     return Projection(
-        *(pd.DataFrame(np.hstack(x), columns=columns) for x in zip(*steps, strict=True))
+        *(pd.DataFrame(np.hstack(x), columns=columns) for x in zip(*steps[skip:], strict=True))
     )

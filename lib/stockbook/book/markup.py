@@ -39,7 +39,9 @@ class Result(SphinxDirective):
         page = PAGES[self.env][self.env.docname]
         item = page.items[int(self.arguments[0])]
         node = getattr(self, f"_{item['kind']}")(item)
-        if "name" in item:
+        if not item.get("printed", True):
+            node = _unnumbered(node)
+        elif "name" in item:
             self.options["name"] = f"{item['kind'][:3]}-{page.chapter.name}-{item['name']}"
             self.add_name(node)
         self.set_source_info(node)
@@ -82,6 +84,16 @@ class Result(SphinxDirective):
 
     def _text(self, item: dict[str, Any]) -> nodes.Element:
         return nodes.literal_block(item["text"], item["text"], language="none")
+
+
+def _unnumbered(node: nodes.Element) -> nodes.Element:
+    """Sphinx numbers whatever has a caption, and the printed report would skip that number."""
+    parts = [node]
+    for caption in [part for part in node if isinstance(part, nodes.title | nodes.caption)]:
+        if not isinstance(node, nodes.admonition):
+            node.remove(caption)
+            parts.insert(0, _text(nodes.paragraph, caption.astext()))
+    return nodes.container("", *parts, classes=["web-only"])
 
 
 def _entry(cell: str, numeric: bool) -> nodes.entry:

@@ -13,6 +13,7 @@ from stockbook.settings.stocks import METHODS
 from stockbook.settings.yaml_files import YamlFile
 from stockbook.studies import (
     cohort,
+    decision,
     depletion,
     dynamic,
     environment,
@@ -22,6 +23,7 @@ from stockbook.studies import (
     previous,
     published,
     stocks,
+    terms,
 )
 from stockbook.text import about
 
@@ -69,7 +71,10 @@ def _check_stock(inputs: Inputs, key: str) -> list[str]:
         with problems.gather():
             published.published(inputs, stock, "")
         if settings.dynamic:
-            caveats += dynamic.check(stock)
+            with problems.gather():
+                caveats += dynamic.check(stock)
+        if stock.catch.count() and settings.indices:
+            decision.check(stock, terms.terms(inputs, stock))
     problems.raise_any()
     return [*stock.notes, *about(stock.name, caveats)]
 

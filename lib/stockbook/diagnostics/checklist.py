@@ -1,50 +1,46 @@
-"""The acceptance checklist, after SPiCT's: may this fit be used for advice?"""
+"""The acceptance checklist, after SPiCT's: may this fit give a status, and a catch?"""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from stockbook.advice.status import CLEAR, probabilities
 from stockbook.diagnostics import residuals, retrospective
+from stockbook.diagnostics.checks import Verdict, Verdicts, at_most, screen
+from stockbook.diagnostics.one_step import one_step
 from stockbook.diagnostics.outcomes import Outcome, outcome
 from stockbook.production.dynamic import DynamicFit
 from stockbook.production.state_space import StateSpaceFit
 
-CHECKS = (
-    "converged",
-    "finite",
-    "starts",
-    "shape",
-    "precision",
-    "residuals",
-    "predictive",
-    "retrospective",
-    "hindcast",
-)
-# Without these there is no estimate to speak of. The others qualify the advice.
-ESSENTIAL = CHECKS[:5]
+BATCHES = 8  # of draws, whose figures give each check's Monte Carlo error
+RESTART_GAP = 1 / 20  # of the 95% interval: about eight Monte Carlo errors
 
 
 @dataclass(frozen=True)
 class Review:
-    """A fit's diagnostics. Each verdict is True, False, or None where it does not apply."""
-
-    base: Outcome
+    base: Outcome  # with every verdict
     peels: dict[int, Outcome]
-    runs: pd.Series  # p-value by index
+    residuals: pd.DataFrame  # one step ahead and standardised, by year and index
     predictive: pd.Series
     rho: pd.Series
     forecasts: pd.DataFrame
-    verdicts: dict[str, bool | None]
+
+    @property
+    def verdicts(self) -> dict[str, bool | None]:
+        """None for a check that does not apply."""
+        return self.base.verdicts
 
     @property
     def failed(self) -> list[str]:
-        return [check for check, verdict in self.verdicts.items() if verdict is False]
+        return self.base.failed
 
     @property
     def usable(self) -> bool:
-        return not set(self.failed) & set(ESSENTIAL)
+        """Whether the fit may give a catch."""
+        return self.base.usable
 
 
 def review(
@@ -53,61 +49,78 @@ def review(
     restart: Outcome | None = None,
     rho_band: tuple[float, float] = (-0.15, 0.2),
     seed: int = 1,
+    without: Mapping[Any, Outcome] | None = None,
+    cuts: tuple[float, float] = (1, 1),
 ) -> Review:
-    """`restart` is the state-space model sampled again, from other starting values."""
+    """`restart` is the state-space model sampled again, from other starting values.
+
+    `without` holds its whole outcome with each index left out; `cuts` are those of the status.
+    """
     base, predictive = outcome(fit), pd.Series(dtype=float)
-    runs = fit.residuals.apply(residuals.runs_test)
-    rho, forecasts = (
-        retrospective.mohns_rho(base, peels),
-        retrospective.hindcast(fit.data.index, peels),
+    rho, forecasts = retrospective.mohns_rho(base, peels), retrospective.hindcast(fit.data, peels)
+    if base.failure:
+        return Review(base, peels, fit.data.index * np.nan, predictive, rho, forecasts)
+    found: dict[str, Verdict | None] = dict(base.checks)
+    if isinstance(fit, StateSpaceFit):
+        predictive = residuals.predictive_p_values(fit, seed)
+        found |= _with_errors(fit, base.checks)
+        found["starts"] = at_most(gap(base, restart), RESTART_GAP) if restart else None
+        found["agreement"] = _agreement(fit, base, without, cuts) if without else None
+    if peels:
+        found["retrospective"] = retrospective.pattern(base, peels, rho_band)
+        found["hindcast"] = retrospective.skill(forecasts, peels)
+    base = replace(base, checks={check: verdict for check, verdict in found.items() if verdict})
+    return Review(base, peels, one_step(fit).residuals, predictive, rho, forecasts)
+
+
+def _agreement(
+    fit: StateSpaceFit, base: Outcome, without: Mapping[Any, Outcome], cuts: Any
+) -> Verdict:
+    """Indices contradict each other if the status turns on which is left out.
+
+    It must turn clearly, unless the data themselves disagree. The value is how far the fits lie on
+    opposite sides of an even chance; the cause, the two indices.
+    """
+    year, conflict = fit.data.catch.index[-1], base.checks.get("conflict")
+    steady = [name for name in fit.data.index if not fit.data.q_steps[name]]
+    pair = (
+        conflict.cause
+        if conflict and not conflict.passed
+        else residuals.unalike(fit.data.index[steady])
     )
-    verdicts: dict[str, bool | None] = dict.fromkeys(CHECKS) | {"converged": not base.failure}
-    if not base.failure:
-        if isinstance(fit, StateSpaceFit):
-            predictive = residuals.predictive_p_values(fit, seed)
-            verdicts |= _posterior_verdicts(fit, base, restart)
-        else:
-            verdicts |= _maximum_verdicts(fit)
-        level, low, high = residuals.PREDICTIVE_LEVEL, *rho_band
-        verdicts["residuals"] = _all(runs, residuals.RUNS_LEVEL, 1)
-        verdicts["predictive"] = _all(predictive, level, 1 - level)
-        if peels:  # a peel that cannot be fitted is itself a failure
-            verdicts["retrospective"] = bool(_all(rho[["b_bmsy", "f_fmsy"]], low, high))
-        verdicts["hindcast"] = _all([retrospective.mase(forecasts)], 0, 1 - 1e-12)
-    return Review(base, peels, runs, predictive, rho, forecasts, verdicts)
-
-
-def _all(values: Any, low: float, high: float) -> bool | None:
-    known = pd.Series(values, dtype=float).dropna()
-    return bool(known.between(low, high).all()) if len(known) else None
-
-
-def _within_tenfold(intervals: pd.DataFrame) -> bool:
-    return bool((intervals["upper"] <= 10 * intervals["lower"]).all())
-
-
-def _maximum_verdicts(fit: DynamicFit) -> dict[str, bool | None]:
-    known = fit.intervals.dropna()
-    return {
-        "finite": _all(known.to_numpy().ravel(), 1e-300, 1e300),
-        "starts": fit.starts_agreeing >= 0.5,
-        "shape": _all([fit.estimates["bmsy"] / fit.estimates["K"]], 0.1, 0.9),
-        "precision": _within_tenfold(known.loc[["msy"]]) if len(known) else None,
+    fits = {
+        key: each.fit
+        for key, each in without.items()
+        if each.fit and not each.failure and (pair or each.sound)
     }
+    if pair and not base.sound:
+        return Verdict(np.inf, 0, False, pair)
+    if len(fits) < 2:
+        return Verdict(0, CLEAR, True)
+    leanings = pd.DataFrame(
+        {key: probabilities(each, year, *cuts) - 0.5 for key, each in fits.items()}
+    )
+    apart = np.minimum(leanings.max(axis=1), -leanings.min(axis=1))
+    worst, limit = leanings.loc[apart.idxmax()], 0 if pair else CLEAR
+    error = 0.5 / np.sqrt(min(without[key].ess for key in fits))
+    return Verdict(
+        apart.max(),
+        limit,
+        bool(apart.max() <= limit),
+        pair or (worst.idxmax(), worst.idxmin()),
+        error,
+    )
 
 
-def _posterior_verdicts(
-    fit: StateSpaceFit, base: Outcome, restart: Outcome | None
-) -> dict[str, bool | None]:
-    return {
-        "finite": bool(np.isfinite(base.estimates).all(axis=None)),
-        "starts": None if restart is None else same_posterior(base, restart),
-        "shape": _all([(fit.draws["bmsy"] / fit.draws["K"]).median()], 0.1, 0.9),
-        "precision": _within_tenfold(base.estimates.loc[["b_bmsy", "f_fmsy"]]),
-    }
+def _with_errors(fit: StateSpaceFit, verdicts: Verdicts) -> Verdicts:
+    size = len(fit.draws) // BATCHES
+    batches = [screen(fit.part(slice(n * size, (n + 1) * size))) for n in range(BATCHES)]
+    errors = pd.DataFrame({check: v.value for check, v in each.items()} for each in batches).sem()
+    return {check: verdict._replace(error=errors[check]) for check, verdict in verdicts.items()}
 
 
-def same_posterior(one: Outcome, other: Outcome) -> bool:
-    """The medians agree within a twentieth of the 95% interval: about eight Monte Carlo errors."""
-    gap = (one.estimates["estimate"] - other.estimates["estimate"]).abs()
-    return bool((gap <= (one.estimates["upper"] - one.estimates["lower"]) / 20).all())
+def gap(one: Outcome, other: Outcome) -> float:
+    """The greatest difference between their medians, as a share of the 95% interval."""
+    gaps = (one.estimates["estimate"] - other.estimates["estimate"]).abs()
+    widths = one.estimates["upper"] - one.estimates["lower"]
+    return np.inf if other.failure else float((gaps / widths.where(widths > 0)).max())

@@ -1,16 +1,17 @@
 """Do the residuals look like the independent errors that the model assumes?"""
 
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import norm
+from scipy import stats
 
 from stockbook.arrays import Array
 from stockbook.production.state_space import StateSpaceFit
 
-RUNS_LEVEL = 0.05
-PREDICTIVE_LEVEL = 0.025  # in each tail
+FEWEST = 6  # values for a test of one index, or years that two must share
+LEAST_VARIANCE = 0.1
 
 
 def runs_test(residuals: Any) -> float:
@@ -25,22 +26,90 @@ def runs_test(residuals: Any) -> float:
         return 0.5 ** (n - 1)
     runs = 1 + np.count_nonzero(np.diff(above))
     variance = pairs * (pairs - n) / (n**2 * (n - 1))
-    return float(norm.cdf(runs, 1 + pairs / n, np.sqrt(variance)))
+    return float(stats.norm.cdf(runs, 1 + pairs / n, np.sqrt(variance)))
+
+
+def departure(scores: Any) -> float:
+    """A z score, from the draws of a quantity that is standard normal if the model holds.
+
+    Fitting pulls the draws towards zero: their mean has a variance of 1 less their own.
+    """
+    return float(np.mean(scores) / np.sqrt(max(1 - np.var(scores), LEAST_VARIANCE)))
+
+
+def two_sided(z: float) -> float:
+    return float(2 * stats.norm.sf(abs(z)))
+
+
+def autocorrelation(residuals: pd.Series) -> float:
+    """One-sided p-value for successive residuals that resemble each other."""
+    if not _testable(known := residuals.dropna()):
+        return np.nan
+    n, centred = len(known), (known - known.mean()).to_numpy()
+    r = centred[1:] @ centred[:-1] / (centred @ centred)
+    return float(stats.norm.sf(r, -1 / n, (n - 2) / n / np.sqrt(n - 1)))
+
+
+def normality(residuals: pd.DataFrame) -> float:
+    """Shapiro and Wilk's p-value, with each index on its own scale."""
+    values = ((residuals - residuals.mean()) / residuals.std()).loc[:, residuals.count() >= FEWEST]
+    known = values.stack().dropna()
+    return float(stats.shapiro(known).pvalue) if _testable(known) else np.nan
+
+
+def outliers(residuals: pd.DataFrame) -> pd.Series:
+    """The two-sided p-value of each residual, by year and index, against its index's others.
+
+    Against the fitted error it would hide itself, by widening that error.
+    """
+    known = residuals.loc[:, residuals.count() >= FEWEST]
+    freedom = known.count() - 1
+    others = np.sqrt(((known**2).sum() - known**2) / freedom)
+    p = 2 * stats.t.sf(abs(known) / others.where(others > 0), freedom)
+    return pd.DataFrame(p, known.index, known.columns).stack().dropna()
+
+
+def conflicts(residuals: pd.DataFrame) -> pd.Series:
+    """For each pair of indices, the p-value of a trend in their ratio. The stock cancels out."""
+    gaps = {(a, b): (residuals[a] - residuals[b]).dropna() for a, b in combinations(residuals, 2)}
+    found = {pair: stats.linregress(g.index, g).pvalue for pair, g in gaps.items() if _testable(g)}
+    return pd.Series(list(found.values()), pd.Index(list(found), tupleize_cols=False), float)
+
+
+def unalike(index: pd.DataFrame) -> tuple[Any, Any] | None:
+    """The two indices that go most against each other over their common years, if any do."""
+    alike = np.log(index.where(index > 0)).corr(min_periods=FEWEST)
+    pairs = {(a, b): r for a, b in combinations(sorted(index), 2) if (r := alike.loc[a, b]) < 0}
+    return min(pairs, key=pairs.__getitem__, default=None)
+
+
+def _testable(values: pd.Series) -> bool:
+    return len(values) >= FEWEST and values.std() > 1e-9
 
 
 def predictive_p_values(fit: StateSpaceFit, seed: int) -> pd.Series:
     """Posterior predictive p-values for the size and persistence of the errors."""
     errors = [_standardised(fit, name) for name in fit.data.index]
+    sizes = [p for name in fit.data.index if not np.isnan(p := size_p_value(fit, name))]
     # The deviation after the last year is a pure draw from the model, and would only dilute.
     process = fit.process_deviations.div(fit.draws["process_sd"], axis=0).to_numpy()[:, :-1]
     random = np.random.default_rng(seed)
     return pd.Series(
         {
-            "index_size": exceedance(size, errors, random),
+            "index_size": max(sizes, key=lambda p: abs(p - 0.5), default=np.nan),
             "index_persistence": exceedance(persistence, errors, random),
             "process_persistence": exceedance(persistence, [process], random),
         }
     )
+
+
+def size_p_value(fit: StateSpaceFit, index: Any) -> float:
+    """Near 1 if the errors are smaller than stated. NaN if their size is all estimated."""
+    stated = fit.data.errors[index]
+    if stated.scaled or not (stated.fixed or stated.floor or fit.data.se[index].any()):
+        return np.nan
+    errors = _standardised(fit, index)
+    return float(stats.chi2.sf(size(errors), errors.shape[1]).mean())
 
 
 def exceedance(discrepancy: Any, errors: list[Array], random: Any) -> float:
@@ -58,13 +127,7 @@ def persistence(errors: Array) -> Array:
     return (errors[:, 1:] * errors[:, :-1]).sum(1)
 
 
-def error_sd(fit: StateSpaceFit, index: Any) -> Array:
-    """The total observation error of an index, by (draw, year)."""
-    sd = fit.draws[[fit.data.parameter("observation_sd", index)]].to_numpy()
-    return np.hypot(sd, fit.data.se[index].to_numpy())
-
-
 def _standardised(fit: StateSpaceFit, index: Any) -> Array:
     observed = fit.data.index[index]
-    errors = np.log(observed / fit.predicted(index)[observed.index]) / error_sd(fit, index)
+    errors = np.log(observed / fit.predicted(index)[observed.index]) / fit.error_sd(index)
     return errors.to_numpy()[:, observed.notna()]

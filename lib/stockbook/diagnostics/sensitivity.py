@@ -1,8 +1,8 @@
 """The base case with one assumption changed at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,9 +16,9 @@ MIN_PERIOD = 10
 
 
 class Alternative(NamedTuple):
+    key: str  # by which the settings give it a weight
     label: str
     case: Case
-    prior_only: bool = False  # the observation-error model would not change
 
 
 def other_curves(case: Case) -> list[str]:
@@ -43,23 +43,43 @@ def alternatives(
     discards: Sequence[float] = (0.2,),
 ) -> Iterator[Alternative]:
     """`b_k` is the base fit's B / K by year."""
-    for name in ("r", "K"):
+    for name in (case.rate, "K"):
         for factor in prior_factors:
-            label = tr("Prior of {name} × {factor:g}", name=name, factor=factor)
-            yield Alternative(label, case.with_prior(name, case.priors[name].times(factor)), True)
-    yield Alternative(tr("Wider prior of K"), wide_k(case), True)
+            label = tr(
+                "Prior of {name} × {factor:g}", name=name.replace("fmsy", "Fmsy"), factor=factor
+            )
+            moved = case.with_prior(name, case.priors[name].times(factor))
+            yield Alternative(f"{name}-{factor:g}", label, moved)
+    yield Alternative("wide-K", tr("Wider prior of K"), wide_k(case))
     for depletion in (1.0, 0.5) if depletions is None else depletions:
         if depletion != case.initial_depletion:
             label = tr("Initial depletion {value:g}", value=depletion)
-            yield Alternative(label, case.starting_at(depletion))
+            yield Alternative(f"start-{depletion:g}", label, case.starting_at(depletion))
     for curve in other_curves(case):
-        yield Alternative(tr("Curve: {curve}", curve=curve_name(curve)), case.with_curve(curve))
+        yield Alternative(
+            curve, tr("Curve: {curve}", curve=curve_name(curve)), case.with_curve(curve)
+        )
     for first, last in _later_period(case) if periods is None else periods:
         label = tr("Years {first}–{last}", first=first, last=last)
-        yield Alternative(label, _from_year(case, first, b_k).years(first, last))
+        yield Alternative(
+            f"years-{first}-{last}", label, _from_year(case, first, b_k).years(first, last)
+        )
     for share in discards:
         label = tr("Catch raised {share:.0%} for discards", share=share)
-        yield Alternative(label, replace(case, catch=case.catch * (1 + share)))
+        yield Alternative(f"discards-{share:g}", label, _raised(case, 1 + share))
+
+
+def without_each_index(case: Case, name: Callable[[Any], str] = str) -> Iterator[Alternative]:
+    for key in case.index if case.index.shape[1] > 1 else ():
+        label = tr("Without “{series}”", series=name(key))
+        yield Alternative(f"without-{key}", label, case.with_index(case.index.drop(columns=key)))
+
+
+def _raised(case: Case, factor: float) -> Case:
+    """The priors on the stock's size go with the catch, since they were set from it."""
+    scales = {"K": factor} | {f"q[{name}]": 1 / factor for name in case.index}
+    priors = {name: law.times(scales.get(name, 1)) for name, law in case.priors.items()}
+    return replace(case, catch=case.catch * factor, priors=priors)
 
 
 def _from_year(case: Case, first: int, b_k: pd.Series) -> Case:

@@ -17,8 +17,9 @@ from stockbook.environment import overlap
 from stockbook.environment.links import fit_link
 from stockbook.errors import InputError
 from stockbook.production.curves import Curve
-from stockbook.production.equilibrium import effort_multipliers
+from stockbook.production.equilibrium import cautions, effort_multipliers
 from stockbook.production.series import line_up
+from stockbook.production.surrogates import p_of_fall
 from stockbook.text import tr
 
 FORMS = ("none", "linear", "power")
@@ -26,7 +27,7 @@ FORMS = ("none", "linear", "power")
 # value of it keeps a positive in all the years.
 RISES = np.sinh(np.linspace(-1, 1, 1201) * np.arcsinh(8))
 PARAMETERS = ["c", "d", "b"]
-FIGURES = [*PARAMETERS, "r2", "aicc", "p_value", "p_detrended"]
+FIGURES = [*PARAMETERS, "r2", "aicc", "p_value", "p_detrended", "p_effort"]
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class CovariateFit:
     """If nothing could be fitted, `replicates` is empty, the figures NaN and `notes` says why."""
 
     form: str
-    estimates: pd.Series  # c, d, b, r2 of the log index, aicc; p_value and p_detrended of d
+    estimates: pd.Series  # c, d, b, r2, aicc; p_value and p_detrended of d; p_effort of b
     replicates: pd.DataFrame  # c, d, b, by bootstrap
     series: pd.DataFrame  # by year: catch, index, mf, mf_mean, covariate, fitted
     effort: float  # catch over index at mf = 1
@@ -102,7 +103,9 @@ def fit_production(
     if form != "none":
         estimates["p_value"] = ar.sign_test(bootstrap["d"])
         estimates["p_detrended"] = _beside_a_trend(series, estimates["d"], replicates, seed)
-    notes = (*data.notes, *_cautions(estimates["b"], bootstrap["b"], series["mf_mean"].max()))
+    given = None if form == "none" else series["covariate"]
+    estimates["p_effort"] = p_of_fall(data.catch, data.index.iloc[:, 0], lags, seed, given)
+    notes = (*data.notes, *_cautions(estimates, series["mf_mean"].max()))
     series = series.assign(fitted=np.exp(fitted))
     return CovariateFit(form, estimates, bootstrap, series, effort, notes)
 
@@ -180,12 +183,7 @@ def _goodness(y: Array, fitted: Array, parameters: int) -> tuple[float, float]:
     return 1 - variance / y.var(), n * np.log(variance) + 2 * parameters * n / (n - parameters - 1)
 
 
-def _cautions(b: float, replicates: pd.Series, greatest_mf: float) -> list[str]:
-    if b <= 0:
+def _cautions(estimates: pd.Series, greatest_mf: float) -> list[str]:
+    if estimates["b"] <= 0:
         return [tr("No MSY: the index does not fall as effort rises.")]
-    cautions = {
-        tr("The fall of the index with effort is not significant."): ar.sign_test(replicates)
-        >= 0.05,
-        tr("MSY lies beyond the greatest effort observed."): 1 / b > greatest_mf,
-    }
-    return [note for note, applies in cautions.items() if applies]
+    return cautions(estimates["p_effort"], 1 / estimates["b"] > greatest_mf)

@@ -34,8 +34,9 @@ def finding(inputs: Inputs, stock: StockData) -> Finding:
     spread = ((high - low) / series)[[key for key in labels if key != "recruits"]].max(axis=1)
     return Finding(
         tr("Cohort analysis"),
-        joined([why, *_last_known(study, series[spread <= 2 * SETTLED])]),
+        why,
         tr("Catch advice cannot be given. It needs a survey to tune the analysis to."),
+        facts=tuple(_last_known(study, series[spread <= 2 * SETTLED])),
         year=int(series.index[-1]),
         caveats=tuple(study.caveats),
         quality=(

@@ -35,11 +35,12 @@ def finding(inputs: Inputs, stock: StockData) -> Finding:
         why = tr("No status is given against MSY, which this method does not estimate.")
     return Finding(
         tr("Depletion model"),
-        joined([why, *_last_season(study, firm)]),
+        why,
         tr(
-            "Catch advice cannot be given. It needs an agreed number of animals to leave at the end of"
-            " the season, and an accepted risk of missing it."
+            "Catch advice cannot be given. It needs an agreed number of animals to leave at the"
+            " end of the season, and an accepted risk of missing it."
         ),
+        facts=tuple(_last_season(study, firm)),
         year=int(seasons[-1]),
         caveats=tuple(_caveats(study, firm)),
         quality=(

@@ -24,19 +24,16 @@ def history(stock: Assessment) -> tuple[Panel, ...]:
 
 
 def recent(stock: Assessment) -> Exhibit:
-    draws, cuts, catch = (
-        trajectories(stock.fitted.posterior),
-        stock.settings,
-        stock.fitted.case.catch,
-    )
+    draws, catch = trajectories(stock.fitted.posterior), stock.fitted.case.catch
     rows = []
     for year in catch.index[-RECENT:]:
         ratios = pd.DataFrame({key: draws[key][year] for key in ("f_fmsy", "b_bmsy")})
         rows.append(
             {"year": year, "catch": catch[year]}
             | common.spread(summarise(ratios))
-            | {"p_overfishing": (ratios["f_fmsy"] > cuts.overfishing_above).mean()}
-            | {"p_overfished": (ratios["b_bmsy"] < cuts.overfished_below).mean()}
+            | dict(
+                zip(("p_overfished", "p_overfishing", "error"), stock.chances(year), strict=True)
+            )
         )
     frame, ess = pd.DataFrame(rows), stock.posterior.base.ess
     columns: dict[str, Any] = {
@@ -45,21 +42,24 @@ def recent(stock: Assessment) -> Exhibit:
             tr("Catch ({unit})", unit=stock.fitted.stock.unit), common.catch_spec(catch)
         ),
         "f_fmsy": common.with_interval("F/Fmsy", "f_fmsy", ".2f"),
-        "p_overfishing": Column(tr("Probability of overfishing"), ".0%"),
+        "p_overfishing": Column(tr("Chance of overfishing"), ".0%"),
         "b_bmsy": common.with_interval("B/Bmsy", "b_bmsy", ".2f"),
-        "p_overfished": Column(tr("Probability of being overfished"), ".0%"),
+        "p_overfished": Column(tr("Chance of being overfished"), ".0%"),
     }
     errors = common.interval_errors(frame, ["f_fmsy", "b_bmsy"], ess)
-    errors |= {key: probability_error(frame[key], ess) for key in ("p_overfishing", "p_overfished")}
-    caption = tr("The latest years, with 95% intervals. Biomass is that at the start of the year.")
+    errors |= dict.fromkeys(("p_overfishing", "p_overfished"), frame.pop("error"))
+    caption = tr(
+        "The latest years: the base case with 95% intervals, and the chances over all cases."
+    )
     return Exhibit(Table(frame, columns, errors), caption)
 
 
 def options(inputs: Inputs, stock: Assessment) -> Exhibit:
     (*others, advised), cuts = projections(inputs, stock)[0], stock.settings
-    data, year = stock.fitted.stock, stock.year + 1
+    data, year = stock.fitted.stock, stock.terms.year
     named = [(tr("Catch advised"), *advised)]
-    named += [(_level_name(stock, x), *run) for x, run in zip(cuts.catch, others, strict=True)]
+    names = [*(_level_name(stock, x) for x in cuts.catch), *[tr("Set amount")] * len(cuts.amounts)]
+    named += [(name, *run) for name, run in zip(names, others, strict=True)]
     frame = pd.DataFrame(
         {"option": name, "catch": catch, "f_fmsy": run.f_fmsy[year].median()}
         | {"b_change": (run.b_bmsy[year + 1] / run.b_bmsy[year]).median() - 1}
@@ -75,9 +75,9 @@ def options(inputs: Inputs, stock: Assessment) -> Exhibit:
             common.catch_spec(stock.fitted.case.catch),
         ),
         "f_fmsy": Column("F/Fmsy", ".2f"),
-        "p_overfishing": Column(tr("Probability of overfishing"), ".0%"),
+        "p_overfishing": Column(tr("Chance of overfishing"), ".0%"),
         "b_change": Column(tr("Change in biomass by {year}", year=after), "+.0%"),
-        "p_overfished": Column(tr("Probability of being overfished in {year}", year=after), ".0%"),
+        "p_overfished": Column(tr("Chance of being overfished in {year}", year=after), ".0%"),
     }
     ess, base = stock.posterior.base.ess, stock.posterior.base.log_error
     errors = {key: probability_error(frame[key], ess) for key in ("p_overfishing", "p_overfished")}
@@ -86,7 +86,9 @@ def options(inputs: Inputs, stock: Assessment) -> Exhibit:
     errors = {
         k: e.mask(e.index == 0, np.inf) for k, e in (errors | {"catch": 0 * frame["catch"]}).items()
     }
-    return Exhibit(Table(frame, columns, errors), tr("What each catch would do in one year."))
+    return Exhibit(
+        Table(frame, columns, errors), tr("What each catch would do in one year, in the base case.")
+    )
 
 
 def _level_name(stock: Assessment, level: float) -> str:

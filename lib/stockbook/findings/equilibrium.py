@@ -22,8 +22,9 @@ def finding(inputs: Inputs, stock: StockData) -> Finding:
     quality = [*equilibrium.skipped(stock), *([_indication(fits["f_fmsy"])] if trials else [])]
     return Finding(
         tr("Equilibrium only"),
-        joined([why, *indices.trends(stock)]),
+        why,
         tr("Catch advice cannot be given. It needs a dynamic model."),
+        facts=indices.trends(stock),
         year=year,
         fits=fits,
         quality=tuple(quality),

@@ -8,15 +8,21 @@ import pandas as pd
 
 from stockbook.diagnostics.outcomes import HEADLINE, no_estimates
 from stockbook.tables.table import Table
-from stockbook.text import tr
+from stockbook.text import joined, tr
 
 RECENT = 3  # years in a sheet's table of status
 
 
 class Status(NamedTuple):
-    quadrant: str  # one of `advice.status.QUADRANTS`
+    quadrant: str | None  # one of `advice.status.QUADRANTS`; None if the evidence points both ways
     p_overfished: float = np.nan
     p_overfishing: float = np.nan
+    error: float = 0.0  # Monte Carlo, of those
+
+    @property
+    def borderline(self) -> bool:
+        """Whether another seed could give another quadrant."""
+        return any(abs(p - 0.5) < 3 * self.error for p in (self.p_overfished, self.p_overfishing))
 
 
 class Catch(NamedTuple):
@@ -24,7 +30,7 @@ class Catch(NamedTuple):
 
     year: int
     amount: float
-    basis: str  # a few words, for a table
+    basis: str  # the rule's key
     rule: str  # in sentences
     error: float = 0.0  # Monte Carlo
 
@@ -48,11 +54,13 @@ class Finding:
     method: str  # its name, for readers
     state: str  # where the stock stands, or why that is not known
     advice: str  # the catch advised, or why there is none
+    facts: tuple[str, ...] = ()  # its key figures, in sentences
     year: int | None = None
     status: Status | None = None
     catch: Catch | None = None
     estimates: pd.DataFrame = field(default_factory=no_estimates)  # behind the status
     ess: float = np.inf  # of those estimates
+    ratios: dict[str, float] = field(default_factory=dict)  # CECAF's: b_b01, f_f01, f_fsy
     # Each usable fit that ends in `year`, status or not: HEADLINE, indexed by its model.
     fits: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=HEADLINE, dtype=float))
     caveats: tuple[str, ...] = ()  # whatever could change the status or the advice
@@ -64,6 +72,10 @@ class Finding:
     recent: Exhibit | None = None
     options: tuple[Exhibit, ...] = ()
     reference_points: Exhibit | None = None
+
+    @property
+    def standing(self) -> str:
+        return joined([self.state, *self.facts])
 
 
 def catch_panel(catch: pd.Series, unit: str) -> Panel:

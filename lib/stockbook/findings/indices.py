@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from stockbook.findings.finding import RECENT, Exhibit, Finding, Panel, catch_panel
+from stockbook.settings.stocks import CombinedIndex
 from stockbook.studies.stocks import StockData
+from stockbook.studies.unfished import levels
 from stockbook.tables.fishery.formats import amount
 from stockbook.tables.table import Column, Table
 from stockbook.text import joined, tr
@@ -22,15 +24,6 @@ def finding(stock: StockData) -> Finding:
             tr("No status is given: the report holds no data on this stock."),
             tr("Catch advice cannot be given. It needs a yearly catch and an index of abundance."),
         )
-    needs = {
-        (True, True): tr(
-            "Catch advice cannot be given, since no model has been fitted to these data."
-        ),
-        (True, False): tr("Catch advice cannot be given. It needs an index of abundance as well."),
-        (False, True): tr(
-            "Catch advice cannot be given. It needs the total catch of each year as well."
-        ),
-    }
     indexed = any(map(len, known[1:]))
     why = (
         tr("No status is given: an index shows a trend, but not whether the stock is too low.")
@@ -43,8 +36,11 @@ def finding(stock: StockData) -> Finding:
     )
     return Finding(
         tr("Index trend") if indexed else tr("Catch only"),
-        joined([why, *trends(stock)]),
-        needs[len(known[0]) > 0, indexed],
+        why,
+        tr("Catch advice cannot be given. It needs the total catch of each year as well.")
+        if indexed
+        else tr("Catch advice cannot be given. It needs an index of abundance as well."),
+        facts=trends(stock),
         year=int(max(series.index[-1] for series in known if len(series))),
         quality=(proportional,) if indexed else (),
         basis=data_used(stock, list(stock.index)),
@@ -53,25 +49,28 @@ def finding(stock: StockData) -> Finding:
 
 
 def _latest_first(stock: StockData) -> dict[str, pd.Series]:
-    known = {key: v.dropna() for key, v in stock.index.items() if (v > 0).any()}
+    known = {key: v.dropna() for key, v in stock.trusted.items() if (v > 0).any()}
     order = sorted(known, key=lambda key: (-known[key].index[-1], -len(known[key]), key))
     return {key: known[key] for key in order[:MOST_SHOWN]}
 
 
-def trends(stock: StockData) -> list[str]:
-    """Each index's latest values against its earliest."""
-    return [
+def trends(stock: StockData) -> tuple[str, ...]:
+    """The latest values of the two main indices, against their earliest."""
+    made = [
+        key for key, entry in stock.settings.indices.items() if isinstance(entry, CombinedIndex)
+    ]
+    keys = [key for key in _latest_first(stock) if key not in made] or made
+    return tuple(
         tr(
             "“{series}” stood in {late} at {share:.0%} of its level in {early}.",
             series=stock.index_name(key),
-            share=values.iloc[-n:].mean() / values.iloc[:n].mean(),
-            early=stock.calendar.period(*values.index[[0, n - 1]]),
-            late=stock.calendar.period(*values.index[[-n, -1]]),
+            share=found.late / found.early,
+            early=found.early_years,
+            late=found.late_years,
         )
-        for key, known in list(_latest_first(stock).items())[:2]
-        for values in [known.loc[(known > 0).idxmax() :]]  # nothing can be set against zero
-        if (n := min(RECENT, len(values) // 2))
-    ]
+        for key in keys[:2]
+        if (found := levels(stock, key))
+    )
 
 
 def data_used(stock: StockData, keys: list[str]) -> str:
@@ -79,7 +78,7 @@ def data_used(stock: StockData, keys: list[str]) -> str:
     if len(catch):
         used.append(tr("the catch ({years})", years=stock.calendar.period(*catch.index[[0, -1]])))
     for key in keys:
-        if len(years := stock.index[key].dropna().index):
+        if len(years := stock.trusted[key].dropna().index):
             period = stock.calendar.period(*years[[0, -1]])
             used.append(tr("“{series}” ({years})", series=stock.index_name(key), years=period))
     return tr("The data are {series}.", series=used)

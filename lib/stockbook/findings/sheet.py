@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from stockbook.findings import cecaf
 from stockbook.findings.finding import Exhibit
 from stockbook.findings.standing import standing
 from stockbook.plots import summary as plots
@@ -40,7 +41,7 @@ class Sheet:
 
     def _advice(self) -> None:
         self._show.say(self._finding.advice, lead=self._finding.advice)
-        self._show.say(self._finding.state)
+        self._show.say(self._finding.standing, *cecaf.sentences(self._standing))
         self._show.notes(self._standing.caveats, tr("Read this with caution"))
 
     def _history(self) -> None:
@@ -72,12 +73,12 @@ class Sheet:
         yield from self._finding.quality
         yield from self._cross_checks()
         for other in self._standing.findings[1:]:
-            yield other.aside or about(other.method, [joined([other.state, *other.caveats])])[0]
+            yield other.aside or about(other.method, [joined([other.standing, *other.caveats])])[0]
 
     def _cross_checks(self) -> Iterator[str]:
         """Whether the fits that place fishing against its MSY level put it on the same side."""
         fits, status = self._standing.by_method, self._finding.status
-        if not status or len(fits) < 2:
+        if not (status and status.quadrant) or len(fits) < 2:
             return
         over = status.quadrant in ("overfishing", "both")
         same = (fits["f_fmsy"] > self._standing.settings.overfishing_above) == over
@@ -102,7 +103,7 @@ class Sheet:
             return
         calendar, sentences = self._stock.calendar, []
         if pd.notna(before["year"]):
-            status = status_name(before["quadrant"])
+            status = status_name(before["quadrant"], before.get("status") == "Uncertain")
             sentences.append(
                 tr(
                     "Status given for {year}: {status}.",

@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.status import QUADRANTS, quadrant
-from stockbook.findings import cohort, depletion, dynamic, equilibrium, indices
+from stockbook.findings import catch, cohort, depletion, dynamic, equilibrium, indices
 from stockbook.findings.finding import Finding
 from stockbook.inputs import Inputs
 from stockbook.settings.advice import Advice
 from stockbook.studies.advice import Assessment, assess
+from stockbook.studies.decision import decide
 from stockbook.studies.dynamic import fit_stock
 from stockbook.studies.registry import real_stocks
 from stockbook.studies.stocks import StockData, load_stock
+from stockbook.studies.terms import advice_settings, terms
 from stockbook.text import about
 
 
@@ -44,9 +46,10 @@ class Standing:
     @property
     def caveats(self) -> list[str]:
         """Whatever could change the status or the advice."""
-        leading = self.quadrant
         dissent = [
-            f for f in self.findings if leading and f.status and f.status.quadrant != leading
+            f
+            for f in self.findings[1:]
+            if f.status and f.status.quadrant not in (None, self.quadrant)
         ]
         others = [line for f in dissent for line in about(f.method, [f.state])]
         return list(dict.fromkeys([*self.stock.caveats, *self.finding.caveats, *others]))
@@ -66,7 +69,7 @@ def standing(inputs: Inputs, key: str) -> Standing:
     stock = load_stock(inputs, key)
     assessment = assess(inputs, fit_stock(inputs, stock)) if stock.settings.dynamic else None
     finders: dict[str, Callable[[], Finding]] = {
-        "dynamic": lambda: dynamic.finding(inputs, assessment),  # type: ignore[arg-type]
+        "dynamic": lambda: dynamic.finding(assessment),  # type: ignore[arg-type]
         "cohort": lambda: cohort.finding(inputs, stock),
         "depletion": lambda: depletion.finding(inputs, stock),
         "equilibrium": lambda: equilibrium.finding(inputs, stock),
@@ -76,7 +79,10 @@ def standing(inputs: Inputs, key: str) -> Standing:
     if stock.settings.dynamic or stock.settings.equilibrium:  # these speak for the indices
         others = [method for method in others if method != "indices"]
     findings = [finders[method]() for method in (first, *others)]
-    return Standing(stock, findings, inputs.settings.advice, assessment)
+    if stock.catch.count() and stock.settings.indices:
+        decision = assessment.decision if assessment else decide(stock, terms(inputs, stock))
+        findings[0] = catch.with_catch(inputs, findings[0], stock, decision, assessment)
+    return Standing(stock, findings, advice_settings(inputs, stock), assessment)
 
 
 def standings(inputs: Inputs) -> list[Standing]:

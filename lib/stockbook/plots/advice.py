@@ -7,9 +7,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from stockbook.advice import status
+from stockbook.advice.projection import project
 from stockbook.plots import style
 from stockbook.plots.dynamic import by_index, ribbon
 from stockbook.studies.advice import Assessment, Runs
+from stockbook.studies.rule_trials import MOST_RISK, Trials
+from stockbook.tables.advice import rule_name
 from stockbook.tables.common import comma
 from stockbook.text import tr
 
@@ -20,25 +23,24 @@ QUADRANT_COLOURS = (style.GREEN, style.ORANGE, style.YELLOW, style.VERMILION)
 def residuals(stock: Assessment) -> Figure:
     fitted = stock.fitted
     figure, axes = by_index(fitted, 1.7)
-    models = [(tr("State-space"), fitted.posterior, stock.posterior)]
-    models += [(tr("Observation error"), fitted.maximum, stock.maximum)]  # type: ignore[list-item]
+    models = {tr("State-space"): stock.posterior, tr("Observation error"): stock.maximum}
     for name, ax in axes.items():
         style.guide(ax, 0)
-        for number, (label, fit, review) in enumerate(models):
+        for number, (label, review) in enumerate(models.items()):
             if not review.base.failure:
-                style.yearly(ax, fit.residuals[name].dropna(), label, **style.look(number))
-        ax.set_ylabel(tr("Log residual"))
+                style.yearly(ax, review.residuals[name].dropna(), label, **style.look(number))
+        ax.set_ylabel(tr("Standardised residual"))
     style.legend(figure)
     return figure
 
 
 def process_deviations(stocks: list[Assessment]) -> Figure:
-    figure, axes = style.panels(len(stocks), height=1.9)
+    figure, axes = style.panels(len(stocks), 3 if len(stocks) > 4 else 2, height=1.5)
     for ax, stock in zip(axes, stocks, strict=True):
         style.guide(ax, 0)
         ribbon(ax, stock.fitted.posterior.process_deviations.iloc[:, :-1])
         style.year_axis(ax, stock.fitted.stock.calendar)
-        ax.set(title=style.wrap(stock.fitted.stock.name, 40), ylabel=tr("Log deviation"))
+        ax.set(title=style.wrap(stock.fitted.stock.name), ylabel=tr("Log deviation"))
     return figure
 
 
@@ -131,8 +133,12 @@ def _note(ax: style.Axes, text: str, place: Any, **options: Any) -> None:
 
 
 def projections(stock: Assessment, by_catch: Runs, by_effort: Runs) -> Figure:
-    figure, axes = style.panels(2, height=3, sharey=True)
+    figure, axes = style.panels(2, height=2.6, sharey=True)
     past, unit = stock.posterior.base.trajectory["b_bmsy"].iloc[-10:], stock.fitted.stock.unit
+    if before := stock.interim():
+        past = pd.concat(
+            [past, project(stock.fitted.posterior, before, stock.seed).b_bmsy.median()]
+        )
     panels = {
         tr("Constant catch"): {tr("{x} {unit}", x=x, unit=unit): p for x, p in by_catch},
         tr("Constant effort"): {tr("{share:.0%}", share=x): p for x, p in by_effort},
@@ -148,4 +154,19 @@ def projections(stock: Assessment, by_catch: Runs, by_effort: Runs) -> Figure:
             loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=3, columnspacing=1, fontsize=7.5
         )
     axes[0].set(ylabel="B/Bmsy", ylim=(0, None))
+    return figure
+
+
+def trade_off(stock: Assessment, trials: Trials) -> Figure:
+    figure, (ax,) = style.panels(height=2.2)
+    for number, rule in enumerate(trials.risks.index):
+        size, edge = (11, style.BLACK) if rule == trials.used else (6, "white")
+        look = style.look(
+            number, linestyle="", markersize=size, markeredgecolor=edge, clip_on=False
+        )
+        ax.plot(100 * trials.risks[rule], trials.catches[rule], label=rule_name(rule), **look)
+    ax.axvline(100 * MOST_RISK, color=style.GREY, linewidth=0.8, linestyle="--")
+    ax.set(xlim=(0, max(ax.get_xlim()[1], 10)), ylim=(0, 1.1 * trials.catches.max() or 1))
+    ax.set(xlabel=tr("Risk 3 (%)"), ylabel=tr("Catch ({unit})", unit=stock.fitted.stock.unit))
+    figure.legend(loc="outside right center")
     return figure

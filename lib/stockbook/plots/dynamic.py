@@ -3,16 +3,23 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from scipy import stats
 
+from stockbook.arrays import Distribution
 from stockbook.diagnostics import outcomes
 from stockbook.diagnostics.outcomes import summarise
-from stockbook.diagnostics.residuals import error_sd
 from stockbook.plots import style
 from stockbook.production.dynamic import DROP
+from stockbook.production.model import stock_curve
+from stockbook.production.state_space import StateSpaceFit
+from stockbook.sampling.driver import STEPS
+from stockbook.sampling.space import Space
 from stockbook.studies.dynamic import Fitted
 from stockbook.tables.common import parameter_name
 from stockbook.tables.dynamic import prior_quantiles
 from stockbook.text import tr
+
+CHAINS = 4  # shown in a trace plot
 
 
 def ribbon(ax: style.Axes, draws: pd.DataFrame, label: str | None = None, **look: str) -> None:
@@ -50,8 +57,8 @@ def index_fits(fitted: Fitted) -> Figure:
         observed = fitted.case.index[name].dropna()
         years = list(range(observed.index[0], observed.index[-1] + 1))
         if fit.converged:
-            expected = fit.predicted(name)[fitted.case.catch.index]
-            replicates = summarise((expected * random.lognormal(0, error_sd(fit, name)))[years])
+            expected = fit.predicted(name)[fitted.case.index.index]
+            replicates = summarise((expected * random.lognormal(0, fit.error_sd(name)))[years])
             bounds = replicates["lower"], replicates["upper"]
             style.band(ax, years, *bounds, alpha=0.1, label=tr("Predictive interval"))
             ribbon(ax, expected[years], tr("State-space"))
@@ -68,9 +75,10 @@ def priors_and_posteriors(fitted: Fitted) -> Figure:
     """With many indices, their own parameters are left to the tables."""
     fit, few = fitted.posterior, fitted.case.index.shape[1] <= 2
     names = [name for name in fit.priors if few or "[" not in name]
-    figure, axes = style.panels(len(names), 3, height=1.55)
-    for ax, name in zip(axes, names, strict=True):
-        logs, prior = np.log(fit.draws[name]), fit.priors[name]
+    priors = fit.priors | {"msy": _prior_of_msy(fit)}
+    figure, axes = style.panels(len(names) + 1, 4 if len(names) > 5 else 3, height=1.3)
+    for ax, name in zip(axes, ["msy", *names], strict=True):
+        logs, prior = np.log(fit.draws[name]), priors[name]
         low, high = logs.quantile([0.002, 0.998])
         wide = np.log(prior_quantiles(prior, [0.02, 0.98]))
         # As much of the prior as fits without squeezing the posterior into a spike.
@@ -86,9 +94,49 @@ def priors_and_posteriors(fitted: Fitted) -> Figure:
     return figure
 
 
+def _prior_of_msy(fit: StateSpaceFit) -> Distribution:
+    """What the priors on the curve imply."""
+    values = fit.fixed | Space(fit.priors).draw((40_000,), np.random.default_rng(0))
+    msy = stock_curve(fit.curve, values)[1].msy
+    edges = np.nanquantile(msy, np.linspace(0.0005, 0.9995, 60))
+    return stats.rv_histogram((np.ones(len(edges) - 1), edges), density=False)
+
+
+def traces(fitted: Fitted) -> Figure:
+    fit, names = fitted.posterior, ["fmsy", "K", "process_sd"]
+    figure, axes = style.panels(len(names), 3, height=1.5)
+    for ax, name in zip(axes, names, strict=True):
+        ax.plot(fit.draws[name].to_numpy().reshape(STEPS, -1)[:, :CHAINS], linewidth=0.5)
+        ax.set(yscale="log", title=parameter_name(name, fitted.stock), xlabel=tr("Iteration"))
+    return figure
+
+
+def yield_curve(fitted: Fitted) -> Figure:
+    """Against F as a multiple of the last year's; of Fmsy, if nothing was caught then."""
+    fit = fitted.posterior.part(slice(None, None, 4))
+    last = fit.fishing_mortality.to_numpy()[:, -1:]
+    unit = last if last.any() else fit.curves.fmsy
+    steps = np.linspace(0, max(1.5, 2.2 * np.median(fit.curves.fmsy / unit)), 80)
+    yields = summarise(
+        pd.DataFrame(steps * unit * fit.curves.equilibrium(steps * unit), columns=steps)
+    )
+    figure, (ax,) = style.panels(height=1.9)
+    style.band(ax, steps, yields["lower"], yields["upper"])
+    ax.plot(yields["estimate"], label=tr("Yield at equilibrium"))
+    ax.plot(
+        int(last.any()), fit.data.catch.iloc[-1], "*", c=style.BLACK, ms=9, label=tr("Last year")
+    )
+    label = tr("Multiple of the last year’s fishing mortality") if last.any() else "F/Fmsy"
+    top = min(yields["upper"].max(), 3 * yields["estimate"].max())
+    ax.set(xlabel=label, ylabel=tr("Catch ({unit})", unit=fitted.stock.unit), xlim=(0, steps[-1]))
+    ax.set_ylim(0, 1.1 * max(top, fit.data.catch.iloc[-1]))
+    ax.legend(loc="upper right")
+    return figure
+
+
 def trajectories(fitted: Fitted) -> Figure:
     figure, axes = style.panels(4, height=1.9, sharex=True)
-    maximum = outcomes.outcome(fitted.maximum).trajectory
+    maximum = outcomes.outcome(fitted.maximum, checked=False).trajectory
     for ax, (name, draws) in zip(
         axes, outcomes.trajectories(fitted.posterior).items(), strict=True
     ):

@@ -1,16 +1,17 @@
 """The observation-error model: exact dynamics, fitted to the indices by maximum likelihood."""
 
 from dataclasses import dataclass
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 from scipy.stats import chi2
 
 from stockbook.arrays import Array
-from stockbook.production.curves import shape_of
+from stockbook.production.curves import Curve, shape_of
 from stockbook.production.likelihood import CRASH, Likelihood
-from stockbook.production.series import Series, line_up
-from stockbook.production.state_space import check_depletion
+from stockbook.production.options import Data, Options, prepare
+from stockbook.production.state_space import at_timing, check_depletion
 from stockbook.text import tr
 
 STARTS = 8
@@ -26,12 +27,31 @@ class DynamicFit:
     intervals: pd.DataFrame  # lower, upper of msy, r and K; 0 or infinity where a side is open
     profile: pd.DataFrame  # quantity, value, and drop in log likelihood
     biomass: pd.Series  # at the start of each year; one year past the catch
-    fitted: pd.DataFrame
     log_likelihood: float
     starts_agreeing: float  # the share of searches that reached the maximum
-    data: Series
+    data: Data
     curve: str
     notes: tuple[str, ...]
+    free_shape: bool = False
+
+    def predicted(self, index: Any) -> pd.Series:
+        """q B for one index, at its time of year."""
+        years, best = self.biomass.index, self.estimates
+        curve = Curve.named(self.curve, best["r"], best["K"], best["m"])
+        biomass = at_timing(self.biomass.to_numpy()[None], self.data, index, curve)[0]
+        q = best[self.data.q_names(index)].to_numpy()[self.data.blocks(index, years)]
+        return pd.Series(q * biomass, years)
+
+    def error_sd(self, index: Any) -> pd.Series:
+        """The whole observation error of an index, by year."""
+        errors, name = self.data.errors[index], self.data.error_name(index)
+        value = self.estimates[name] if name else errors.fixed
+        return np.sqrt(errors.variance(value, self.data.se[index]))
+
+    @property
+    def fitted(self) -> pd.DataFrame:
+        fitted = {name: self.predicted(name) for name in self.data.index}
+        return pd.DataFrame(fitted).loc[self.data.index.index]
 
     @property
     def residuals(self) -> pd.DataFrame:
@@ -47,10 +67,15 @@ def fit_dynamic(
     se: pd.Series | pd.DataFrame | None = None,
     shape: float | None = None,
     profile: bool = True,
+    **options: Unpack[Options],
 ) -> DynamicFit:
-    """Fit r and K, and the initial depletion if it is None. Each index has its own q and error."""
+    """Fit r and K, and the initial depletion if it is None. Each index has its own q and error.
+
+    The arguments and options are those of `fit_state_space`, except that the catch is taken as
+    exact: `catch_sd` has no effect, and an unknown catch lies between those beside it.
+    """
     check_depletion(initial_depletion)
-    data = line_up(catch, index, se)
+    data = prepare(catch, index, se, options)
     model = Likelihood(data, curve, initial_depletion, shape_of(curve, shape))
     best, values = model.search(STARTS)
     top = {name: np.array([column[values.argmin()]]) for name, column in best.items()}
@@ -62,7 +87,6 @@ def fit_dynamic(
             failure = tr("Not identified: the likelihood has several maxima.")
     blank, profiles = (np.nan, {}) if failure else (1.0, profiles)
     estimates, biomass = estimates * blank, model.biomass(top) * blank
-    fitted = {name: estimates[data.parameter("q", name)] * biomass.iloc[:-1] for name in data.index}
     intervals, agreeing = _intervals(profiles), float((values - values.min() < TIE).mean())
     rows = [(name, *point) for name, part in profiles.items() for point in part.items()]
     return DynamicFit(
@@ -71,13 +95,22 @@ def fit_dynamic(
         intervals=intervals,
         profile=pd.DataFrame(rows, columns=["quantity", "value", "drop"]),
         biomass=biomass,
-        fitted=pd.DataFrame(fitted),
         log_likelihood=-values.min(),
         starts_agreeing=agreeing,
         data=data,
         curve=curve,
-        notes=(*data.notes, *([failure] if failure else _cautions(intervals, agreeing))),
+        free_shape="m" in model.bounds,
+        notes=(
+            *data.notes,
+            *_exact(data),
+            *([failure] if failure else _cautions(intervals, agreeing)),
+        ),
     )
+
+
+def _exact(data: Data) -> list[str]:
+    note = tr("This model takes the catch as exact, whatever error it is given.")
+    return [note] if data.catch_sd.any() else []
 
 
 def _cautions(intervals: pd.DataFrame, agreeing: float) -> list[str]:

@@ -6,19 +6,20 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 from scipy.optimize import least_squares
 
 from stockbook.arrays import Array
 from stockbook.errors import InputError
 from stockbook.production.curves import Curve, box_cox, inverse_box_cox, shape_of
 from stockbook.production.series import line_up
+from stockbook.production.surrogates import SURROGATES, lagged, p_of_fall
 from stockbook.text import tr
 
 # The curve is searched by `fall`, the log of the index at the greatest effort over the index at
 # none. Every value of it keeps the predictions positive, whatever the shape.
 FALL_BOUNDS = (-12.0, 6.0)
 SHAPE_BOUNDS = (0.1, 6.0)
+LEVEL = 0.05
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,8 @@ class EquilibriumFit:
     @property
     def informative(self) -> bool:
         """Whether MSY rests on a significant fall of the index, within the efforts observed."""
-        return self.has_msy and not _cautions(self.estimates, self.series["mf_mean"].max())
+        within = self.estimates["mf_msy"] <= self.series["mf_mean"].max()
+        return bool(self.has_msy and within and self.estimates["p_value"] < LEVEL)
 
     def predict(self, mf: Any) -> pd.DataFrame:
         """Index and yield at equilibrium, for each multiplier of effort."""
@@ -60,10 +62,9 @@ def effort_multipliers(
             f"Catch, {recent.index[-1]}: zero in the reference years, so effort cannot be scaled"
             " to them. Take more reference years."
         )
-    mf, weights = effort / recent.mean(), np.arange(lags, 0, -1)
-    total, weight = (np.convolve(x, weights)[: len(mf)] for x in (mf.fillna(0), mf.notna()))
+    mf = effort / recent.mean()
     frame = pd.DataFrame({"catch": catch, "index": index, "mf": mf})
-    return frame.assign(mf_mean=total / np.maximum(weight, 1)).dropna(), recent.mean()
+    return frame.assign(mf_mean=lagged(mf.to_numpy(), lags)).dropna(), recent.mean()
 
 
 def fit_equilibrium(
@@ -80,7 +81,8 @@ def fit_equilibrium(
     """Least squares on the log index, with intervals from resampled residuals.
 
     With `lags` above 1, effort is Fox's weighted mean over that many years. It is scaled to its
-    mean over the last `reference_years` that have an index.
+    mean over the last `reference_years` that have an index. `p_value` tests the fall of the index
+    against surrogates, each with its own effort.
     """
     data, m = line_up(catch, index), shape_of(curve, shape)
     if data.index.shape[1] > 1:
@@ -104,14 +106,18 @@ def fit_equilibrium(
     parameters = 2 if m else 3
     replicas = _resampled(y, fitted, parameters, replicates, seed)
     intervals = _percentiles(quantities(replicas, *_on_grid(mf, replicas, m)))
-    estimates["r2"], estimates["p_value"] = _explained(y, fitted, parameters)
+    estimates["r2"] = 1 - (y - fitted).var() / y.var()
+    estimates["p_value"] = p_of_fall(data.catch, data.index.iloc[:, 0], lags, seed)
     failure = _why_no_msy(fall, m_hat, m is None)
     if failure:
         estimates[estimates.index.difference(["virgin_index", "slope", "m", "r2", "p_value"])] = (
             np.nan
         )
         intervals *= np.nan
-    notes = (*data.notes, *([failure] if failure else _cautions(estimates, mf.max())))
+    notes = (
+        *data.notes,
+        *([failure] if failure else cautions(estimates["p_value"], estimates["mf_msy"] > mf.max())),
+    )
     if (last := series.index[-1]) < data.catch.index[-1]:
         notes += (tr("The index ends in {year}, so “recent” means up to that year.", year=last),)
     series = series.assign(fitted=np.exp(fitted))
@@ -188,13 +194,6 @@ def _percentiles(replicates: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(bounds.T, replicates.columns, ["lower", "upper"])
 
 
-def _explained(y: Array, fitted: Array, parameters: int) -> tuple[float, float]:
-    """R² of the log index, and the p-value of its F test."""
-    r2 = 1 - (y - fitted).var() / y.var()
-    used, left = parameters - 1, len(y) - parameters
-    return r2, stats.f.sf(r2 / used / (max(1 - r2, 1e-300) / left), used, left)
-
-
 def _why_no_msy(fall: float, m: float, free_shape: bool) -> str | None:
     if fall >= 0:
         return tr("No MSY: the index does not fall as effort rises.")
@@ -205,10 +204,12 @@ def _why_no_msy(fall: float, m: float, free_shape: bool) -> str | None:
     return None
 
 
-def _cautions(estimates: pd.Series, greatest_mf: float) -> list[str]:
+def cautions(p_value: float, beyond: bool) -> list[str]:
     notes: list[str] = []
-    if estimates["p_value"] >= 0.05:
+    if abs(p_value - LEVEL) < 3 * np.sqrt(LEVEL / SURROGATES):
+        notes.append(tr("The test of the fall of the index with effort is borderline."))
+    elif p_value >= LEVEL:
         notes.append(tr("The fall of the index with effort is not significant."))
-    if estimates["mf_msy"] > greatest_mf:
+    if beyond:
         notes.append(tr("MSY lies beyond the greatest effort observed."))
     return notes

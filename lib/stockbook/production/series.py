@@ -27,8 +27,8 @@ class Series:
         return name if self.index.shape[1] == 1 else f"{name}[{index}]"
 
 
-def line_up(catch: Any, index: Any, se: Any = None) -> Series:
-    """Refuse what no production model can use, naming the years."""
+def line_up(catch: Any, index: Any, se: Any = None, late: bool = False) -> Series:
+    """Refuse what no production model can use. With `late`, keep the year after the catch."""
     if not isinstance(catch, pd.Series) or not isinstance(index, pd.Series | pd.DataFrame):
         raise InputError("Give the catch as a Series, and the index as a Series or DataFrame.")
     if isinstance(index, pd.Series):
@@ -37,24 +37,26 @@ def line_up(catch: Any, index: Any, se: Any = None) -> Series:
         se = se.to_frame(index.columns[0])
     problems = Problems()
     with problems.gather():
-        catch = checked_catch(_by_year(catch.to_frame(), "Catch").iloc[:, 0])
+        catch = checked_catch(by_year(catch.to_frame(), "Catch").iloc[:, 0])
     with problems.gather():
-        index = _by_year(index, "Index")
+        index = by_year(index, "Index")
         _check_values(index)
     problems.raise_any()
-    unused = index.dropna(how="all").index.difference(catch.index)
+    seen, after = index.dropna(how="all").index, catch.index[-1] + 1
+    years = pd.RangeIndex(catch.index[0], after + (late and after in seen), name="year")
+    unused = seen.difference(years)
     notes = [
         tr(
             "Index values outside the years of the catch are not used: {years}.",
             years=spans(unused),
         )
     ]
-    index = index.reindex(catch.index)
+    index = index.reindex(years)
     _check_size(index)
     return Series(catch, index, _checked_errors(se, index), tuple(notes if len(unused) else ()))
 
 
-def _by_year(frame: pd.DataFrame, what: str) -> pd.DataFrame:
+def by_year(frame: pd.DataFrame, what: str) -> pd.DataFrame:
     years = pd.to_numeric(pd.Series(list(frame.index), dtype=object), errors="coerce")
     if len(odd := frame.index[~(years % 1 == 0).to_numpy()]):
         raise InputError(f"{what}: {odd[0]!r} is not a year. Index the values by whole years.")
@@ -128,7 +130,7 @@ def _checked_errors(se: Any, index: pd.DataFrame) -> pd.DataFrame:
         return index.fillna(0) * 0
     if not isinstance(se, pd.DataFrame) or not set(se) <= set(index):
         raise InputError("Standard errors: give a column for an index under that index's name.")
-    se = _by_year(se, "Standard errors").reindex(index.index)
+    se = by_year(se, "Standard errors").reindex(index.index)
     Problems(
         f"Standard error of {name!r}, {spans(bad)}: missing or negative, though the index has a"
         " value. Enter one for each year of that index."

@@ -1,8 +1,9 @@
 """The Bayesian production model, with error in both the dynamics and the indices."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self, Unpack
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,9 @@ from stockbook.arrays import Array, Distribution
 from stockbook.errors import InputError
 from stockbook.production import priors as default_priors
 from stockbook.production.curves import Curve, shape_of
-from stockbook.production.series import Series, line_up
+from stockbook.production.model import Model
+from stockbook.production.options import Data, Options, prepare
 from stockbook.sampling import convergence, driver
-from stockbook.sampling.space import Space
-from stockbook.sampling.statespace import Process, Start, pool
-from stockbook.sampling.target import Target
 from stockbook.text import tr
 
 
@@ -24,10 +23,12 @@ class StateSpaceFit:
     draws: pd.DataFrame
     convergence: pd.DataFrame  # by column of `draws`: ess, r_hat
     biomass: pd.DataFrame  # draws by year, at its start; one year past the catch
-    data: Series
+    data: Data
     curve: str
     priors: dict[str, Distribution]
     fixed: dict[str, float]  # m and initial_depletion, where they are not estimated
+    true_catch: pd.DataFrame | None = None  # draws by year, if the catch is uncertain
+    beyond: Array | None = None  # the biomass one more year on, if an index bears on it
 
     @property
     def converged(self) -> bool:
@@ -38,7 +39,15 @@ class StateSpaceFit:
         failed = tr("The sampler did not converge, so its estimates cannot be used.")
         return self.data.notes + (() if self.converged else (failed,))
 
-    @property
+    def part(self, rows: Any) -> Self:
+        """These draws only, by position."""
+        by_draw = {key: getattr(self, key) for key in ("draws", "biomass", "true_catch")}
+        kept: Any = {
+            k: v.iloc[rows].reset_index(drop=True) for k, v in by_draw.items() if v is not None
+        }
+        return replace(self, **kept, beyond=None if self.beyond is None else self.beyond[rows])
+
+    @cached_property
     def curves(self) -> Curve:
         """Each draw's curve, as columns that broadcast against years."""
         r, K = (self.draws[[name]].to_numpy() for name in ("r", "K"))
@@ -46,29 +55,54 @@ class StateSpaceFit:
         return Curve.named(self.curve, r, K, m)
 
     @property
+    def catches(self) -> pd.Series | pd.DataFrame:
+        return self.data.catch if self.true_catch is None else self.true_catch
+
+    @property
     def fishing_mortality(self) -> pd.DataFrame:
         """Catch over biomass: draws by year."""
-        return self.data.catch / self.biomass[self.data.catch.index]
+        return self.catches / self.biomass[self.data.catch.index]
 
     @property
     def process_deviations(self) -> pd.DataFrame:
         """Log of next year's biomass over its expected value: draws by year."""
         now, after = self.biomass.iloc[:, :-1], self.biomass.to_numpy()[:, 1:]
-        return np.log(after / (now + self.curves.production(now.to_numpy()) - self.data.catch))
+        return np.log(after / (now + self.curves.production(now.to_numpy()) - self.catches))
 
     def predicted(self, index: Any) -> pd.DataFrame:
-        """q B for one index: draws by year."""
-        return self.biomass.mul(self.draws[self.data.parameter("q", index)], axis=0)
+        """q B for one index, at its time of year: draws by year."""
+        q = self.draws[self.data.q_names(index)].to_numpy()
+        biomass = at_timing(self.biomass.to_numpy(), self.data, index, self.curves, self.beyond)
+        years = self.biomass.columns
+        return pd.DataFrame(q[:, self.data.blocks(index, years)] * biomass, columns=years)
+
+    def error_sd(self, index: Any) -> Array:
+        """The whole observation error of an index, by (draw, year of the index)."""
+        errors, name = self.data.errors[index], self.data.error_name(index)
+        value = (
+            self.draws[[name]].to_numpy() if name else np.full((len(self.draws), 1), errors.fixed)
+        )
+        return np.sqrt(errors.variance(value, self.data.se[index].to_numpy()))
 
     @property
     def fitted(self) -> pd.DataFrame:
         """The median of q B, shaped like the index."""
         medians = {name: self.predicted(name).median() for name in self.data.index}
-        return pd.DataFrame(medians).iloc[:-1]
+        return pd.DataFrame(medians).loc[self.data.index.index]
 
     @property
     def residuals(self) -> pd.DataFrame:
         return np.log(self.data.index / self.fitted)
+
+
+def at_timing(biomass: Array, data: Data, index: Any, curve: Curve, beyond: Any = None) -> Array:
+    """From (draw, year) at the start of each year. The last goes on under the last catch."""
+    if not (timing := data.timing[index]):
+        return biomass
+    last = biomass[:, -1:]
+    if beyond is None:
+        beyond = np.maximum(last + curve.production(last) - data.catch.iloc[-1], 0.05 * last)
+    return biomass ** (1 - timing) * np.hstack([biomass[:, 1:], beyond]) ** timing
 
 
 def fit_state_space(
@@ -82,27 +116,46 @@ def fit_state_space(
     se: pd.Series | pd.DataFrame | None = None,
     shape: float | None = None,
     draws: int = 12_800,
+    **options: Unpack[Options],
 ) -> StateSpaceFit:
     """Sample the posterior with emcee.
 
-    `priors` may hold r, K, q, process_sd and observation_sd; "q[NAME]" and "observation_sd[NAME]"
-    for one index; initial_depletion if that is None; and m for a Pella-Tomlinson curve with no
-    `shape`. Those left out are wide and scaled to the data. `se`, the yearly standard errors of
-    the log index, add to observation_sd in quadrature.
+    `catch` and `index` are by year. An index value in the year after the last catch is used.
+    `priors` may hold r or fmsy, K, q, process_sd, observation_sd and se_factor; "q[NAME]" and the
+    like for one index; initial_depletion if that is None; and m for a Pella-Tomlinson curve with
+    no `shape`. Those left out are wide and scaled to the data. `se` holds the yearly standard
+    errors of the log index. The options are:
+
+    timing: the share of the year that has passed when an index is taken; one, or by index.
+    q_steps: by index, the years from which it has a new catchability.
+    errors: an `IndexErrors`; one, or by index.
+    depletion_priors: by year, the median of B/K and its log sd, entered as an observation.
+    catch_sd: the log sd of the true catch about the reported; one, or a Series by year.
+    unknown_catch: years whose catch is estimated, about that of the years beside them.
     """
-    data = line_up(catch, index, se)
+    data = prepare(catch, index, se, options)
     check_depletion(initial_depletion)
-    options = {"initial_depletion": initial_depletion, "m": shape_of(curve, shape)}
-    fixed = {name: value for name, value in options.items() if value is not None}
-    free = [name for name in options if name not in fixed]
+    chosen = {"initial_depletion": initial_depletion, "m": shape_of(curve, shape)}
+    fixed = {name: value for name, value in chosen.items() if value is not None}
+    free = [name for name in chosen if name not in fixed]
     priors = default_priors.complete(priors or {}, data, curve, free)
-    model = _Model(data, curve, priors, fixed)
+    model = Model(data, curve, priors, fixed)
     posterior = driver.sample(model, model.quantities, draws, seed)
+    states, errors = np.split(np.exp(posterior.paths[:, 0]), [model.steps + 1], axis=1)
     years = pd.RangeIndex(data.catch.index[0], data.catch.index[-1] + 2, name="year")
-    biomass = np.exp(posterior.paths[:, 0]) * posterior.draws[["K"]].to_numpy()
-    biomass = pd.DataFrame(biomass, columns=years)
+    biomass, beyond = np.split(states * posterior.draws[["K"]].to_numpy(), [len(years)], axis=1)
     return StateSpaceFit(
-        posterior.draws, posterior.convergence, biomass, data, curve, priors, fixed
+        posterior.draws,
+        posterior.convergence,
+        pd.DataFrame(biomass, columns=years),
+        data,
+        curve,
+        priors,
+        fixed,
+        pd.DataFrame(errors[:, : len(years) - 1], columns=years[:-1]) * data.catch
+        if errors.size
+        else None,
+        beyond if beyond.size else None,
     )
 
 
@@ -112,54 +165,3 @@ def check_depletion(initial_depletion: float | None) -> None:
             f"initial_depletion is {initial_depletion}. Give the first year's biomass as a share"
             " of K, such as 0.9, or None to estimate it."
         )
-
-
-class _Model(Target):
-    """The state is log(B / K)."""
-
-    def __init__(
-        self, data: Series, curve: str, priors: dict[str, Distribution], fixed: dict[str, float]
-    ) -> None:
-        self.shared, self.local = Space({}), Space(priors)
-        self.groups, self.states = 1, len(data.catch) + 1
-        self.data, self.curve, self.fixed = data, curve, fixed
-        self.catch = data.catch.to_numpy()[:, None]
-        self.log_index, self.seen, self.se = (
-            frame.to_numpy(float).T[..., None]
-            for frame in (np.log(data.index).fillna(0), data.index.notna(), data.se)
-        )
-        self.q, self.sd = (
-            [data.parameter(name, index) for index in data.index]
-            for name in ("q", "observation_sd")
-        )
-
-    def _flat(self, values: dict[str, Array]) -> tuple[dict[str, Any], Curve]:
-        v: dict[str, Any] = self.fixed | {name: value[:, 0] for name, value in values.items()}
-        if self.curve == "fox-lnk":  # its rate changes sign below one unit of biomass
-            v["K"] = np.where(v["K"] > 1, v["K"], np.nan)
-        return v, Curve.named(self.curve, v["r"], v["K"], v["m"])
-
-    def process(self, values: dict[str, Array]) -> Process:
-        v, curve = self._flat(values)
-        q, sd = (np.array([v[name] for name in names])[:, None] for names in (self.q, self.sd))
-        variance = sd**2 + self.se**2 if self.se.any() else sd**2
-        observations = pool(self.log_index - np.log(q * curve.K), variance, self.seen)
-        start = Start(np.log(v["initial_depletion"]) + np.zeros_like(curve.K), v["process_sd"])
-        return Process(start, v["process_sd"], curve.growth, self.catch / curve.K, observations)
-
-    def guess(self, count: int, random: Any) -> dict[str, Array]:
-        values = self.local.draw((count, 1), random)
-        depletion = np.exp(random.normal(-0.7, 1, (count, 1)))
-        for name, level in zip(self.q, np.exp(np.log(self.data.index).mean()), strict=True):
-            values[name] = level / (depletion * values["K"]) * random.lognormal(0, 0.5, (count, 1))
-        return values
-
-    def quantities(self, values: dict[str, Array], paths: Array) -> pd.DataFrame:
-        v, curve = self._flat(values)
-        last = curve.K * np.exp(paths[:, 0, -2])
-        status = {
-            "b_k": last / curve.K,
-            "b_bmsy": last / curve.bmsy,
-            "f_fmsy": self.catch[-1] / last / curve.fmsy,
-        }
-        return pd.DataFrame({name: v[name] for name in values} | curve.reference_points() | status)

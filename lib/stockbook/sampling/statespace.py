@@ -4,14 +4,16 @@ With x the log of the stock, and every array laid out as (time, batch):
 
     x[0]   ~ Normal(start.mean, start.sd)
     x[t+1] ~ Normal(log(growth(x[t]) - removal[t]), sd)
-    log I[t] ~ Normal(log q + x[t], ...), or the log of the mean stock over the step
+    log I[t] ~ Normal(log q + (1 - s) x[t] + s x[t+1], ...), or the log of the step's mean stock
+
+A removal may itself be uncertain, and lognormal about its recorded value.
 
 Samplers mix badly over the states themselves, which the parameters pin down tightly. So the states
 are written as `mode + spread(noise)`, from a Gaussian fitted to them for each set of parameters,
 and `noise` is sampled in their place. The Gaussian only guides: the density is the exact model's.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -34,15 +36,16 @@ class Observations(NamedTuple):
     mean: Array
     weight: Array  # zero where nothing was observed
     constant: Array  # the part of the log likelihood that no state affects
+    timing: float = 0.0  # the share of the step that has passed when it is taken
 
 
-def pool(implied: Array, variance: Array, seen: Array) -> Observations:
+def pool(implied: Array, variance: Array, seen: Array, timing: float = 0.0) -> Observations:
     """From (index, time, batch) arrays; `implied` is log(I / q), and is finite even if unseen."""
     weights = seen / variance
     weight = weights.sum(0)
     mean = (weights * implied).sum(0) / np.maximum(weight, 1e-300)
     scatter = weights * (implied - mean) ** 2 + seen * (np.log(variance) + LOG_2PI)
-    return Observations(mean, weight, -0.5 * scatter.sum((0, 1)))
+    return Observations(mean, weight, -0.5 * scatter.sum((0, 1)), timing)
 
 
 class _Gaussian(NamedTuple):
@@ -59,6 +62,14 @@ class _Gaussian(NamedTuple):
         return x
 
 
+class _Measure(NamedTuple):
+    """A measurement of (1 - share) x[t] + share x[t+1]; with no share, of x[t]."""
+
+    mean: Array
+    weight: Array
+    share: Array | float | None
+
+
 @dataclass(frozen=True)
 class Process:
     start: Start
@@ -66,89 +77,130 @@ class Process:
     growth: Callable[[Array], tuple[Array, Array]]  # stock before removal, and its slope in x
     removal: Array
     observations: Observations
-    mid_step: bool = False
+    mid_step: bool = False  # whether `observations` measure the mean stock over each step
+    others: Sequence[Observations] = ()  # taken at other times
+    removal_sd: Array | None = None  # of the log of each true removal
 
     def evaluate(self, noise: Array) -> tuple[Array, Array]:
         """Two mirrored paths (2, time, batch), and the log importance weight of each.
 
         Their mean weight, over standard normal `noise`, is the likelihood. Mirroring cancels the
-        skewness that the Gaussian misses.
+        skewness that the Gaussian misses. With uncertain removals, `noise` and the paths have one
+        more row for each step, which in a path is the log of the true removal over the recorded.
         """
-        guide, mode, last_step = self._guide()
+        guide, mode, last_step, z = self._guide()
+        noise, further = np.split(noise, [len(mode)])
         path = guide.path(noise)
-        paths = np.stack([path, 2 * mode - path])
         log_guide = 0.5 * (np.log(guide.precision) - noise**2).sum(0)
-        weights = np.empty((2, len(log_guide)))
-        for x, weight in zip(paths, weights, strict=True):
+        paths, weights = [], np.empty((2, len(log_guide)))
+        for sign, x, weight in zip((1, -1), (path, 2 * mode - path), weights, strict=True):
+            grown, weight[:] = self.growth(x[:-1])[0], -log_guide
             # NaN where a catch could not be taken: such a path has no density.
-            expected = np.log(self.growth(x[:-1])[0] - self.removal)
-            # No later data tame the last state, so it follows the true dynamics, not their tangent.
-            x[-1] += expected[-1] - last_step(x[-2])
-            weight[:] = self._log_joint(x, x[1:] - expected) - log_guide
-        return paths, np.where(np.isfinite(weights), weights, -np.inf)
+            if self.removal_sd is None:
+                expected = np.log(grown - self.removal)
+                # Few data tame the last state, so it follows the true dynamics, not their tangent.
+                x[-1] += expected[-1] - last_step(x[-2])
+                paths.append(x)
+            else:
+                errors, log_ratio = self._removal_errors(x, grown, z, sign * further)
+                expected = np.log(grown - self.removal * np.exp(errors))
+                weight += log_ratio
+                paths.append(np.concatenate([x, errors]))
+            weight += self._log_joint(x, x[1:] - expected)
+        return np.stack(paths), np.where(np.isfinite(weights), weights, -np.inf)
+
+    def _removal_errors(
+        self, x: Array, grown: Array, z: Array, noise: Array
+    ) -> tuple[Array, Array]:
+        """Drawn from a Gaussian fitted to them given the path; and log prior over that density."""
+        assert self.removal_sd is not None
+        for _ in range(PASSES):
+            removal = self.removal * np.exp(self.removal_sd * z)
+            expected, pivot = _log_left(grown - removal, x)
+            pull = self.removal_sd * removal / pivot  # how far one sd of removal lowers the state
+            precision = 1 + (pull / self.sd) ** 2
+            z = z + np.clip(
+                pull * (expected + pull * z - x[1:]) / self.sd**2 / precision - z, -1, 1
+            )
+        z = z + noise / np.sqrt(precision)
+        return self.removal_sd * z, 0.5 * (noise**2 - z**2 - np.log(precision)).sum(0)
 
     def _log_joint(self, x: Array, deviations: Array) -> Array:
         """Without the factors of 2 pi that the guide's density also has."""
-        process = ((x[0] - self.start.mean) / self.start.sd) ** 2
-        process += (deviations**2).sum(0) / self.sd**2
-        mean, weight, constant = self.observations
-        misfit = (weight * (mean - self._observed(x)[0]) ** 2).sum(0)
-        log_sds = np.log(self.start.sd) + len(deviations) * np.log(self.sd)
-        return constant - 0.5 * (process + misfit) - log_sds
+        squares = ((x[0] - self.start.mean) / self.start.sd) ** 2
+        squares += (deviations**2).sum(0) / self.sd**2
+        constant = -np.log(self.start.sd) - len(deviations) * np.log(self.sd)
+        for each in (self.observations, *self.others):
+            squares += (each.weight * (each.mean - self._observed(x, each)[0]) ** 2).sum(0)
+            constant = constant + each.constant
+        return constant - 0.5 * squares
 
-    def _observed(self, x: Array) -> tuple[Array, Array | None]:
-        """What the index measures, and the share of that which is the next state."""
-        if not self.mid_step:
-            return x[:-1], None
-        ratio = np.exp(x[1:] - x[:-1])
-        return x[:-1] + np.log(0.5 + 0.5 * ratio), ratio / (1 + ratio)
+    def _observed(self, x: Array, each: Observations) -> tuple[Array, Array | float | None]:
+        """What an index measures, and the share of that which is the next state."""
+        if self.mid_step and each is self.observations:
+            ratio = np.exp(x[1:] - x[:-1])
+            return x[:-1] + np.log(0.5 + 0.5 * ratio), ratio / (1 + ratio)
+        if each.timing:
+            return x[:-1] + each.timing * np.diff(x, axis=0), each.timing
+        return x[:-1], None
 
-    def _guide(self) -> tuple[_Gaussian, Array, Callable[[Array], Array]]:
-        """The Gaussian, its mode, and the tangent that it takes for the last step."""
-        mean, weight, _ = self.observations
+    def _linear(self, x: Array, each: Observations) -> _Measure:
+        observed, share = self._observed(x, each)
+        if not isinstance(share, np.ndarray):
+            return _Measure(each.mean, each.weight, share)
+        mean = each.mean - observed + x[:-1] + share * np.diff(x, axis=0)
+        return _Measure(mean, each.weight, share)
+
+    def _guide(self) -> tuple[_Gaussian, Array, Callable[[Array], Array], Array]:
+        """The Gaussian, its mode, its tangent for the last step, and the removals' likeliest z."""
+        every, flat = (self.observations, *self.others), np.zeros_like(self.observations.mean)
         # A loose random walk through the observations gives the first path to linearise about.
-        loose = np.full_like(self.sd, 0.2)
-        x = _smooth(self.start, loose, np.ones_like(mean), np.zeros_like(mean), mean, weight).path()
+        rough = [_Measure(each.mean, each.weight, each.timing or None) for each in every]
+        x, z = _smooth(self.start, np.full_like(self.sd, 0.2), flat + 1, flat, rough).path(), flat
         for _ in range(PASSES):
-            slope, intercept = self._tangent(x)
-            observed, share = self._observed(x)
-            seen = mean if share is None else mean - observed + x[:-1] + share * np.diff(x, axis=0)
-            guide = _smooth(self.start, self.sd, slope, intercept, seen, weight, share)
+            slope, intercept, pull = self._tangent(x, z)
+            sd = self.sd if pull is None else np.hypot(self.sd, pull)
+            guide = _smooth(self.start, sd, slope, intercept, [self._linear(x, e) for e in every])
             mode = guide.path()
             x = x + np.clip(mode - x, -1, 1)
-        return guide, mode, lambda state: intercept[-1] + slope[-1] * state
+            if pull is not None:
+                z = np.clip(pull * (intercept + slope * mode[:-1] - mode[1:]) / sd**2, z - 1, z + 1)
+        return guide, mode, lambda state: intercept[-1] + slope[-1] * state, z
 
-    def _tangent(self, x: Array) -> tuple[Array, Array]:
-        """Slope and intercept of each step's dynamics, about the path `x`."""
+    def _tangent(self, x: Array, z: Array) -> tuple[Array, Array, Array | None]:
+        """Each step's slope and intercept about the path `x`, and its removal's pull."""
         grown, slope = self.growth(x[:-1])
-        left = grown - self.removal
-        # Where a trial path leaves (almost) nothing, the logarithm is continued by a straight line.
-        pivot = np.maximum(left, 0.2 * np.exp(x[1:]))
+        removal = self.removal * (1 if self.removal_sd is None else np.exp(self.removal_sd * z))
+        expected, pivot = _log_left(grown - removal, x)
         slope = slope / pivot
-        return slope, np.log(pivot) + left / pivot - 1 - slope * x[:-1]
+        if self.removal_sd is None:
+            return slope, expected - slope * x[:-1], None
+        pull = self.removal_sd * removal / pivot
+        return slope, expected - slope * x[:-1] + pull * z, pull
+
+
+def _log_left(left: Array, x: Array) -> tuple[Array, Array]:
+    """Where a trial path leaves (almost) nothing, a straight line continues the logarithm."""
+    pivot = np.maximum(left, 0.2 * np.exp(x[1:]))
+    return np.log(pivot) + left / pivot - 1, pivot
 
 
 def _smooth(
-    start: Start,
-    sd: Array,
-    slope: Array,
-    intercept: Array,
-    mean: Array,
-    weight: Array,
-    share: Array | None = None,
+    start: Start, sd: Array, slope: Array, intercept: Array, measures: list[_Measure]
 ) -> _Gaussian:
     """Cholesky factorisation of the linear model's tridiagonal precision matrix."""
     process = sd**-2.0
     coupling = process * slope
-    diagonal = np.empty((len(slope) + 1, len(sd)))
+    diagonal = np.empty((len(slope) + 1, sd.shape[-1]))
     diagonal[0], diagonal[1:] = start.sd**-2.0, process
     diagonal[:-1] += coupling * slope
     right = np.concatenate([[start.mean / start.sd**2], process * intercept])
     right[:-1] -= coupling * intercept
-    if share is None:
-        diagonal[:-1] += weight
-        right[:-1] += weight * mean
-    else:
+    for mean, weight, share in measures:
+        if share is None:
+            diagonal[:-1] += weight
+            right[:-1] += weight * mean
+            continue
         now, later = weight * (1 - share), weight * share
         diagonal[:-1] += now * (1 - share)
         diagonal[1:] += later * share

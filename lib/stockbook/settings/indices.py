@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from stockbook.settings.base import Label, OneOrMore, Period, Section, SeriesSource, Source
-from stockbook.settings.stocks import IndexChoices, StandardisedIndex
+from stockbook.settings.stocks import IndexChoices
 
 Texts = Annotated[tuple[str, ...], OneOrMore, Field(min_length=1)]
 YEAR, RATE = "year", "catch rate"  # the columns that prepared records have beside their factors
@@ -142,7 +142,8 @@ class FileMember(SeriesSource, IndexChoices):
     commercial: bool = False  # only commercial series are corrected for effort creep
 
 
-class StandardisedMember(StandardisedIndex):
+class StandardisedMember(IndexChoices):
+    standardised: str
     commercial: bool = False
 
 

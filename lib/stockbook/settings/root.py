@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from pydantic import NonNegativeInt, RootModel, field_validator
+from pydantic import NonNegativeInt, RootModel, ValidationInfo, field_validator
 
 from stockbook.settings.advice import Advice
 from stockbook.settings.base import Label, Section
@@ -30,6 +30,19 @@ class Settings(Section):
     cohort: Cohort | None = None
     depletion: Depletion | None = None
     environment: Environment | None = None
+
+    @field_validator("advice")
+    @classmethod
+    def _fits_every_stock(cls, advice: Advice, info: ValidationInfo) -> Advice:
+        stocks = info.data.get("stocks", {})
+        own = [key for key in ("last", "decision") if getattr(advice, key) is not None]
+        own += ["interim.catch"] * (advice.interim != "same_f") + ["amounts"] * bool(advice.amounts)
+        if own and sum(stock.catch is not None for stock in stocks.values()) > 1:
+            raise ValueError(f"`{own[0]}` belongs to one stock: put it in that stock's `advice`")
+        for key, stock in stocks.items():
+            if (merged := stock.advice.under(advice)).limit > merged.trigger:
+                raise ValueError(f"for {key}, `limit` must not be above `trigger`")
+        return advice
 
     @field_validator("format", mode="before")
     @classmethod

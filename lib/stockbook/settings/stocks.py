@@ -6,6 +6,7 @@ from pydantic import (
     Discriminator,
     Field,
     NegativeFloat,
+    NonNegativeFloat,
     PositiveFloat,
     PositiveInt,
     Tag,
@@ -13,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from stockbook.settings.advice import Advice
 from stockbook.settings.base import Label, OneOrMore, Period, Section, SeriesSource, Source
 from stockbook.settings.cohort import Cohort
 from stockbook.settings.depletion import Depletion
@@ -21,8 +23,11 @@ from stockbook.text import Name
 
 CurveName = Literal["schaefer", "fox", "fox-lnk", "pella-tomlinson"]
 ShareOfK = Annotated[float, Field(gt=0, le=2)]
+SHORT_LIFE = 3  # years
 # In the order in which they lead a stock's advice, unless `advice_from` names one.
 METHODS = ("dynamic", "cohort", "depletion", "equilibrium", "indices")
+Years = Annotated[tuple[int, ...], OneOrMore]
+LogSd = Annotated[float, Field(ge=0, le=2)]
 Keys = Annotated[tuple[str, ...], OneOrMore]
 
 
@@ -30,6 +35,8 @@ class CatchSource(Source):
     year: str = "year"
     value: str | Annotated[tuple[str, ...], Field(min_length=1)]  # several columns are added
     add_over: Keys = ()  # columns, such as the fleet, over which a year's rows are added
+    sd: LogSd | dict[int, LogSd] = 0  # of the true catch about it; or by the year each starts in
+    unknown: Years = ()
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -47,16 +54,32 @@ class IndexChoices(Section):
     leave_out: Annotated[tuple[int, ...], OneOrMore] = ()  # years; the report lists them
 
 
-class IndexSource(SeriesSource, IndexChoices):
+class Errors(Section):
+    floor: NonNegativeFloat = 0
+    fixed: NonNegativeFloat | None = None
+    shared: str | None = None
+    scaled: bool = False
+
+
+class Modelled(IndexChoices):
+    """What the models are told of a stock's index."""
+
+    suspect: Years = ()  # left out of all but one sensitivity case
+    timing: Annotated[float, Field(ge=0, le=1)] = 0
+    q_steps: Years = ()
+    errors: Errors = Errors()
+
+
+class IndexSource(SeriesSource, Modelled):
     per: str | None = None  # a column of effort, by which `value` is divided
     se: SeriesSource | None = None  # yearly standard errors of the log index
 
 
-class StandardisedIndex(IndexChoices):
+class StandardisedIndex(Modelled):
     standardised: str  # a key under `standardise`
 
 
-class CombinedIndex(IndexChoices):
+class CombinedIndex(Modelled):
     combined: str  # a key under `combine`
 
 
@@ -92,14 +115,14 @@ class Equilibrium(Section):
 class IndexPriors(Section):
     q: Prior | None = None
     observation_sd: Prior | None = None
+    se_factor: Prior | None = None
 
 
-class Priors(Section):
+class Priors(IndexPriors):
     r: Prior | None = None
+    fmsy: Prior | None = None
     K: Prior | None = None
-    q: Prior | None = None
     process_sd: Prior | None = None
-    observation_sd: Prior | None = None
     initial_depletion: Prior | None = None
     m: Prior | None = None
     by_index: dict[str, IndexPriors] = {}
@@ -118,6 +141,7 @@ class Sensitivity(Section):
     initial_depletion: tuple[ShareOfK, ...] | None = None
     periods: tuple[Period, ...] | None = None
     discards: tuple[PositiveFloat, ...] = (0.2,)
+    weights: dict[str, NonNegativeFloat] | None = None  # in the status, by case; all alike
 
 
 class Dynamic(Section):
@@ -126,6 +150,7 @@ class Dynamic(Section):
     shape: Annotated[float, Field(gt=0.1, le=10)] | None = None
     initial_depletion: ShareOfK | None = None  # estimated
     priors: Priors = Priors()
+    depletion_priors: dict[int, tuple[ShareOfK, PositiveFloat]] = {}  # B/K: median, log sd
     sensitivity: Sensitivity = Sensitivity()
     rho_band: tuple[NegativeFloat, PositiveFloat] = (-0.15, 0.2)
 
@@ -133,6 +158,8 @@ class Dynamic(Section):
     def _shape_needs_its_curve(self) -> Self:
         if (self.shape or self.priors.m) and self.curve != "pella-tomlinson":
             raise ValueError("`shape` and a prior on `m` need `curve: pella-tomlinson`")
+        if self.priors.r and self.priors.fmsy:
+            raise ValueError("give a prior on `r` or on `fmsy`, not both")
         if self.shape and self.priors.m:
             raise ValueError("give `shape` or a prior on `m`, not both")
         if self.initial_depletion and self.priors.initial_depletion:
@@ -150,6 +177,8 @@ class Stock(Section):
     dynamic: Dynamic | None = None
     cohort: Cohort | None = None
     depletion: Depletion | None = None
+    lifespan: PositiveFloat | None = None  # years
+    advice: Advice = Advice()  # only the keys given here replace the report's
     advice_from: str | None = None  # one of METHODS
     published: Source | None = None  # values to set beside ours
 
@@ -158,6 +187,10 @@ class Stock(Section):
         """Those that the stock has, starting with the one that gives its status and advice."""
         given = [method for method in METHODS if getattr(self, method)]
         return sorted(given, key=lambda method: method != self.advice_from)
+
+    @property
+    def short_lived(self) -> bool:
+        return self.lifespan is not None and self.lifespan <= SHORT_LIFE
 
     @property
     def yearly(self) -> bool:

@@ -1,20 +1,36 @@
-"""Each stock's diagnostics, sensitivity runs, projections and catch advice."""
+"""Each stock's diagnostics, sensitivity runs, status, projections and catch advice."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from stockbook.advice import projection, rules
-from stockbook.advice.projection import Projection
-from stockbook.diagnostics import retrospective, sensitivity
+from stockbook.advice import projection, rules, status
+from stockbook.advice.projection import Policy, Projection
+from stockbook.advice.status import CLEAR, QUADRANTS, Pooled
+from stockbook.diagnostics import retrospective
 from stockbook.diagnostics.checklist import Review, review
 from stockbook.diagnostics.outcomes import Outcome
 from stockbook.inputs import Inputs
+from stockbook.production.state_space import StateSpaceFit
 from stockbook.settings.advice import Advice
-from stockbook.studies.dynamic import Fitted, fit_stocks, refit
+from stockbook.studies.decision import Decision, decide
+from stockbook.studies.dynamic import Fitted, alternatives, fit_stocks, refit
+from stockbook.studies.terms import Terms, terms
 from stockbook.text import tr
 
 Runs = list[tuple[float, Projection]]
+WITHOUT = "without-"
+
+
+class Variant(NamedTuple):
+    """The base case, or a sensitivity case."""
+
+    key: str
+    label: str
+    outcome: Outcome
+    weight: float  # in the status: none if it fails an essential check, or ends in another year
 
 
 @dataclass(frozen=True)
@@ -22,7 +38,13 @@ class Assessment:
     fitted: Fitted
     maximum: Review
     posterior: Review
-    settings: Advice
+    terms: Terms
+    variants: list[Variant]  # the base case first
+    seed: int
+
+    @property
+    def settings(self) -> Advice:
+        return self.terms.settings
 
     @property
     def year(self) -> int:
@@ -30,33 +52,90 @@ class Assessment:
 
     @property
     def recent_catch(self) -> float:
-        return self.fitted.case.catch.iloc[-self.settings.reference_years :].mean()
+        return self.terms.recent
 
-    def catch(self, rule: str | None = None) -> tuple[float, float]:
-        """The catch advised for next year and its Monte Carlo error; NaN if the fit is unusable."""
-        if not self.posterior.usable:
+    @property
+    def sound(self) -> bool:
+        """Whether the model may give a status."""
+        return self.posterior.base.sound and any(variant.weight for variant in self.variants)
+
+    def chances(self, year: int | None = None) -> Pooled:
+        """Of being overfished and of overfishing, over the cases that have a weight."""
+        pooled = [(v.outcome.fit, v.weight) for v in self.variants if v.outcome.fit and v.weight]
+        fits, weights = zip(*pooled, strict=True)
+        cuts = self.settings.overfished_below, self.settings.overfishing_above
+        return status.pooled(fits, weights, year or self.year, *cuts)
+
+    @property
+    def quadrant(self) -> str | None:
+        """Wide intervals leave a stock its quadrant, if it is clear whether it is overfished."""
+        if not self.sound:
+            return None
+        overfished, overfishing, _ = self.chances()
+        clear = self.posterior.usable or abs(overfished - 0.5) >= CLEAR
+        return QUADRANTS[2 * (overfished > 0.5) + (overfishing > 0.5)] if clear else None
+
+    def interim(self, fit: StateSpaceFit | None = None) -> list[Policy]:
+        fit = fit or self.fitted.posterior
+        return projection.interim(fit, len(self.terms.interim), self.terms.catches)
+
+    def catch(self, rule: str | None = None, case: Outcome | None = None) -> tuple[float, float]:
+        """A rule's catch before any limit, and its Monte Carlo error; NaN from an unusable fit."""
+        case, s = case or self.posterior.base, self.settings
+        fit = case.fit or self.fitted.posterior
+        if not case.usable or fit.data.catch.index[-1] != self.year:
             return np.nan, np.nan
-        s = self.settings
-        draws = rules.rule_catch(self.fitted.posterior, rule or s.rule, s.trigger, s.limit)
+        draws = rules.rule_catch(
+            fit, rule or s.rule, s.trigger, s.limit, self.interim(fit), self.seed
+        )
         level = s.percentile / 100
-        slack = 3 * np.sqrt(level * (1 - level) / self.posterior.base.ess)
+        slack = 3 * np.sqrt(level * (1 - level) / case.ess)
         low, catch, high = draws.quantile(np.clip([level - slack, level, level + slack], 0, 1))
         return catch, max(high - catch, catch - low) / 3
 
+    @cached_property
+    def decision(self) -> Decision:
+        stock, base = self.fitted.stock, self.posterior.base
+        by_model = self.catch() if stock.settings.methods[0] == "dynamic" else (np.nan, 0)
+        msy = base.estimates.loc["msy", "estimate"] if base.sound else None
+        return decide(stock, self.terms, by_model, msy, "agreement" in base.failed)
+
 
 def assess(inputs: Inputs, fitted: Fitted) -> Assessment:
-    peels, band, seed = (
-        retrospective.peels(fitted.case),
-        fitted.settings.rho_band,
-        inputs.settings.seed,
-    )
-    maxima = refit(inputs, list(peels.values()), bayesian=False)
+    """A fit that fails an essential check is only refitted without each index, to find why."""
+    agreed, fit, seed = terms(inputs, fitted.stock), fitted.posterior, inputs.settings.seed
+    peels = retrospective.peels(fitted.case) if fitted.outcome.sound else {}
+    band, variants = fitted.settings.rho_band, _variants(inputs, fitted)
     *posteriors, restart = refit(inputs, [*peels.values(), fitted.case], bayesian=True)
-    return Assessment(
-        fitted,
-        review(fitted.maximum, dict(zip(peels, maxima, strict=True)), None, band),
-        review(fitted.posterior, dict(zip(peels, posteriors, strict=True)), restart, band, seed),
-        inputs.settings.advice,
+    without = {
+        v.key.removeprefix(WITHOUT): v.outcome for v in variants if v.key.startswith(WITHOUT)
+    }
+    cuts = agreed.settings.overfished_below, agreed.settings.overfishing_above
+    posterior = review(
+        fit, dict(zip(peels, posteriors, strict=True)), restart, band, seed, without, cuts
+    )
+    peels = peels if fitted.maximum.identified else {}
+    maxima = refit(inputs, list(peels.values()), bayesian=False)
+    maximum = review(fitted.maximum, dict(zip(peels, maxima, strict=True)), None, band)
+    base = _variant(fitted, "base", tr("Base case"), replace(posterior.base, fit=fit))
+    return Assessment(fitted, maximum, posterior, agreed, [base, *variants], seed)
+
+
+def _variants(inputs: Inputs, fitted: Fitted) -> list[Variant]:
+    fit = fitted.posterior
+    runs = alternatives(fitted.stock, fitted.case, fit.biomass.div(fit.draws["K"], axis=0).median())
+    runs = [run for run in runs if fitted.outcome.sound or run.key.startswith(WITHOUT)]
+    found = refit(inputs, [run.case for run in runs], bayesian=True, whole=True)
+    return [
+        _variant(fitted, r.key, r.label, outcome) for r, outcome in zip(runs, found, strict=True)
+    ]
+
+
+def _variant(fitted: Fitted, key: str, label: str, outcome: Outcome) -> Variant:
+    weights = fitted.settings.sensitivity.weights
+    counts = outcome.sound and outcome.trajectory.index[-1] == fitted.case.catch.index[-1]
+    return Variant(
+        key, label, outcome, counts * (1.0 if weights is None else weights.get(key, 0.0))
     )
 
 
@@ -64,32 +143,29 @@ def assess_stocks(inputs: Inputs) -> list[Assessment]:
     return [assess(inputs, fitted) for fitted in fit_stocks(inputs)]
 
 
-def sensitivities(inputs: Inputs, stock: Assessment) -> list[tuple[str, Outcome, Outcome | None]]:
-    """Label, state-space outcome and observation-error outcome; the base case comes first."""
-    s = stock.fitted.settings.sensitivity
-    options = (s.prior_factors, s.initial_depletion, s.periods, s.discards)
-    fit = stock.fitted.posterior
-    b_k = fit.biomass.div(fit.draws["K"], axis=0).median()
-    runs = list(sensitivity.alternatives(stock.fitted.case, b_k, *options))
-    posteriors = refit(inputs, [run.case for run in runs], bayesian=True)
-    maxima = iter(refit(inputs, [run.case for run in runs if not run.prior_only], bayesian=False))
-    return [(tr("Base case"), stock.posterior.base, stock.maximum.base)] + [
-        (run.label, posterior, None if run.prior_only else next(maxima))
-        for run, posterior in zip(runs, posteriors, strict=True)
-    ]
+def sensitivities(inputs: Inputs, stock: Assessment) -> list[Variant]:
+    return stock.variants
 
 
 def projections(inputs: Inputs, stock: Assessment) -> tuple[Runs, Runs]:
     """By constant catch, ending with the catch advised; and by multiplier of effort."""
-    fit, s, seed = stock.fitted.posterior, stock.settings, inputs.settings.seed
+    fit, s, before = stock.fitted.posterior, stock.settings, stock.interim()
     # A closed fishery has no recent catch to take multiples of.
     scale = stock.recent_catch or fit.draws["msy"].median()
-    levels = [*(level * scale for level in s.catch), stock.catch()[0]]
-    catches = [float(f"{catch:.3g}") for catch in levels]
+    advised = stock.decision.amount if stock.decision.basis else stock.catch()[0]
+    catches = [
+        *(float(f"{level * scale:.3g}") for level in s.catch),
+        *s.amounts,
+        float(f"{advised:.3g}"),
+    ]
     return (
-        [(catch, projection.constant_catch(fit, catch, s.years, seed)) for catch in catches],
-        [
-            (x, projection.constant_effort(fit, x, s.years, seed, s.reference_years))
-            for x in s.effort
-        ],
+        [(x, projection.constant_catch(fit, x, s.years, stock.seed, before)) for x in catches],
+        [(x, at_effort(stock, x)) for x in s.effort],
+    )
+
+
+def at_effort(stock: Assessment, multiplier: float) -> Projection:
+    s, fit = stock.settings, stock.fitted.posterior
+    return projection.constant_effort(
+        fit, multiplier, s.years, stock.seed, s.reference_years, stock.interim()
     )

@@ -1,20 +1,23 @@
 """The dynamic fits that the settings ask for. Several chapters share them, through the cache."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import pandas as pd
 
 from stockbook.diagnostics import cases, outcomes, sensitivity
 from stockbook.diagnostics.cases import Case
 from stockbook.diagnostics.outcomes import Outcome
-from stockbook.errors import located
+from stockbook.diagnostics.sensitivity import Alternative
+from stockbook.errors import InputError, located
 from stockbook.inputs import Inputs
 from stockbook.production.dynamic import DynamicFit
-from stockbook.production.series import line_up
+from stockbook.production.options import IndexErrors
 from stockbook.production.state_space import StateSpaceFit
 from stockbook.settings.stocks import Dynamic
 from stockbook.studies.published import published
 from stockbook.studies.stocks import StockData, load_stock
+from stockbook.text import tr
 
 
 @dataclass(frozen=True)
@@ -28,25 +31,82 @@ class Fitted:
     def settings(self) -> Dynamic:
         return self.stock.settings.dynamic or Dynamic()
 
+    @cached_property
+    def outcome(self) -> Outcome:
+        """Of the posterior, with the checks that need no other fit."""
+        return outcomes.outcome(self.posterior)
+
     @property
     def year(self) -> int | str:
         """That of the last catch, as the data write it."""
         return self.stock.calendar(self.case.catch.index[-1])
 
 
-def base_case(stock: StockData) -> Case:
+def base_case(stock: StockData, suspect: bool = False) -> Case:
+    """The indices are in the order of their keys, so that the settings' order changes nothing."""
     settings = stock.settings.dynamic or Dynamic()
-    index = stock.index[list(settings.indices or stock.index)]
-    model = (settings.curve, settings.shape, settings.initial_depletion)
+    index = (stock.index if suspect else stock.trusted)[sorted(settings.indices or stock.index)]
+    entries = {key: stock.settings.indices[key] for key in index}
     with located(f"stocks.{stock.key}.dynamic"):
-        se = stock.se[[name for name in stock.se if name in index]]
-        return Case.of(stock.catch, index, se, *model, settings.priors.frozen())
+        return Case.of(
+            stock.catch,
+            index,
+            stock.se[[name for name in stock.se if name in index]],
+            settings.curve,
+            settings.shape,
+            settings.initial_depletion,
+            settings.priors.frozen(),
+            timing={key: entry.timing for key, entry in entries.items()},
+            q_steps={key: entry.q_steps for key, entry in entries.items()},
+            errors={key: IndexErrors(**dict(entry.errors)) for key, entry in entries.items()},
+            depletion_priors=settings.depletion_priors,
+            catch_sd=_catch_sd(stock),
+            unknown_catch=stock.unknown,
+        )
+
+
+def _catch_sd(stock: StockData) -> float | pd.Series:
+    given = stock.settings.catch.sd if stock.settings.catch else 0
+    if not isinstance(given, dict):
+        return given
+    years = sorted({*stock.catch.index, *stock.unknown})
+    return pd.Series(given, dtype=float).sort_index().reindex(years, method="ffill").fillna(0)
+
+
+def unused(stock: StockData, case: Case) -> list[str]:
+    """A caveat if any index is newer than the model can use."""
+    later = stock.trusted[list(case.index)].loc[case.catch.index[-1] + 2 :].dropna(how="all")
+    note = tr(
+        "The index values of {years} are not used, since the catch ends in {year}.",
+        years=stock.calendar.spans(later.index),
+        year=stock.calendar(case.catch.index[-1]),
+    )
+    return [note] if len(later) else []
+
+
+def alternatives(stock: StockData, case: Case, b_k: pd.Series) -> list[Alternative]:
+    """The sensitivity cases. `b_k` is the base fit's B / K by year."""
+    s = (stock.settings.dynamic or Dynamic()).sensitivity
+    options = (s.prior_factors, s.initial_depletion, s.periods, s.discards)
+    found = list(sensitivity.alternatives(case, b_k, *options))
+    found += sensitivity.without_each_index(case, stock.index_name)
+    if any(stock.settings.indices[key].suspect for key in case.index):
+        whole = replace(base_case(stock, suspect=True), priors=case.priors)
+        found.append(Alternative("suspect", tr("With the suspect values"), whole))
+    keys, chosen = ["base", *(run.key for run in found)], s.weights or {"base": 1}
+    if not (set(chosen) <= set(keys) and any(chosen.values())):
+        raise InputError(
+            f"stocks.{stock.key}.dynamic.sensitivity.weights: give a weight above zero to some of"
+            f" {', '.join(keys)}, and to nothing else."
+        )
+    return found
 
 
 def check(stock: StockData) -> list[str]:
-    """Refuse what cannot be fitted, and return the notes on what would not be used."""
+    """Refuse what cannot be fitted, and return the caveats that need no fit."""
     case = base_case(stock)
-    return list(line_up(stock.catch, stock.index[list(case.index)]).notes)
+    alternatives(stock, case, pd.Series(1.0, case.catch.index))
+    return unused(stock, case)
 
 
 def state_space(inputs: Inputs, stock: StockData) -> StateSpaceFit:
@@ -66,23 +126,25 @@ def fit_stocks(inputs: Inputs) -> list[Fitted]:
     return [fit_stock(inputs, load_stock(inputs, key)) for key in keys]
 
 
-def refit(inputs: Inputs, altered: list[Case], bayesian: bool) -> list[Outcome]:
+def refit(
+    inputs: Inputs, altered: list[Case], bayesian: bool, whole: bool = False
+) -> list[Outcome]:
     # Another seed than the base case's, so that the same case is a new start.
     seed = inputs.settings.seed + 1 if bayesian else None
-    return inputs.batch(outcomes.refit, [(case, seed) for case in altered])
+    return inputs.batch(outcomes.refit, [(case, seed, whole) for case in altered])
 
 
 def by_curve(inputs: Inputs, fitted: Fitted) -> dict[str, tuple[DynamicFit, Outcome]]:
     """Both models with each curve, the base case's first."""
     others = [fitted.case.with_curve(curve) for curve in sensitivity.other_curves(fitted.case)]
     maxima = inputs.batch(cases.fit_dynamic, [(case,) for case in others])
-    pairs = zip(others, maxima, refit(inputs, others, bayesian=True), strict=True)
-    base = {fitted.case.curve: (fitted.maximum, outcomes.outcome(fitted.posterior))}
+    pairs = zip(others, maxima, refit(inputs, others, bayesian=True, whole=True), strict=True)
+    base = {fitted.case.curve: (fitted.maximum, fitted.outcome)}
     return base | {case.curve: (maximum, posterior) for case, maximum, posterior in pairs}
 
 
 def with_wide_k(inputs: Inputs, fitted: Fitted) -> Outcome:
-    return refit(inputs, [sensitivity.wide_k(fitted.case)], bayesian=True)[0]
+    return refit(inputs, [sensitivity.wide_k(fitted.case)], bayesian=True, whole=True)[0]
 
 
 def against_published(inputs: Inputs, fitted: Fitted) -> pd.DataFrame:

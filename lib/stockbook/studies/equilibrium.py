@@ -74,11 +74,11 @@ def _asked(stock: StockData, settings: Equilibrium) -> list[tuple[str, Any]]:
     # Unless the settings choose, the base case is the index that ends last, then the longest.
     seen = {
         key: values.loc[stock.catch.index[0] : stock.catch.index[-1]].dropna()
-        for key, values in stock.index.items()
+        for key, values in stock.trusted.items()
     }
-    keys = sorted(seen, key=lambda key: (-max(seen[key].index, default=0), -len(seen[key])))
+    keys = sorted(seen, key=lambda key: (-max(seen[key].index, default=0), -len(seen[key]), key))
     return [
-        (key, (stock.catch.loc[first:last], stock.index[key].loc[first:last]))
+        (key, tuple(series.loc[first:last] for series in stock.with_effort(stock.trusted[key])))
         for key, (first, last) in product(settings.indices or keys, periods)
     ]
 
@@ -128,12 +128,13 @@ def against_published(inputs: Inputs, stocks: list[StockData]) -> pd.DataFrame:
 def _recomputed(
     stock: StockData, index: str, curve: str, first: int, last: int
 ) -> list[tuple[float | None, EquilibriumFit]]:
-    settings, catch = stock.settings.equilibrium, stock.catch.loc[first:last]
-    if settings is None or index not in stock.index or catch.empty:
+    settings = stock.settings.equilibrium
+    if settings is None or index not in stock.index or stock.catch.loc[first:last].empty:
         return []
+    # Suspect values stay in, as they were in the publication.
+    catch, values = (series.loc[first:last] for series in stock.with_effort(stock.index[index]))
     catches: dict[float | None, pd.Series] = {None: catch}
     if settings.supposed_next_catch and last == catch.index[-1] + 1:
         extra = pd.Series({last: settings.supposed_next_catch})
         catches[settings.supposed_next_catch] = pd.concat([catch, extra])
-    values = stock.index[index].loc[first:last]
     return [(key, _estimate(stock, series, values, curve)) for key, series in catches.items()]

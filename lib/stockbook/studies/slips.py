@@ -1,6 +1,7 @@
 """Values that are possible, but look like slips. They are noted, and never repaired."""
 
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -47,10 +48,14 @@ def in_catch(catch: pd.Series, calendar: Calendar) -> list[str]:
     return found
 
 
-def in_index(name: str, values: pd.Series, se: pd.Series | None, calendar: Calendar) -> list[str]:
+def in_index(
+    name: str, values: pd.Series, se: pd.Series | None, calendar: Calendar, steps: Any = ()
+) -> list[str]:
+    """`steps` are the years from which the settings give it a new catchability."""
     values = values.dropna()
-    found = _in_series(name, values, calendar, STEP)
-    change = _unusual_last(values)
+    blocks = values.groupby(np.searchsorted(sorted(steps), values.index, side="right"))
+    found = [line for _, block in blocks for line in _in_series(name, block, calendar, STEP)]
+    change = _unusual_last(values.loc[max(steps, default=None) :])
     if 2 < max(change, 1 / change) <= SPIKE:
         found.append(
             tr(
@@ -194,5 +199,6 @@ def _unusual_last(values: pd.Series) -> float:
         return 1.0
     change, earlier = logs.iloc[-1] - logs.iloc[-2], logs.iloc[:-1]
     recent = logs.index[-1] - logs.index[-2] <= 2
-    unusual = abs(change) > UNUSUAL * _typical_change(earlier)
+    greatest = abs(change) > max(np.log(STEP), earlier.diff().abs().max())
+    unusual = greatest or abs(change) > UNUSUAL * _typical_change(earlier)
     return float(np.exp(change)) if recent and unusual else 1.0

@@ -1,14 +1,16 @@
 """A stock's catch and indices, read as its settings say."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from stockbook.errors import Problems
 from stockbook.inputs import Inputs, refuse_repeats
+from stockbook.production.options import filled
 from stockbook.production.series import checked_catch
-from stockbook.settings.stocks import CatchSource, IndexSource, StandardisedIndex, Stock
+from stockbook.settings.stocks import IndexSource, StandardisedIndex, Stock
 from stockbook.studies import indices, slips
 from stockbook.text import PLAIN_YEARS, Calendar, Name, about, tr
 
@@ -29,6 +31,7 @@ class StockData:
     read: tuple[str, ...] = ()  # caveats from reading the files and making the indices
     calendar: Calendar = PLAIN_YEARS
     origins: Any = ()  # the pieces of settings that name its files
+    earlier: pd.DataFrame = field(default_factory=pd.DataFrame)  # indices before its `years`
 
     @property
     def caveats(self) -> list[str]:
@@ -43,9 +46,29 @@ class StockData:
     def doubts(self) -> list[str]:
         """Values that are possible, but look like slips. They are used as they are."""
         found = slips.in_catch(self.catch, self.calendar)
-        for key, values in self.index.items():
-            found += slips.in_index(self.index_name(key), values, self.se.get(key), self.calendar)
+        for key, values in self.trusted.items():
+            steps, se = self.settings.indices[key].q_steps, self.se.get(key)
+            found += slips.in_index(self.index_name(key), values, se, self.calendar, steps)
         return found
+
+    @property
+    def trusted(self) -> pd.DataFrame:
+        """The indices without the values that the settings call suspect."""
+        entries, years = self.settings.indices, self.index.index
+        return pd.DataFrame(
+            {k: v.mask(years.isin(entries[k].suspect)) for k, v in self.index.items()}
+        )
+
+    @property
+    def unknown(self) -> tuple[int, ...]:
+        """The years whose catch the settings call unknown, within the stock's own."""
+        return _unknown(self.settings)
+
+    def with_effort(self, index: pd.Series) -> tuple[pd.Series, pd.Series]:
+        """For a model that divides the catch by the index, and so cannot use an unknown catch."""
+        if not self.unknown:
+            return self.catch, index
+        return filled(self.catch, self.unknown), index.mask(index.index.isin(self.unknown))
 
     @property
     def name(self) -> str:
@@ -57,6 +80,13 @@ class StockData:
 
     def index_name(self, key: str) -> str:
         return self.settings.indices[key].name or Name(key, {})
+
+
+def _unknown(stock: Stock) -> tuple[int, ...]:
+    first, last = stock.years or (-np.inf, np.inf)
+    return tuple(
+        year for year in (stock.catch.unknown if stock.catch else ()) if first <= year <= last
+    )
 
 
 class _Index(NamedTuple):
@@ -89,30 +119,43 @@ def load_stock(inputs: Inputs, key: str, search: bool = True) -> StockData:
     calendar = inputs.calendar(sources)
     caveats += _reading(inputs, stock, calendar)
     caveats += [line for index in found.values() for line in index.caveats]
-    first, last = stock.years or (None, None)
-    values = {
-        k: i.values.mask(i.values.index.isin(stock.indices[k].leave_out)) for k, i in found.items()
-    }
-    errors = {k: i.se for k, i in found.items() if i.se is not None}
-    frames = (pd.DataFrame(columns).sort_index() for columns in (values, errors))
-    index, se = (frame.loc[first:last] if len(frame) else frame for frame in frames)
+    index, se = _frames(stock, found)
+    inside = index.index.to_series().between(*(stock.years or (-np.inf, np.inf)))
+    earlier = index[~inside.cummax()]
+    earlier = earlier.where(np.isfinite(earlier) & (earlier > 0))
     notes = tuple(_left_out(stock, calendar)), tuple(caveats)
-    return StockData(
-        key, stock, catch, index, se, inputs.simulated(sources), *notes, calendar, sources
-    )
+    data = catch, index[inside], se[inside], inputs.simulated(sources)
+    return StockData(key, stock, *data, *notes, calendar, sources, earlier)
+
+
+def _frames(stock: Stock, found: dict[str, _Index]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The indices and their standard errors, on the same years."""
+    index = pd.DataFrame(
+        {key: each.values for key, each in found.items()}, dtype=float
+    ).sort_index()
+    for key, entry in stock.indices.items():
+        index[key] = index[key].mask(index.index.isin(entry.leave_out))
+    errors = {key: each.se for key, each in found.items() if each.se is not None}
+    return index, pd.DataFrame(errors, index.index)
 
 
 def _left_out(stock: Stock, calendar: Calendar) -> list[str]:
-    return [
-        tr(
-            "{stock}, {index}: the settings leave out {years}.",
-            stock=stock.name,
-            index=entry.name or name,
-            years=[calendar(year) for year in entry.leave_out],
-        )
-        for name, entry in stock.indices.items()
-        if entry.leave_out
-    ]
+    found: list[str] = []
+    for key, entry in stock.indices.items():
+        subject = {"stock": stock.name, "index": entry.name or key}
+        if years := [calendar(year) for year in entry.leave_out]:
+            found.append(
+                tr("{stock}, {index}: the settings leave out {years}.", **subject, years=years)
+            )
+        if years := [calendar(year) for year in entry.suspect]:
+            found.append(
+                tr(
+                    "{stock}, {index}: the settings set aside {years} as suspect.",
+                    **subject,
+                    years=years,
+                )
+            )
+    return found
 
 
 def _reading(inputs: Inputs, stock: Stock, calendar: Calendar) -> list[str]:
@@ -120,6 +163,8 @@ def _reading(inputs: Inputs, stock: Stock, calendar: Calendar) -> list[str]:
         tr("Some rows of {file} are short, and their last cells were read as empty.", file=file)
         for file in inputs.ragged(inputs.origins(stock))
     ]
+    if unknown := _unknown(stock):
+        found.append(tr("The catch of {years} is unknown.", years=calendar.spans(unknown)))
     for name, entry in stock.indices.items():
         own = inputs.calendar(inputs.origins(entry))
         if stock.catch and bool(own.digits) != bool(calendar.digits):
@@ -136,13 +181,6 @@ def _reading(inputs: Inputs, stock: Stock, calendar: Calendar) -> list[str]:
     return found
 
 
-def _rows(
-    inputs: Inputs, stock: Stock, source: CatchSource | IndexSource, **more: Any
-) -> pd.DataFrame:
-    rows = inputs.read(source, year=(source.year, "year"), **more)
-    return rows[rows["year"].between(*stock.years)] if stock.years else rows
-
-
 def _faults(rows: pd.DataFrame, file: str, header: str, cause: str) -> list[str]:
     return [
         f"{file}, row {n}, column {header!r}, year {y}: {cause}" for n, y in rows["year"].items()
@@ -154,9 +192,10 @@ def load_catch(inputs: Inputs, stock: Stock) -> tuple[pd.Series, list[str]]:
     source, problems = stock.catch, Problems()
     if source is None:
         return pd.Series(name="catch", dtype=float), []
-    parts = {f"by {header}": (header, "text") for header in source.add_over}
-    amounts = {f"in {header}": (header, "number") for header in source.columns}
-    rows = _rows(inputs, stock, source, **parts, **amounts)
+    parts: dict[str, Any] = {f"by {header}": (header, "text") for header in source.add_over}
+    amounts: dict[str, Any] = {f"in {header}": (header, "number") for header in source.columns}
+    rows = inputs.read(source, year=(source.year, "year"), **parts, **amounts)
+    rows = rows[rows["year"].between(*stock.years)] if stock.years else rows
     with problems.gather():
         refuse_repeats(rows, ["year", *parts], source)
     for key, (header, _) in amounts.items():
@@ -164,11 +203,14 @@ def load_catch(inputs: Inputs, stock: Stock) -> tuple[pd.Series, list[str]]:
     # A part that is unknown makes the year's total unknown.
     rows["catch"] = rows[list(amounts)].sum(axis=1, skipna=False)
     catch = rows.groupby("year")["catch"].sum(skipna=False)
+    catch, unknown = catch.mask(catch.index.isin(source.unknown)), _unknown(stock)
     if stock.dynamic or stock.equilibrium:
         with problems.gather():
             headers = " + ".join(map(repr, source.columns))
-            checked_catch(catch.abs(), f"{source.file}, column {headers}")
+            whole = filled(catch, unknown) if unknown else catch
+            checked_catch(whole.abs(), f"{source.file}, column {headers}")
     problems.raise_any()
+    rows = rows[~rows["year"].isin(unknown)]
     rows["part"] = rows[list(parts)].fillna("").agg(", ".join, axis=1) if parts else ""
     calendar = inputs.calendar(source)
     partial = rows.loc[rows["catch"].isna() & rows[list(amounts)].notna().any(axis=1), "year"]
@@ -193,8 +235,10 @@ def _index(inputs: Inputs, stock: Stock, key: str, search: bool) -> _Index:
 
 
 def _from_file(inputs: Inputs, stock: Stock, source: IndexSource, logged: bool) -> pd.Series:
-    per = {"per": (source.per, "number")} if source.per else {}
-    rows = _rows(inputs, stock, source, value=(source.value, "number"), **per)
+    per: dict[str, Any] = {"per": (source.per, "number")} if source.per else {}
+    every = inputs.read(source, year=(source.year, "year"), value=(source.value, "number"), **per)
+    first, last = stock.years or (-np.inf, np.inf)
+    rows, earlier = every[every["year"].between(first, last)], every[every["year"] < first]
     used, problems = rows[~rows["year"].isin(source.leave_out)], Problems()
     with problems.gather():
         refuse_repeats(rows, ["year"], source)
@@ -204,5 +248,9 @@ def _from_file(inputs: Inputs, stock: Stock, source: IndexSource, logged: bool) 
     if source.per:
         problems += _faults(used[used["per"] <= 0], source.file, source.per, NO_EFFORT)
     problems.raise_any()
-    rows = rows.set_index("year").sort_index()
+    rows = (
+        pd.concat([earlier.drop_duplicates("year", keep=False), rows])
+        .set_index("year")
+        .sort_index()
+    )
     return rows["value"] / rows.get("per", 1)

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice import status
+from stockbook.advice.projection import project, taking
 from stockbook.diagnostics.outcomes import summarise
 from stockbook.settings.advice import Advice
-from stockbook.studies.advice import Assessment, Runs
+from stockbook.studies.advice import Assessment, Runs, at_effort
 from stockbook.tables import common
 from stockbook.tables.table import Column, Table, probability_error, quantile_error
-from stockbook.text import tr
+from stockbook.text import joined, tr
 
 
 def quadrant_name(quadrant: str) -> str:
@@ -24,7 +25,14 @@ def quadrant_name(quadrant: str) -> str:
 
 
 def rule_name(rule: str) -> str:
-    return {"ices": tr("Fmsy, cut at low biomass"), "fmsy": "Fmsy", "f0.1": "F0.1"}[rule]
+    return {
+        "ices": tr("Fmsy, cut at low biomass"),
+        "fmsy": "Fmsy",
+        "f0.1": "F0.1",
+        "rb-held": tr("rb, second year"),
+        "zero": tr("No catch"),
+        "recent": tr("Recent catch"),
+    }.get(rule, rule)
 
 
 def rule_in_words(settings: Advice) -> str:
@@ -43,6 +51,19 @@ def rule_in_words(settings: Advice) -> str:
     )
 
 
+def limits_in_words(settings: Advice) -> str:
+    limits = settings.limits
+    said = {
+        tr("The advice is at most {share:.0%} of the median MSY.", share=limits.msy): limits.msy,
+        tr(
+            "It is at most {share:.0%} above the larger of the recent catch and the last advice.",
+            share=limits.rise,
+        ): limits.rise is not None,
+        tr("A cut is limited to {share:.0%}.", share=limits.cut): limits.cut,
+    }
+    return joined([*(text for text, applies in said.items() if applies), recent_in_words(settings)])
+
+
 def recent_in_words(settings: Advice) -> str:
     if settings.reference_years == 1:
         return tr("The recent catch is that of the last year.")
@@ -50,7 +71,7 @@ def recent_in_words(settings: Advice) -> str:
 
 
 def reference_points(stock: Assessment) -> Table:
-    frame = summarise(status.reference_points(stock.fitted.posterior))
+    frame = summarise(status.reference_points(stock.fitted.posterior).drop(columns="f_fsy"))
     frame.insert(0, "quantity", [common.parameter_name(k, stock.fitted.stock) for k in frame.index])
     columns = {
         "quantity": tr("Quantity"),
@@ -136,10 +157,81 @@ def catch_options(stocks: list[Assessment]) -> Table:
     catches = [{rule: s.catch(rule) for rule in rules} for s in stocks]
     frame = pd.DataFrame(
         {"stock": common.with_unit(s.fitted.stock, (other.fitted.stock for other in stocks))}
-        | {"year": s.fitted.stock.calendar(s.year + 1), "recent": s.recent_catch}
+        | {"year": s.fitted.stock.calendar(s.terms.year), "recent": s.recent_catch}
         | {rule: catch for rule, (catch, _) in options.items()}
+        | {"advice": s.decision.amount}
         for s, options in zip(stocks, catches, strict=True)
     )
     columns = {"stock": tr("Stock"), "year": tr("Year"), "recent": tr("Recent catch")}
+    columns |= {rule: rule_name(rule) for rule in rules} | {
+        "advice": tr("Advice, within the limits")
+    }
     errors = {rule: [options[rule][1] for options in catches] for rule in rules}
-    return Table(frame, columns | {rule: rule_name(rule) for rule in rules}, errors)
+    return Table(frame, columns, errors | {"advice": [s.decision.error for s in stocks]})
+
+
+def assumptions(stock: Assessment) -> Table:
+    """From the last catch to the start of the year advised for."""
+    terms, data = stock.terms, stock.fitted.stock
+    run = project(stock.fitted.posterior, [*stock.interim(), taking(0)], stock.seed)
+    how = (
+        tr("Catch as given") if terms.catches else tr("Same F as in {year}", year=stock.fitted.year)
+    )
+    rows = []
+    for year in [*terms.interim, terms.year]:
+        draws = {key: getattr(run, key)[year] for key in ("b_bmsy", "catch", "f_fmsy")}
+        known = pd.DataFrame(draws if year < terms.year else {"b_bmsy": draws["b_bmsy"]})
+        label = how if year < terms.year else tr("Year advised for")
+        rows.append(
+            {"year": data.calendar(year), "assumption": label} | common.spread(summarise(known))
+        )
+    keys = [
+        f"{key}{bound}"
+        for key in ("b_bmsy", "catch", "f_fmsy")
+        for bound in ("", "_lower", "_upper")
+    ]
+    frame = pd.DataFrame(rows, columns=["year", "assumption", *keys])
+    columns: dict[str, Any] = {
+        "year": tr("Year"),
+        "assumption": tr("Assumption"),
+        "b_bmsy": common.with_interval(tr("B/Bmsy at its start"), "b_bmsy", ".2f"),
+        "catch": tr("Catch ({unit})", unit=data.unit),
+        "f_fmsy": Column("F/Fmsy", ".2f"),
+    }
+    errors = common.interval_errors(frame, ["b_bmsy", "catch", "f_fmsy"], stock.posterior.base.ess)
+    return Table(frame, columns, errors)
+
+
+def effort_cuts(stock: Assessment) -> Table:
+    """Each share of the recent effort against all of it, draw by draw. Catch rates follow B."""
+    usual, money, rows = at_effort(stock, 1), stock.settings.economics, []
+    for share in sorted({*stock.settings.effort, 1}):
+        run = at_effort(stock, share)
+        catch, rate = run.catch / usual.catch - 1, run.b_bmsy / usual.b_bmsy - 1
+        draws = {
+            "first_catch": catch.iloc[:, 0],
+            "catch": catch.iloc[:, -1],
+            "rate": rate.iloc[:, -1],
+        }
+        if money:
+            gain = money.price * (run.catch - usual.catch) - money.cost * (share - 1)
+            draws |= {"first_profit": gain.iloc[:, 0], "profit": gain.iloc[:, -1]}
+        rows.append({"effort": share} | common.spread(summarise(pd.DataFrame(draws))))
+    first, last = (stock.fitted.stock.calendar(year) for year in usual.catch.columns[[0, -1]])
+    columns: dict[str, Any] = {
+        "effort": Column(tr("Share of recent effort"), ".0%"),
+        "first_catch": Column(tr("Catch in {year}", year=first), "+.0%"),
+        "catch": common.with_interval(tr("Catch in {year}", year=last), "catch", "+.0%"),
+        "rate": common.with_interval(tr("Catch rate in {year}", year=last), "rate", "+.0%"),
+    }
+    if money:
+        for key, year in (("first_profit", first), ("profit", last)):
+            columns[key] = tr("Profit in {year} ({currency})", year=year, currency=money.currency)
+    frame = pd.DataFrame(rows)
+    return Table(frame, columns, common.interval_errors(frame, draws, stock.posterior.base.ess))
+
+
+def effort_advised(stock: Assessment) -> float:
+    """The share of the recent effort that would take the catch advised."""
+    first = at_effort(stock, 1).catch.iloc[:, 0]
+    return float((stock.decision.amount / first).median())

@@ -1,86 +1,52 @@
-"""Tables of the diagnostics, and the checklist in words."""
+"""Tables of the diagnostics and of the sensitivity cases."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from stockbook.diagnostics import retrospective
-from stockbook.diagnostics.checklist import CHECKS, ESSENTIAL, Review
-from stockbook.diagnostics.outcomes import HEADLINE, Outcome
-from stockbook.studies.advice import Assessment
+from stockbook.advice.status import probabilities
+from stockbook.diagnostics import residuals, retrospective
+from stockbook.diagnostics.checklist import Review
+from stockbook.diagnostics.checks import WIDEST
+from stockbook.diagnostics.one_step import MOST_DRAWS
+from stockbook.diagnostics.outcomes import CHECKS, ESSENTIAL, HEADLINE, Outcome
+from stockbook.studies.advice import Assessment, Variant
 from stockbook.tables import common
+from stockbook.tables.check_words import check_name, failure
 from stockbook.tables.dynamic import headline_columns
 from stockbook.tables.table import Column, Table, probability_error
-from stockbook.text import tr
+from stockbook.text import joined, tr
 
 
-class Check(NamedTuple):
-    name: str
-    remedy: str
-    meaning: str = tr("The model could not be fitted to these data.")  # of a failure, to a manager
-
-
-def describe(check: str) -> Check:
-    return {
-        "converged": Check(
-            tr("convergence"),
-            tr("Fix the initial depletion or the curve, or give r and K firmer priors."),
-        ),
-        "finite": Check(
-            tr("finite intervals"),
-            tr("Add years with contrast in abundance, or rely on the state-space model."),
-        ),
-        "starts": Check(
-            tr("independence of starting values"),
-            tr("Look for a second mode in the posteriors, and for indices that conflict."),
-        ),
-        "shape": Check(tr("Bmsy/K from 0.1 to 0.9"), tr("Fix the shape of the curve.")),
-        "precision": Check(
-            tr("intervals within tenfold"),
-            tr("Seek an informative prior on r, or a longer or more precise index."),
-            tr("The data leave the state of the stock uncertain by more than a factor of ten."),
-        ),
-        "residuals": Check(
-            tr("runs test"),
-            tr("Correct the index for effort creep, split it where it changes, or leave it out."),
-            tr("The model stays above or below an index for years on end."),
-        ),
-        "predictive": Check(
-            tr("posterior predictive check"),
-            tr("Look for a shift in catch reporting or in productivity, or a drifting index."),
-            tr("The indices vary in a way that the model does not explain."),
-        ),
-        "retrospective": Check(
-            tr("retrospective pattern"),
-            tr("Review the recent catches and indices, and the priors on r and K."),
-            tr("Each new year of data has revised the estimates in the same direction."),
-        ),
-        "hindcast": Check(
-            tr("forecast skill"),
-            tr("Trust short projections only, and compare fits to each index alone."),
-            tr("In past years the model foresaw the next index no better than assuming no change."),
-        ),
-    }[check]
-
-
-def _word(verdict: bool | None) -> str:
-    return tr("not applicable") if verdict is None else tr("pass") if verdict else tr("FAIL")
+def _word(review: Review, check: str) -> str:
+    passed, verdict = review.verdicts[check], review.base.checks.get(check)
+    if passed is None:
+        return tr("not applicable")
+    word = tr("pass") if passed else tr("FAIL")
+    return tr("{verdict}, borderline", verdict=word) if verdict and verdict.borderline else word
 
 
 def _reviews(stock: Assessment) -> dict[str, Review]:
     return {tr("State-space"): stock.posterior, tr("Observation error"): stock.maximum}
 
 
+def _remedy(stock: Assessment, check: str) -> str:
+    for review, bayesian in ((stock.posterior, True), (stock.maximum, False)):
+        if check in review.failed:
+            verdict = review.base.checks.get(check)
+            return failure(check, verdict, stock.fitted.stock, bayesian).remedy
+    return ""
+
+
 def checklist(stock: Assessment) -> Table:
-    failed = {*stock.posterior.failed, *stock.maximum.failed}
     frame = pd.DataFrame(
         {
-            "check": describe(check).name,
-            "essential": check in ESSENTIAL,
-            "state_space": _word(stock.posterior.verdicts[check]),
-            "observation_error": _word(stock.maximum.verdicts[check]),
-            "remedy": describe(check).remedy if check in failed else "",
+            "check": check_name(check),
+            "essential": tr("for a catch") if check == "precision" else check in ESSENTIAL,
+            "state_space": _word(stock.posterior, check),
+            "observation_error": _word(stock.maximum, check),
+            "remedy": _remedy(stock, check),
         }
         for check in CHECKS
     )
@@ -91,40 +57,63 @@ def checklist(stock: Assessment) -> Table:
         "observation_error": tr("Observation error"),
         "remedy": tr("What to try"),
     }
-    return Table(frame, columns)
+    near = np.array([_near(stock.posterior.base, [check]) for check in CHECKS])
+    return Table(frame, columns, dict.fromkeys(("state_space", "remedy"), near))
+
+
+def _near(case: Outcome, checks: Any = CHECKS) -> float:
+    """The Monte Carlo error of a verdict: infinite if it is borderline, which no run need share."""
+    return np.inf if any(case.checks[c].borderline for c in checks if c in case.checks) else 0.0
+
+
+def _failures(case: Outcome, checks: Any) -> str:
+    return common.comma(*(check_name(check) for check in case.failed if check in checks))
+
+
+def overview(stocks: list[Assessment]) -> Table:
+    gates = (*ESSENTIAL, "precision")
+    frame = pd.DataFrame(
+        {
+            "stock": s.fitted.stock.name,
+            "status": s.quadrant is not None,
+            "catch": s.posterior.usable,
+        }
+        | {"essential": _failures(s.posterior.base, gates)}
+        | {"others": _failures(s.posterior.base, set(CHECKS) - set(gates))}
+        for s in stocks
+    )
+    columns = {"stock": tr("Stock"), "status": tr("Gives a status"), "catch": tr("Gives a catch")}
+    columns |= {"essential": tr("Essential checks failed"), "others": tr("Other checks failed")}
+    near = [_near(s.posterior.base) for s in stocks]
+    return Table(frame, columns, dict.fromkeys(("essential", "others"), near))
 
 
 def by_index(stock: Assessment) -> Table:
-    """The runs test and MASE of each index, and the MASE of all together."""
-    fitted, rows = stock.fitted, []
-    several = fitted.case.index.shape[1] > 1
-    for name in [*fitted.case.index, *[None] * several]:
-        row: dict[str, Any] = {
-            "index": tr("All") if name is None else fitted.stock.index_name(name)
-        }
-        for key, review in (("state_space", stock.posterior), ("maximum", stock.maximum)):
-            forecasts = review.forecasts
-            forecasts = forecasts if name is None else forecasts[forecasts["index"] == name]
-            known = not review.base.failure
-            row[f"runs_{key}"] = review.runs.get(name, np.nan) if known else np.nan
-            row[f"mase_{key}"] = retrospective.mase(forecasts) if known else np.nan
-            row.setdefault("forecasts", len(forecasts))
-            row.setdefault(
-                "naive", retrospective.log_error(forecasts, "naive") if len(forecasts) else np.nan
-            )
-        rows.append(row)
+    """The one-step-ahead residuals and the forecasts of each index, in the state-space model."""
+    review, rows = stock.posterior, []
+    for name, z in review.residuals.items():
+        forecasts = review.forecasts[review.forecasts["index"] == name]
+        rows.append(
+            {"index": stock.fitted.stock.index_name(name), "mean": z.mean(), "sd": z.std()}
+            | {"autocorrelation": residuals.autocorrelation(z), "runs": residuals.runs_test(z)}
+            | {"forecasts": len(forecasts), "mase": retrospective.mase(forecasts)}
+            | {"naive": retrospective.log_error(forecasts, "naive") if len(forecasts) else np.nan}
+        )
     frame = pd.DataFrame(rows)
     columns: dict[str, Any] = {
         "index": tr("Index"),
-        "runs_state_space": Column(tr("Runs p, state-space"), "p"),
-        "runs_maximum": Column(tr("Runs p, observation error"), "p"),
+        "mean": Column(tr("Mean"), "+.2f"),
+        "sd": Column(tr("Standard deviation"), ".2f"),
+        "autocorrelation": Column(tr("Autocorrelation p"), "p"),
+        "runs": Column(tr("Runs p"), "p"),
         "forecasts": tr("Forecasts"),
-        "mase_state_space": Column(tr("MASE, state-space"), ".3f"),
-        "mase_maximum": Column(tr("MASE, observation error"), ".3f"),
+        "mase": Column("MASE", ".2f"),
     }
-    # A residual near zero changes sign between runs, and the p-value then jumps.
-    errors = {"runs_state_space": np.inf, "mase_state_space": _peel_error(stock) / frame["naive"]}
-    return Table(frame, columns, errors | {"mase_maximum": 1e-3})
+    # A residual near zero changes sign between runs, and the runs test then jumps.
+    errors = dict.fromkeys(("mean", "sd", "autocorrelation"), 1 / np.sqrt(MOST_DRAWS))
+    return Table(
+        frame, columns, errors | {"runs": np.inf, "mase": _peel_error(stock) / frame["naive"]}
+    )
 
 
 def _peel_error(stock: Assessment) -> float:
@@ -168,41 +157,58 @@ def rho(stocks: list[Assessment]) -> Table:
     return Table(frame, columns, {key: error * (1 + frame[key].abs()) for key in labels})
 
 
-def sensitivity(stock: Assessment, runs: list[tuple[str, Outcome, Outcome | None]]) -> Table:
-    frame = pd.DataFrame(
-        {"case": label, "failure": posterior.failure}
-        | common.spread(posterior.estimates)
-        | (maximum or Outcome(None)).estimates["estimate"].add_prefix("maximum_").to_dict()
-        for label, posterior, maximum in runs
-    )
-    columns = {"case": tr("Case")} | headline_columns(stock.fitted)
-    columns["maximum_msy"] = Column(tr("MSY, observation error"))
-    columns["maximum_b_bmsy"] = Column(tr("B/Bmsy, observation error"), ".2f")
-    errors = common.interval_errors(frame, HEADLINE, np.array([run[1].ess for run in runs]))
-    errors |= {f"maximum_{key}": 2e-5 * frame[f"maximum_{key}"] for key in HEADLINE}
-    return Table(frame, columns, errors)
-
-
-def sensitivity_findings(
-    stock: Assessment, runs: list[tuple[str, Outcome, Outcome | None]]
-) -> list[str]:
-    done = {label: fit.estimates["estimate"] for label, fit, _ in runs if not fit.failure}
-    found: list[str] = [
-        tr("No state-space result for “{case}”: {reason}.", case=label, reason=fit.failure)
-        for label, fit, _ in runs
-        if fit.failure
-    ]
-    if done:
-        medians = pd.DataFrame(done.values())
-        span = tr(
-            "{stock}: across {cases} cases, the median of B/Bmsy runs from {b_low:.2f} to"
-            " {b_high:.2f}, and that of F/Fmsy from {f_low:.2f} to {f_high:.2f}.",
-            stock=stock.fitted.stock.name,
-            cases=len(done),
-            b_low=medians["b_bmsy"].min(),
-            b_high=medians["b_bmsy"].max(),
-            f_low=medians["f_fmsy"].min(),
-            f_high=medians["f_fmsy"].max(),
+def sensitivity(stock: Assessment, runs: list[Variant]) -> Table:
+    total, s, rows = sum(run.weight for run in runs) or 1, stock.settings, []
+    for key, label, case, weight in runs:
+        fit, chances = case.fit, [np.nan] * 2
+        if fit and not case.failure:
+            chances = list(
+                probabilities(
+                    fit, fit.data.catch.index[-1], s.overfished_below, s.overfishing_above
+                )
+            )
+        rows.append(
+            {"key": key, "case": label, "failure": case.failure, "weight": weight / total}
+            | common.spread(case.estimates)
+            | dict(zip(("p_overfished", "p_overfishing"), chances, strict=True))
+            | dict(zip(("advice", "advice_error"), stock.catch(case=case), strict=True))
+            | {"failed": case.failure or _failures(case, (*ESSENTIAL, "precision"))}
+            | {"other_failures": _failures(case, CHECKS[len(ESSENTIAL) + 1 :])}
         )
-        found.insert(0, span)
-    return found
+    frame, ess = pd.DataFrame(rows), np.array([run.outcome.ess for run in runs])
+    shown = frame.assign(
+        case=[joined([r["case"], "*"], "") if r["other_failures"] else r["case"] for r in rows]
+    )
+    columns: dict[str, Any] = {"case": tr("Case")} | headline_columns(stock.fitted)
+    columns["msy"] = Column(columns["msy"].label)
+    columns["advice"] = tr("Catch by the rule ({unit})", unit=stock.fitted.stock.unit)
+    columns |= {"weight": Column(tr("Weight"), ".0%"), "failed": tr("Essential checks failed")}
+    errors = common.interval_errors(frame, HEADLINE, ess)
+    errors |= {key: probability_error(frame[key], ess) for key in ("p_overfished", "p_overfishing")}
+    # A case has few draws, so its verdicts near a limit may differ between runs.
+    errors |= {"advice": frame["advice_error"].where(~_nearly_imprecise(frame), np.inf)}
+    errors |= {"failed": np.where(_nearly_imprecise(frame), np.inf, 0), "other_failures": np.inf}
+    return Table(frame.drop(columns="advice_error"), columns, errors, display=shown)
+
+
+def _nearly_imprecise(frame: pd.DataFrame) -> pd.Series:
+    widths = [frame[f"{key}_upper"] / frame[f"{key}_lower"] for key in HEADLINE[1:]]
+    return np.maximum(*widths).between(0.8 * WIDEST, 1.25 * WIDEST)
+
+
+def sensitivity_findings(stock: Assessment, runs: list[Variant]) -> list[str]:
+    pooled = [run.outcome.estimates["estimate"] for run in runs if run.weight]
+    if not (stock.sound and len(pooled) > 1):
+        return []
+    medians = pd.DataFrame(pooled)
+    span = tr(
+        "{stock}: across {cases} cases, the median of B/Bmsy runs from {b_low:.2f} to"
+        " {b_high:.2f}, and that of F/Fmsy from {f_low:.2f} to {f_high:.2f}.",
+        stock=stock.fitted.stock.name,
+        cases=len(pooled),
+        b_low=medians["b_bmsy"].min(),
+        b_high=medians["b_bmsy"].max(),
+        f_low=medians["f_fmsy"].min(),
+        f_high=medians["f_fmsy"].max(),
+    )
+    return [span]

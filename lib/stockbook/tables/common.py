@@ -62,6 +62,8 @@ def parameter_name(name: str, stock: StockData) -> str:
         "b": tr("B ({unit})", unit=stock.unit),
         "process_sd": tr("Process sd"),
         "observation_sd": tr("Observation sd"),
+        "se_factor": tr("Factor on the standard errors"),
+        "f_fsy": "F/FSY",
         "initial_depletion": tr("Initial depletion"),
         "fsy": tr("F at sustainable yield"),
         "fmsy": "Fmsy",
@@ -73,7 +75,10 @@ def parameter_name(name: str, stock: StockData) -> str:
         "b_b01": "B/B0.1",
         "f_f01": "F/F0.1",
     }.get(base, base)
-    return comma(label, stock.index_name(index)) if index else label
+    if base.startswith("q_"):
+        label = tr("q from {year}", year=stock.calendar(base.removeprefix("q_")))
+    owner = stock.index_name(index) if index in stock.index else index  # or a shared error's label
+    return comma(label, owner) if index else label
 
 
 def catch_spec(catch: pd.Series) -> str:

@@ -1,5 +1,6 @@
 """Tables and sentences of the dynamic production chapter."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,11 @@ from stockbook.arrays import Distribution
 from stockbook.diagnostics.outcomes import HEADLINE, Outcome, summarise, trajectories
 from stockbook.production.curves import curve_name
 from stockbook.production.dynamic import DynamicFit
+from stockbook.production.options import Data
 from stockbook.studies.dynamic import Fitted
 from stockbook.tables import common
 from stockbook.tables.table import Column, Table, quantile_error
-from stockbook.text import about, joined, tr
+from stockbook.text import Calendar, about, joined, tr
 
 BARELY_UPDATED = 0.8  # posterior over prior spread
 
@@ -42,6 +44,52 @@ def models(stocks: list[Fitted]) -> Table:
     return Table(pd.DataFrame(rows), columns)
 
 
+def options(fitted: Fitted) -> list[str]:
+    """What the settings tell the models of this stock's data."""
+    data, stock, found = fitted.posterior.data, fitted.stock, []
+    for key in data.index:
+        found += about(stock.index_name(key), _of_index(data, key, stock.calendar))
+    if (late := data.catch.index[-1] + 1) in data.index.index:
+        found.append(
+            tr("The index of {year}, after the last catch, is used.", year=stock.calendar(late))
+        )
+    for sd, years in data.catch_sd[data.catch_sd > 0].groupby(data.catch_sd).groups.items():
+        found.append(
+            tr(
+                "The catch of {years} has a log sd of {sd:g}.",
+                years=stock.calendar.spans(years),
+                sd=sd,
+            )
+        )
+    for year, (median, sd) in data.depletion_priors.items():
+        found.append(
+            tr(
+                "B/K in {year} has a prior: median {median:g}, log sd {sd:g}.",
+                year=stock.calendar(year),
+                median=median,
+                sd=sd,
+            )
+        )
+    return about(stock.name, found)
+
+
+def _of_index(data: Data, key: str, calendar: Calendar) -> list[str]:
+    errors, steps = data.errors[key], [calendar(year) for year in data.q_steps[key]]
+    said = {
+        tr(
+            "It is taken {share:.0%} of the way through the year.", share=data.timing[key]
+        ): data.timing[key],
+        tr("Its catchability changes in {years}.", years=steps): steps,
+        tr("Its error is at least {sd:g}.", sd=errors.floor): errors.floor,
+        tr(
+            "Its error is fixed at {sd:g}, beside any standard errors.", sd=errors.fixed
+        ): errors.fixed is not None,
+        tr("It shares its error with the others in “{label}”.", label=errors.shared): errors.shared,
+        tr("Its error is a multiple of its standard errors."): errors.scaled,
+    }
+    return [sentence for sentence, applies in said.items() if applies]
+
+
 def maxima(fitted: Fitted, curves: dict[str, tuple[DynamicFit, Outcome]]) -> Table:
     keys = ["msy", "r", "K"]
     frame = pd.DataFrame(
@@ -56,6 +104,15 @@ def maxima(fitted: Fitted, curves: dict[str, tuple[DynamicFit, Outcome]]) -> Tab
     columns |= {key: Column(names[key], ".2f") for key in ("b_bmsy", "f_fmsy")}
     # A numerical search ends a little differently on each platform.
     return Table(frame, columns, {key: 2e-5 * frame[key].abs() for key in frame.columns[2:]})
+
+
+def identified(stocks: list[Fitted]) -> str:
+    failed = [fitted.stock.name for fitted in stocks if not fitted.maximum.identified]
+    return (
+        tr("With the base curve, this model is not identified for {stocks}.", stocks=failed)
+        if failed
+        else ""
+    )
 
 
 def maximum_notes(fitted: Fitted, curves: dict[str, tuple[DynamicFit, Outcome]]) -> list[str]:
@@ -105,7 +162,7 @@ def priors(fitted: Fitted) -> Table:
     rows = []
     for name, prior in fitted.posterior.priors.items():
         lower, median, upper = prior_quantiles(prior, [0.025, 0.5, 0.975])
-        base = name.partition("[")[0]
+        base = re.sub(r"(_\d{4})?(\[.*)?$", "", name)
         chosen = (
             name in given or base in given or f"{name}[{fitted.case.index.columns[0]}]" in given
         )
@@ -200,7 +257,7 @@ def findings(fitted: Fitted, wide_k: Outcome) -> str:
             r_hat=fit.convergence["r_hat"].max(),
             ess=fit.convergence["ess"].min(),
         ),
-        *filter(None, (_updating(fitted, parameter) for parameter in ("r", "K"))),
+        *filter(None, (_updating(fitted, parameter) for parameter in (fitted.case.rate, "K"))),
     ]
     if not wide_k.failure:
         other = wide_k.estimates.loc["msy"]
@@ -213,6 +270,8 @@ def findings(fitted: Fitted, wide_k: Outcome) -> str:
                 high=other["upper"],
             )
         )
+    if not fitted.outcome.sound:
+        sentences.append(tr("This fit fails an essential check, so no status rests on it."))
     return joined(sentences)
 
 

@@ -8,9 +8,11 @@ import pandas as pd
 
 from stockbook.production.curves import curve_name
 from stockbook.production.equilibrium import EquilibriumFit
+from stockbook.production.surrogates import SURROGATES
 from stockbook.studies.equilibrium import REPLICATES, Trial
+from stockbook.studies.unfished import levels
 from stockbook.tables import common
-from stockbook.tables.table import Column, Table
+from stockbook.tables.table import Column, Table, probability_error
 from stockbook.text import about, joined, tr
 
 
@@ -83,7 +85,10 @@ def fits(trials: list[Trial]) -> Table:
         "r2": Column("R²", ".2f"),
         "p_value": Column("p", "p"),
     }
-    return Table(frame, _case_columns() | columns, _bootstrap_errors(frame, keys))
+    errors = _bootstrap_errors(frame, keys) | {
+        "p_value": 2 * probability_error(frame["p_value"], SURROGATES)
+    }
+    return Table(frame, _case_columns() | columns, errors)
 
 
 def indicators(trials: list[Trial]) -> Table:
@@ -98,6 +103,40 @@ def indicators(trials: list[Trial]) -> Table:
     columns: dict[str, Any] = {"stock": tr("Stock"), "period": tr("Years")}
     columns |= {key: common.with_interval(label, key, ".2f") for key, label in labels.items()}
     return Table(frame, columns, _bootstrap_errors(frame, list(labels)))
+
+
+def unfished(trials: list[Trial]) -> Table:
+    """Each index once, with its first period."""
+    firsts = {(t.stock.key, t.index): t for t in reversed(trials)}
+    rows = [
+        _case(t)
+        | {"early_years": seen.early_years, "early": seen.early, "fall": seen.late / seen.early}
+        | {"unfished": t.fit.estimates["virgin_index"] if t.fit.has_msy else np.nan}
+        for t in trials
+        if firsts[t.stock.key, t.index] is t and (seen := levels(t.stock, t.index))
+    ]
+    frame = pd.DataFrame(
+        rows, columns=["stock", "index", "early_years", "early", "unfished", "fall"]
+    )
+    frame["ratio"] = frame["unfished"] / frame["early"]
+    columns: dict[str, Any] = {
+        "stock": tr("Stock"),
+        "index": tr("Index"),
+        "early_years": tr("Earliest years"),
+        "early": tr("Their mean"),
+        "unfished": tr("Fitted unfished level"),
+        "ratio": Column(tr("Fitted over earliest"), ".2f"),
+        "fall": Column(tr("Latest over earliest"), ".2f"),
+    }
+    return Table(frame, columns)
+
+
+def verdicts(trials: list[Trial]) -> list[str]:
+    """A paragraph on each base fit that shows an effect of fishing, and one on all the others."""
+    base = base_trials(trials)
+    weak = list(dict.fromkeys(t.stock.name for t in base if not t.fit.informative))
+    rest = tr("For {stocks}, a base fit is too weak to place the effort against MSY.", stocks=weak)
+    return [*(verdict(t) for t in base if t.fit.informative), *[rest] * bool(weak)]
 
 
 def curves(trials: list[Trial]) -> Table:

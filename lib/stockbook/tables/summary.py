@@ -8,9 +8,10 @@ import pandas as pd
 from stockbook.advice.status import QUADRANTS
 from stockbook.diagnostics.outcomes import HEADLINE
 from stockbook.findings.standing import Standing
+from stockbook.studies.rule_trials import MODEL_RULES
 from stockbook.tables import common
-from stockbook.tables.advice import quadrant_name
-from stockbook.tables.table import Column, Table, probability_error
+from stockbook.tables.advice import quadrant_name, rule_name
+from stockbook.tables.table import Column, Table
 from stockbook.text import tr
 
 # A later report reads the status table back, so its saved columns are part of the format.
@@ -19,8 +20,20 @@ SAVED += [f"{key}{bound}" for key in HEADLINE for bound in ("", "_lower", "_uppe
 SAVED += ["advice", "p_overfished", "p_overfishing", "advice_year", "advice_basis", "caveats"]
 
 
-def status_name(quadrant: str | None) -> str:
-    return quadrant_name(quadrant) if quadrant in QUADRANTS else tr("Unknown")
+def status_name(quadrant: str | None, uncertain: bool = False) -> str:
+    if quadrant in QUADRANTS:
+        return quadrant_name(quadrant)
+    return tr("Uncertain") if uncertain else tr("Unknown")
+
+
+def _status(standing: Standing) -> str:
+    status = standing.finding.status
+    name = status_name(standing.quadrant, status is not None)
+    return (
+        tr("{verdict}, borderline", verdict=name)
+        if status and status.quadrant and status.borderline
+        else name
+    )
 
 
 def _row(standing: Standing) -> dict[str, Any]:
@@ -34,7 +47,7 @@ def _row(standing: Standing) -> dict[str, Any]:
         "unit": stock.unit,
         "year": finding.year,
     }
-    row |= {"basis": basis, "status": status_name(standing.quadrant), "caveats": len(caveats)}
+    row |= {"basis": basis, "status": _status(standing), "caveats": len(caveats)}
     row |= common.spread(finding.estimates) | (finding.status._asdict() if finding.status else {})
     if catch:
         row |= {"advice": catch.amount, "advice_year": catch.year, "advice_basis": catch.basis}
@@ -56,7 +69,6 @@ def status(standings: list[Standing]) -> Table:
     columns: dict[str, Any] = {
         "stock": tr("Stock"),
         "year": tr("Year"),
-        "basis": tr("Basis"),
         "status": tr("Status"),
     }
     if frame["b_bmsy"].notna().any():
@@ -64,10 +76,17 @@ def status(standings: list[Standing]) -> Table:
         columns["f_fmsy"] = common.with_interval("F/Fmsy", "f_fmsy", ".2f")
     if frame["advice"].notna().any():
         columns["advice"] = tr("Catch advised ({unit})", unit=unit)
-        columns["advice_year"] = tr("For")
+        columns |= {"advice_year": tr("For"), "advice_basis": tr("Rule")}
+        shown["advice_basis"] = [
+            tr("model") if key in MODEL_RULES else key and rule_name(key)
+            for key in frame["advice_basis"].replace(np.nan, None)
+        ]
+    else:
+        columns["basis"] = tr("Basis")
     ess = np.array([s.finding.ess for s in standings])
     errors = common.interval_errors(frame, HEADLINE, ess)
-    errors |= {key: probability_error(frame[key], ess) for key in ("p_overfished", "p_overfishing")}
+    chances = [s.finding.status.error if s.finding.status else 0 for s in standings]
+    errors |= dict.fromkeys(("p_overfished", "p_overfishing"), chances) | {"caveats": np.inf}
     errors["advice"] = [s.finding.catch.error if s.finding.catch else 0 for s in standings]
     return Table(frame, columns, errors, display=shown)
 

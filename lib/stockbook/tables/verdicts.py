@@ -2,21 +2,67 @@
 
 import pandas as pd
 
+from stockbook.findings import cecaf
 from stockbook.findings.standing import Standing
 from stockbook.inputs import Inputs
 from stockbook.studies.registry import real_stocks
+from stockbook.studies.rule_trials import MODEL_RULES
 from stockbook.tables.advice import recent_in_words
-from stockbook.text import about, joined, tr
+from stockbook.text import about, display, joined, tr
 
-__all__ = ["advice", "disagreement", "dropped", "recent_in_words", "unassessed", "without_advice"]
+__all__ = [
+    "advice",
+    "disagreement",
+    "dropped",
+    "paragraphs",
+    "recent_in_words",
+    "rules",
+    "unassessed",
+    "without_advice",
+]
+FEW = 6  # stocks
 
 
 def advice(standing: Standing) -> str:
     """A paragraph on one stock: its state, its advice, and every caveat."""
     finding, caveats = standing.finding, standing.caveats
     caution = about(tr("Caution"), [joined(caveats)]) if caveats else []
-    opening = tr("{name}. {note}", name=standing.stock.name, note=finding.state)
-    return joined([opening, finding.advice, *caution])
+    opening = tr("{name}. {note}", name=standing.stock.name, note=finding.standing)
+    return joined([opening, *cecaf.sentences(standing), finding.advice, *caution])
+
+
+def paragraphs(standings: list[Standing]) -> list[tuple[str, str]]:
+    """Each with the words that lead it. Among many stocks, those with no status share theirs."""
+    brief = [
+        s for s in standings if not (s.quadrant or s.settings.decision) and len(standings) > FEW
+    ]
+    found = [(s.stock.name, advice(s)) for s in standings if not any(s is other for other in brief)]
+    shared: dict[str, list[str]] = {}
+    for standing in brief:
+        shared.setdefault(standing.finding.state, []).append(standing.stock.name)
+    for standing in (standing for standing in brief if not standing.finding.catch):
+        shared.setdefault(standing.finding.advice, []).append(standing.stock.name)
+    for standing in (standing for standing in brief if standing.caveats):
+        caution = about(tr("Caution"), [joined(standing.caveats)])[0]
+        shared.setdefault(caution, []).append(standing.stock.name)
+    leads = {text: display(names) for text, names in shared.items()}
+    return found + [
+        (lead, tr("{name}. {note}", name=lead, note=text)) for text, lead in leads.items()
+    ]
+
+
+def rules(standings: list[Standing]) -> str:
+    """What the table's names of index rules stand for."""
+    catches = (s.finding.catch for s in standings)
+    names = sorted(
+        {c.basis.removesuffix("-held") for c in catches if c and c.basis not in MODEL_RULES}
+    )
+    note = tr(
+        "Where no model gives a catch, the advice follows an index by one of ICES’s rules ({rules})."
+        " Such a rule is a precaution: its advice does not tell the state of the stock.",
+        rules=names,
+    )
+    return note if names else ""
 
 
 def unassessed(inputs: Inputs) -> str:

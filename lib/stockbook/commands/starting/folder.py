@@ -9,11 +9,12 @@ from stockbook.book.chapters import SHEETS
 from stockbook.commands import shipped
 from stockbook.commands.starting import settings
 from stockbook.commands.starting.files import Request
-from stockbook.commands.starting.plan import Plan
+from stockbook.commands.starting.plan import Plan, plain
 from stockbook.commands.starting.stock import plan_stock
 from stockbook.errors import InputError
 from stockbook.inputs import SETTINGS_FILE, Inputs
 from stockbook.settings.root import Settings
+from stockbook.settings.yaml_files import YamlFile
 
 SOURCES_FILE = "data/sources.yml"
 
@@ -49,6 +50,9 @@ def add(folder: Path, request: Request, paths: Sequence[Path]) -> Plan:
     known = Inputs(folder, Settings.model_validate({"title": ""}))
     with tempfile.TemporaryDirectory() as temporary:
         plan = plan_stock(request, paths, Path(temporary), folder)
+        general = YamlFile(folder / SETTINGS_FILE).data.get("advice") or {}
+        if any(general.get(key) != value for key, value in plain(plan.advice).items()):
+            plan.stock["advice"] = plan.advice
         files = {SETTINGS_FILE: settings.extended(folder / SETTINGS_FILE, settings.sections(plan))}
         sources = settings.sources(plan)
         if new := {

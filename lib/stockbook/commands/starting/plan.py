@@ -24,6 +24,7 @@ class Plan:
     folder: Path  # holds copies of the files, as the report will
     stock: dict[str, Any]
     errors: File | None = None  # standard errors of the indices
+    advice: dict[str, Any] = field(default_factory=dict)  # its year, if the stock has a catch
     standardise: dict[str, Any] = field(default_factory=dict)
     account: list[str] = field(default_factory=list)  # a wrong guess would give a plausible report
     missing: list[str] = field(default_factory=list)  # what only the user knows

@@ -90,11 +90,11 @@ def _records(plan: Plan, file: File) -> dict[str, Any]:
 
 
 def _season(rows: pd.DataFrame, step: str) -> tuple[dict[str, Any], str]:
-    """The longest stretch that is fished; if all the year is, the fall of the catch rate."""
+    """All but the longest closure; if there is none, the fall of the catch rate."""
     rows, size = rows[(rows["catch_n"] > 0) & (rows["effort"] > 0)], STEPS_A_YEAR[step]
     when = rows["date"].dt
     position = (
-        when.month - 1 if step == "month" else ((when.dayofyear - 1) // 7).clip(upper=size - 1)
+        when.month - 1 if step == "month" else ((when.day_of_year - 1) // 7).clip(upper=size - 1)
     )
     years = when.year.groupby(position).nunique().reindex(range(size), fill_value=0).to_numpy()
     fished = years >= years.max() / 2
@@ -103,8 +103,9 @@ def _season(rows: pd.DataFrame, step: str) -> tuple[dict[str, Any], str]:
         first, steps = rate.argmax(), max((rate.argmin() - rate.argmax()) % size + 1, MIN_STEPS)
         how = "from the usual peak of the catch rate in numbers to its low"
     else:
-        lengths = [np.roll(fished, -start).argmin() for start in range(size)]
-        first, steps, how = np.argmax(lengths), max(lengths), "the longest stretch that is fished"
+        closures = np.array([np.roll(fished, -start).argmax() for start in range(size)])
+        first, steps = (closures.argmax() + closures.max()) % size, size - closures.max()
+        how = "all but the longest closure"
     opening = min((day.month, day.day) for day in rows["date"][position == first])
     month, day = (
         (opening[0], 1)

@@ -56,6 +56,7 @@ def settings_text(plan: Plan) -> str:
         title=_scalar(f"{plan.request.name}: stock assessment"),
         title_fr=_scalar(f"{plan.request.name}\u00a0: évaluation du stock"),
         key=_scalar(plan.request.key),
+        advice=to_yaml(plan.advice, 2),
         sections="\n".join(to_yaml({name: part}) for name, part in sections(plan).items()),
     )
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from stockbook.commands.starting import ages, hauls, seasons, yearly
 from stockbook.commands.starting.files import KINDS, File, Request
-from stockbook.commands.starting.plan import Plan
+from stockbook.commands.starting.plan import Noted, Plan
 from stockbook.errors import InputError
 from stockbook.io.lowestoft import files_in_set
-from stockbook.studies.stocks import load_stock
+from stockbook.studies.stocks import StockData, load_stock
 
 PLANNERS = {
     "yearly": yearly.add,
@@ -97,7 +97,21 @@ def _add_models(plan: Plan) -> None:
     inputs = plan.trial(stocks={key: plan.stock}, standardise=plan.standardise)
     with suppress(InputError):
         stock = load_stock(inputs, key, search=False)
+        _add_year(plan, stock)
         return yearly.add_models(
             plan, stock.catch.max(), stock.index.reindex(stock.catch.dropna().index)
         )
     yearly.add_models(plan, 1, None)  # the check will say what is wrong with the data
+
+
+def _add_year(plan: Plan, stock: StockData) -> None:
+    """The year after the last catch is usually being fished already."""
+    for last in stock.catch.dropna().index[-1:]:
+        plan.advice = {
+            "year": Noted(int(last) + 2, "that the catch is advised for: move it on every year"),
+            "interim": Noted("same_f", "until then; or give the catch, as {catch: 1200}"),
+        }
+        years = stock.calendar(last + 2), stock.calendar(last + 1)
+        plan.tell(
+            "Advice for {}, after the same fishing mortality in {}: see `advice`.".format(*years)
+        )

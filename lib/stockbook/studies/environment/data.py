@@ -122,7 +122,7 @@ def _subject(inputs: Inputs, entry: StockSeason) -> Subject:
     index = entry.index or next(iter(stock.index))
     if index not in stock.index:
         raise InputError(f"no index {index!r}. Choose among: {', '.join(stock.index)}.")
-    line_up(stock.catch, stock.index[index])
+    line_up(*stock.with_effort(stock.trusted[index]))
     return Subject(stock, index, entry, truth)
 
 

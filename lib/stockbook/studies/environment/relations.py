@@ -107,7 +107,7 @@ def _relation(data: Data, response: Response, seed: int) -> Relation:
 def _production(data: Data, subject: Subject, seed: int) -> Production:
     season: Season = subject.season
     covariate = environment.seasonal_mean(data.monthly, season.months, season.lag)
-    series = subject.stock.catch, subject.stock.index[subject.index], covariate
+    series = *subject.stock.with_effort(subject.stock.trusted[subject.index]), covariate
     options = responses.effort_settings(subject)
     fits = {form: environment.fit_production(*series, form, *options, seed=seed) for form in FORMS}
     # The truth is that of one season: it says nothing of a test of other months.

@@ -71,7 +71,7 @@ def of_stock(inputs: Inputs, subject: Subject, true_slope: float) -> Found:
     several = stock.index.shape[1] > 1
     named = tr("{stock} ({index})", stock=stock.name, index=stock.index_name(subject.index))
     label = named if several else stock.name
-    index = np.log(stock.index[subject.index])
+    index = np.log(stock.trusted[subject.index])
     found = [
         Response(tr("{stock}, detrended index", stock=label), index, season, true_slope),
         Response(*_residuals(inputs, subject, label), season, true_slope),
@@ -101,7 +101,7 @@ def effort_settings(subject: Subject) -> tuple[int, int]:
 
 def _residuals(inputs: Inputs, subject: Subject, label: str) -> tuple[str, pd.Series]:
     stock = subject.stock
-    data, model = line_up(stock.catch, stock.index[subject.index]), stock.settings.dynamic
+    data, model = line_up(*stock.with_effort(stock.trusted[subject.index])), stock.settings.dynamic
     series, model = (data.catch, data.index), model or Dynamic()
     fit = inputs.cached(
         production.fit_dynamic,

@@ -57,7 +57,7 @@ def models(each: Production) -> Table:
 
 
 def _model(fit: CovariateFit) -> dict[str, Any]:
-    row = {"form": form_name(fit.form), **fit.estimates.rename({"p_value": "p"})}
+    row = {"form": form_name(fit.form), **fit.estimates.drop("p_effort").rename({"p_value": "p"})}
     # These quantiles leave out zero exactly when the p-value is 0.05 or less.
     lower, upper = np.quantile(fit.replicates["d"], [0.025, 0.975], method="weibull")
     row |= {"d_lower": lower, "d_upper": upper, "mf_msy": 1 / row["b"] if fit.has_msy else np.nan}
