@@ -1,6 +1,5 @@
 """The checks that need no other fit. Each gives a figure, to be set against its limit."""
 
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -104,7 +103,7 @@ def _of_posterior(fit: StateSpaceFit, forecasts: Forecasts) -> dict[str, Verdict
         "precision": at_most((high[high > 0] / low[high > 0]).max(), WIDEST),
         "bias": tested(forecasts.sums.apply(departure).apply(two_sided)),
         "size": tested(dict(zip(sides, 2 * np.minimum(sizes, 1 - sizes), strict=True))),
-        "priors": tested(dict(_prior_conflicts(fit, forecasts))),
+        "priors": _prior_conflict(fit, forecasts),
     }
 
 
@@ -119,10 +118,14 @@ def _deviations(fit: StateSpaceFit) -> tuple[float, float]:
     )
 
 
-def _prior_conflicts(fit: StateSpaceFit, forecasts: Forecasts) -> Iterable[tuple[Any, float]]:
-    for name in (rate_of(fit.priors), "K", "initial_depletion"):
-        if prior := fit.priors.get(name):
-            above = prior.sf(fit.draws[name]) / prior.sf(0)
-            yield name, two_sided(departure(stats.norm.isf(above.clip(1e-9, 1 - 1e-9))))
-    for year, z in forecasts.depletion.items():
-        yield year, two_sided(z)
+def _prior_conflict(fit: StateSpaceFit, forecasts: Forecasts) -> Verdict | None:
+    scores = {
+        name: stats.norm.isf((prior.sf(fit.draws[name]) / prior.sf(0)).clip(1e-9, 1 - 1e-9))
+        for name in (rate_of(fit.priors), "K", "initial_depletion")
+        if (prior := fit.priors.get(name))
+    }
+    departures = {name: departure(z) for name, z in scores.items()} | dict(forecasts.depletion)
+    verdict = tested({name: two_sided(z) for name, z in departures.items()})
+    if verdict and verdict.cause in scores:  # one wrong prior drags the others: blame the furthest
+        return verdict._replace(cause=max(scores, key=lambda name: abs(scores[name].mean())))
+    return verdict

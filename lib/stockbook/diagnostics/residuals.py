@@ -12,6 +12,7 @@ from stockbook.production.state_space import StateSpaceFit
 
 FEWEST = 6  # values for a test of one index, or years that two must share
 LEAST_VARIANCE = 0.1
+OPPOSED = 1.2  # recent trends contradict each other if one is up, and one down, by this factor
 
 
 def runs_test(residuals: Any) -> float:
@@ -77,10 +78,26 @@ def conflicts(residuals: pd.DataFrame) -> pd.Series:
 
 
 def unalike(index: pd.DataFrame) -> tuple[Any, Any] | None:
-    """The two indices that go most against each other over their common years, if any do."""
+    """The two indices that go most against each other, over their common years or else lately."""
     alike = np.log(index.where(index > 0)).corr(min_periods=FEWEST)
     pairs = {(a, b): r for a, b in combinations(sorted(index), 2) if (r := alike.loc[a, b]) < 0}
-    return min(pairs, key=pairs.__getitem__, default=None)
+    return min(pairs, key=pairs.__getitem__) if pairs else _opposed_lately(index)
+
+
+def _opposed_lately(index: pd.DataFrame) -> tuple[Any, Any] | None:
+    """By the ratio of ICES's rules: the last two values over the three before."""
+    recent = index.dropna(how="all").index[-3:]
+    current = {key: index[key].dropna() for key in index if index.loc[recent, key].notna().any()}
+    trends = pd.Series(
+        {
+            k: v.iloc[-2:].mean() / v.iloc[-5:-2].mean()
+            for k, v in current.items()
+            if v.iloc[-5:-2].any()
+        },
+        dtype=float,
+    )
+    opposed = trends.max() > OPPOSED and trends.min() < 1 / OPPOSED
+    return tuple(sorted([trends.idxmax(), trends.idxmin()])) if opposed else None
 
 
 def _testable(values: pd.Series) -> bool:

@@ -115,4 +115,4 @@ def reference_points(stock: Assessment) -> Exhibit:
     columns: dict[str, Any] = {"point": tr("Reference point"), "meaning": tr("Meaning")}
     columns["estimate"] = Column(tr("Median (95% interval)"), "", ("lower", "upper"))
     errors = quantile_error(frame, ("lower", "estimate", "upper"), stock.posterior.base.ess)
-    return Exhibit(Table(frame, columns, errors), tr("Reference points."))
+    return Exhibit(Table(frame, columns, errors), tr("From the base case."))

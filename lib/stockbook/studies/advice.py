@@ -118,7 +118,8 @@ def assess(inputs: Inputs, fitted: Fitted) -> Assessment:
     maxima = refit(inputs, list(peels.values()), bayesian=False)
     maximum = review(fitted.maximum, dict(zip(peels, maxima, strict=True)), None, band)
     base = _variant(fitted, "base", tr("Base case"), replace(posterior.base, fit=fit))
-    return Assessment(fitted, maximum, posterior, agreed, [base, *variants], seed)
+    weighed = [v._replace(weight=v.weight * posterior.base.sound) for v in (base, *variants)]
+    return Assessment(fitted, maximum, posterior, agreed, weighed, seed)
 
 
 def _variants(inputs: Inputs, fitted: Fitted) -> list[Variant]:

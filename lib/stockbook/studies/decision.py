@@ -13,8 +13,6 @@ from stockbook.studies.stocks import StockData
 from stockbook.studies.terms import Terms
 from stockbook.text import tr
 
-OPPOSED = 1.2  # recent trends contradict each other if one is up, and one down, by this factor
-
 
 class Needs(Exception):
     """What a rule lacks, in a sentence for a manager."""
@@ -105,13 +103,7 @@ def followed(stock: StockData, terms: Terms, contradicted: bool = False) -> str:
     current = pd.DataFrame(
         {k: v for k, v in known.items() if v.index[-1] >= known[ranked[0]].index[-1] - 2}
     )
-    ratios = [
-        v.iloc[-2:].mean() / v.iloc[-5:-2].mean()
-        for k in current
-        if (v := known[k]).iloc[-5:-2].any()
-    ]
-    opposed = max(ratios, default=1) > OPPOSED and min(ratios, default=1) < 1 / OPPOSED
-    if contradicted or opposed or unalike(current):
+    if contradicted or unalike(current):
         raise Needs(tr("The indices disagree, so the working group must name the one to follow."))
     return ranked[0]
 

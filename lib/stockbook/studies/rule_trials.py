@@ -38,11 +38,11 @@ class Trials:
 
     @property
     def risks(self) -> pd.Series:
-        return self.scores.xs(("none", self.period))["risk_3"]
+        return self.scores.xs("none").xs(self.period)["risk_3"]
 
     @property
     def catches(self) -> pd.Series:
-        return self.scores.xs(("none", "all"))["catch"]
+        return self.scores.xs("none").xs("all")["catch"]
 
     @property
     def error(self) -> float:

@@ -25,9 +25,9 @@ def _table(frame: pd.DataFrame, columns: dict[str, Any], trials: Trials) -> Tabl
 
 def performance(stock: Assessment, trials: Trials) -> Table:
     """Over all the years; those of each period are saved too."""
-    frame = trials.scores.xs(("none", "all"))
+    frame = trials.scores.xs("none").xs("all")
     for period in list(PERIODS)[1:]:
-        frame = frame.join(trials.scores.xs(("none", period)).add_suffix(f"_years_{period}"))
+        frame = frame.join(trials.scores.xs("none").xs(period).add_suffix(f"_years_{period}"))
     columns: dict[str, Any] = {
         f"risk_{n}": Column(tr("Risk {number}", number=n), ".1%") for n in (1, 2, 3)
     }
@@ -49,8 +49,8 @@ def stresses(stock: Assessment, trials: Trials) -> Table:
         "overshoot": tr("Catch {share:.0%} over the advice", share=test.overshoot),
         "productivity": tr("Productivity × {factor:g}", factor=test.productivity),
     }
-    risks = {f"risk_{key}": trials.scores.xs((key, trials.period))["risk_3"] for key in labels}
-    catches = {f"catch_{key}": trials.scores.xs((key, "all"))["catch"] for key in labels}
+    risks = {f"risk_{key}": trials.scores.xs(key).xs(trials.period)["risk_3"] for key in labels}
+    catches = {f"catch_{key}": trials.scores.xs(key).xs("all")["catch"] for key in labels}
     columns = {f"risk_{key}": Column(label, ".1%") for key, label in labels.items()}
     return _table(pd.DataFrame(risks | catches), columns, trials)
 
@@ -63,6 +63,8 @@ def verdict(trials: Trials | None, limit: float = 0.3) -> str:
     """Whether the rule used is precautionary for this stock, and which would do better."""
     if trials is None:
         return tr("The rule has not been tested for this stock: no model of it is sound enough.")
+    if not trials.used:
+        return tr("No rule gives a catch for this stock yet. The table shows how each would do.")
     if trials.used not in trials.risks:
         return tr(
             "The rule has not been tested for this stock: the model does not follow its index."

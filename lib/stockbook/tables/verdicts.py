@@ -58,8 +58,8 @@ def rules(standings: list[Standing]) -> str:
         {c.basis.removesuffix("-held") for c in catches if c and c.basis not in MODEL_RULES}
     )
     note = tr(
-        "Where no model gives a catch, the advice follows an index by one of ICES’s rules ({rules})."
-        " Such a rule is a precaution: its advice does not tell the state of the stock.",
+        "Where no model gives a catch, the advice follows an index by one of ICES’s rules"
+        " ({rules}). Such a rule is a precaution: its advice does not tell the state of the stock.",
         rules=names,
     )
     return note if names else ""
