@@ -9,11 +9,9 @@ from pathlib import Path
 import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from faults import FAULTS, verdicts
+from faults import FAULTS, NEED_REFITS, verdicts
 from stockbook import batches
 from stockbook.diagnostics.outcomes import ESSENTIAL
-
-NEED_PEELS = {"retrospective", "hindcast", "agreement"}
 
 
 def failures(count: int, fault: str | None, peeled: int) -> pd.DataFrame:
@@ -29,7 +27,7 @@ if __name__ == "__main__":
         print(failed.agg(["mean", "count"]).T.round(3).to_string())
         print(f"Any essential check: {failed[list(ESSENTIAL)].eq(1).any(axis=1).mean():.1%}")
     for fault, checks in FAULTS.items():
-        shares = failures(faulty, fault, faulty * bool(NEED_PEELS & set(checks))).mean()
+        shares = failures(faulty, fault, faulty * bool(NEED_REFITS & set(checks))).mean()
         meant = ", ".join(f"{check} {shares[check]:.0%}" for check in checks)
         others = ", ".join(f"{c} {s:.0%}" for c, s in shares.drop(checks).items() if s > 0.5)
         print(f"{fault}: {meant}" + (f" (also {others})" if others else ""), flush=True)

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import yaml
@@ -14,6 +15,7 @@ from stockbook.commands.cli import main
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
+FEW_CASES = {"prior_factors": [], "initial_depletion": [], "periods": [], "discards": []}
 SEASONS = {
     "records": {
         "file": "data/simulated/depletion_monthly.csv",
@@ -35,7 +37,7 @@ def sample_settings():
 def make_book(folder, **settings):
     """The sample's chapters and data, with these sections as its assessment.yml."""
     for name in ("chapters", "data"):
-        shutil.copytree(ROOT / name, folder / name)
+        shutil.copytree(ROOT / name, folder / name, dirs_exist_ok=True)
     for name in ("_config.yml", "_toc.yml", "index.md", "references.bib"):
         shutil.copy(ROOT / name, folder)
     text = yaml.safe_dump({"title": "Test report"} | settings, allow_unicode=True, sort_keys=False)
@@ -74,6 +76,24 @@ def start(folder, *data, options=(), name="Fish"):
     done = command("new", folder, "--name", name, *files, *options)
     assert done.exit_code == 0, done.output
     return done.output
+
+
+@contextmanager
+def settings_of(folder):
+    """The report's settings, to change in place."""
+    path = folder / "assessment.yml"
+    settings = yaml.safe_load(path.read_text("utf-8"))
+    yield settings
+    path.write_text(yaml.safe_dump(settings, allow_unicode=True, sort_keys=False), "utf-8")
+
+
+def with_few_cases(folder):
+    """Spares a test the sensitivity fits that it has no use for."""
+    with settings_of(folder) as settings:
+        for stock in settings["stocks"].values():
+            if "dynamic" in stock:
+                stock["dynamic"] = (stock["dynamic"] or {}) | {"sensitivity": FEW_CASES}
+    return folder
 
 
 def edit(path, old, new):

@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+if "PYTEST_XDIST_WORKER" in os.environ:  # the workers fill the cores already
+    os.environ.setdefault("STOCKBOOK_JOBS", "1")
+
 
 @pytest.fixture(scope="session")
 def public():

@@ -23,6 +23,7 @@ FAULTS = {
     "catch reported in full only lately": ["retrospective"],
     "one index halved lately": ["hindcast"],
 }
+NEED_REFITS = {"retrospective", "hindcast", "agreement"}
 
 
 def simulated(seed, fault=None):  # noqa: C901

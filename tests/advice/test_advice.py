@@ -1,27 +1,16 @@
-import re
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
-import pytest
 from pytest import approx
 
-from books import own_stock
-from known_stock import stock
 from stockbook.advice import projection, rules, status
-from stockbook.diagnostics.checklist import review
-from stockbook.inputs import Inputs
-from stockbook.production.series import line_up
+from stockbook.production.options import prepare
 from stockbook.production.state_space import StateSpaceFit
-from stockbook.settings.advice import Advice
-from stockbook.studies import summary as study
-from stockbook.tables import checks, summary, verdicts
 
 
 def certain(biomass, catch=60.0, process_sd=0.0):
     """A Schaefer stock (r 0.4, K 1000) whose draws differ only in their biomass."""
     years = pd.RangeIndex(2000, 2006)
-    data = line_up(pd.Series(catch, years), pd.Series(1.0, years))
+    data = prepare(pd.Series(catch, years), pd.Series(1.0, years), None, {})
     draws = pd.DataFrame({"r": 0.4, "K": 1000.0, "process_sd": process_sd}, range(len(biomass)))
     path = pd.DataFrame(dict.fromkeys(range(2000, 2007), np.array(biomass, float)))
     return StateSpaceFit(draws, None, path, data, "schaefer", {}, {"m": 2.0})
@@ -79,97 +68,17 @@ def test_projections_carry_process_error():
     assert np.log(run.b_bmsy[2007]).std() == approx(0.2, rel=0.02)
 
 
-def standing(folder, last_f):
-    f = np.interp(np.arange(30), [0, 8, 12, 18, 22, 29], [0.03, 0.33, 0.33, 0.08, last_f, last_f])
-    catch, index, _ = stock(1, f, process_sd=0.02, observation_sd=0.05)
-    return study.standings(
-        Inputs(own_stock(folder, catch, index, dynamic={"initial_depletion": 1}))
-    )[0]
+def test_interim_years_by_hand():
+    fit = certain([400])  # F is 0.15, and a biomass of 400 grows by 96
+    same_f, given = projection.interim(fit, 1, None), projection.interim(fit, 2, (10, 30))
+    assert rules.rule_catch(fit, before=same_f)[0] == approx(0.2 * (400 + 96 - 60))
+    assert rules.rule_catch(fit, before=given)[0] == approx(0.2 * (486 + 0.4 * 486 * 0.514 - 30))
+    run = projection.constant_catch(fit, 50, 2, 1, same_f)
+    assert list(run.b_bmsy) == [2007, 2008] and run.b_bmsy[2007][0] == approx(436 / 500)
 
 
-@pytest.fixture(scope="module")
-def healthy(tmp_path_factory):
-    return standing(tmp_path_factory.mktemp("healthy"), 0.08)
-
-
-def numbers(text, pattern):
-    return [float(value.replace(",", "")) for value in re.search(pattern, text).groups()]
-
-
-def test_a_healthy_stock(healthy):
-    text = verdicts.advice(healthy)
-    b, f = numbers(text, r"biomass was ([\d.]+) times Bmsy and fishing mortality ([\d.]+)")
-    advice, change, recent = numbers(
-        text, r"at most ([\d.]+) t. That is (\d+)% above .* of ([\d.]+) t"
-    )
-    assert b > 1 > f
-    assert "was not overfished, and overfishing was not occurring" in text
-    assert "being overfished is under 1%" in text
-    assert "more than MSY" in text and "too close" not in text
-    assert advice / recent - 1 == approx(change / 100, abs=0.02)
-
-
-def test_a_depleted_stock(tmp_path):
-    text = verdicts.advice(standing(tmp_path, 0.38))
-    b, f = numbers(text, r"biomass was ([\d.]+) times Bmsy and fishing mortality ([\d.]+)")
-    assert b < 1 < f
-    assert "was overfished, and overfishing was occurring" in text
-    assert "being overfished is over 99%" in text
-    assert "% below the recent catch" in text
-
-
-@pytest.mark.parametrize(
-    ("settings", "words"),
-    [
-        ({"overfished_below": 5}, "was overfished, but overfishing was not"),
-        ({"overfishing_above": 0.1}, "not overfished, but overfishing was occurring"),
-        ({"limit": 5, "trigger": 5}, "for 2020 is no catch"),
-    ],
-)
-def test_the_words_follow_the_settings(healthy, settings, words):
-    settings = Advice(**settings)
-    moved = replace(
-        healthy, settings=settings, assessment=replace(healthy.assessment, settings=settings)
-    )
-    assert words in verdicts.advice(moved)
-
-
-def with_review(standing, posterior):
-    return replace(standing, assessment=replace(standing.assessment, posterior=posterior))
-
-
-def test_a_failed_fit_gives_no_number(healthy):
-    fit = healthy.assessment.fitted.posterior
-    failed = with_review(
-        healthy, review(replace(fit, convergence=fit.convergence.assign(r_hat=1.2)), {})
-    )
-    text = verdicts.advice(failed)
-    assert "no status and no catch advice" in text and "convergence" in text
-    assert not re.search(r"\d", text)
-    row = summary.status([failed]).frame.iloc[0]
-    assert row[["msy", "b_bmsy", "f_fmsy", "advice"]].isna().all() and row["status"] == "Unknown"
-    assert checks.checklist(failed.assessment).frame.loc[0, "remedy"]
-
-
-def test_a_lesser_failure_is_a_caveat(healthy):
-    posterior = healthy.assessment.posterior
-    passing = dict.fromkeys(posterior.verdicts, True)
-    clean, flawed = (
-        replace(posterior, verdicts=passing | {"retrospective": v}) for v in (True, False)
-    )
-    assert "caution" not in verdicts.advice(with_review(healthy, clean))
-    assert re.search(
-        "at most.*caution.*retrospective", verdicts.advice(with_review(healthy, flawed))
-    )
-
-
-def test_a_simulated_stock_stays_out_of_the_summary(tmp_path):
-    folder = own_stock(tmp_path, *stock(1)[:2], equilibrium={})
-    assert len(study.standings(Inputs(folder))) == 1
-    (folder / "data" / "sources.yml").write_text("stock.csv: {kind: simulated}")
-    assert study.standings(Inputs(folder)) == []
-
-
-def test_a_status_on_its_threshold_says_so(healthy):
-    settings = Advice(overfished_below=healthy.estimates.loc["b_bmsy", "estimate"])
-    assert "too close to a threshold" in verdicts.advice(replace(healthy, settings=settings))
+def test_chances_are_pooled_by_weight():
+    low, mixed = certain([200, 200]), certain([200, 800])
+    for fit in (low, mixed):
+        object.__setattr__(fit, "convergence", pd.DataFrame({"ess": [100.0]}))
+    assert status.pooled([low, mixed], [1, 3], 2005, 1, 1)[:2] == approx((0.625, 0.625))

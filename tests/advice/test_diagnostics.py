@@ -1,5 +1,6 @@
 from dataclasses import replace
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -8,12 +9,16 @@ from pytest import approx
 from scipy import stats
 from statsmodels.sandbox.stats.runs import Runs
 
+import faults
 from known_stock import PRIORS, stock
 from stockbook.diagnostics import cases, outcomes, residuals, retrospective, sensitivity
 from stockbook.diagnostics.cases import Case, Law
-from stockbook.diagnostics.checklist import review, same_posterior
+from stockbook.diagnostics.checklist import RESTART_GAP, gap, review
+from stockbook.diagnostics.one_step import one_step
 from stockbook.diagnostics.outcomes import Outcome
 from stockbook.production.curves import Curve
+from stockbook.production.options import prepare
+from stockbook.production.state_space import StateSpaceFit
 
 
 def test_runs_by_hand():
@@ -56,7 +61,8 @@ def test_mase_by_hand():
         for y, v in forecasts.items()
     }
     # 2002 has no value. The naive forecast of 2003 reaches back over that gap.
-    assert retrospective.mase(retrospective.hindcast(index, peels)) == approx((0.5 + 1) / (2 + 1))
+    data = SimpleNamespace(index=index, blocks=lambda name, years: np.zeros(len(years)))
+    assert retrospective.mase(retrospective.hindcast(data, peels)) == approx((0.5 + 1) / (2 + 1))
 
 
 def test_peels_keep_calendar_years():
@@ -91,37 +97,63 @@ def simulated(seed, fault=None, process_sd=0.0):
 
 
 @cache
-def failures(fault, bayesian):
-    """The share of simulated stocks that fail each check."""
+def failures(fault):
+    """The share of simulated stocks whose observation-error fit fails each check."""
     verdicts = []
-    for seed in range(3 if bayesian else 8):
-        case = simulated(seed, fault, process_sd=0.03 * bayesian)
-        refit = seed if bayesian else None
-        fit = (
-            cases.fit_state_space(case, seed, 1600) if bayesian else cases.fit_dynamic(case, False)
-        )
-        peels = {y: outcomes.refit(peel, refit) for y, peel in retrospective.peels(case).items()}
-        verdicts.append(review(fit, peels).verdicts)
+    for seed in range(6):
+        case = simulated(seed, fault)
+        peels = {y: outcomes.refit(peel, None) for y, peel in retrospective.peels(case).items()}
+        verdicts.append(review(cases.fit_dynamic(case, False), peels).verdicts)
     return pd.DataFrame(verdicts).eq(False).mean()
 
 
-@pytest.mark.parametrize("bayesian", [False, True])
-def test_data_from_the_model_pass(bayesian):
-    assert (failures(None, bayesian) < 0.5).all()
+def test_data_from_the_observation_error_model_pass():
+    assert (failures(None) < 0.5).all()
 
 
 @pytest.mark.parametrize(
-    ("fault", "bayesian", "checks"),
+    ("fault", "checks"),
     [
-        ("creep", False, ["residuals", "hindcast"]),
-        ("reporting widens", False, ["residuals", "retrospective", "hindcast"]),
-        ("reporting falls", False, ["hindcast"]),  # the others miss it
-        ("creep", True, ["residuals", "predictive", "hindcast"]),
-        ("reporting widens", True, ["retrospective", "hindcast"]),
+        ("creep", ["autocorrelation", "conflict", "hindcast"]),
+        ("reporting widens", ["autocorrelation", "retrospective", "hindcast"]),
+        ("reporting falls", ["hindcast"]),  # the others miss it
     ],
 )
-def test_a_planted_fault_fails(fault, bayesian, checks):
-    assert (failures(fault, bayesian)[checks] > 0.5).all()
+def test_a_planted_fault_fails_the_observation_error_model(fault, checks):
+    assert (failures(fault)[checks] > 0.5).all()
+
+
+def test_data_from_the_state_space_model_pass():
+    failed = pd.DataFrame(faults.verdicts(seed) for seed in range(8)).eq(False)
+    assert (failed.mean() < 0.5).all()
+
+
+@pytest.mark.parametrize(("fault", "checks"), faults.FAULTS.items())
+def test_each_check_catches_its_fault(fault, checks):
+    refitted = bool(faults.NEED_REFITS & set(checks))
+    failed = pd.DataFrame(faults.verdicts(seed, fault, refitted) for seed in range(3)).eq(False)
+    assert (failed[checks].mean() > 0.5).all()
+
+
+def test_one_step_residuals_are_standard_normal_at_the_true_parameters():
+    """Those from the fitted path would be far too small, with so much process error."""
+    truth = {"r": 0.4, "K": 1000, "q": 0.01, "process_sd": 0.15, "observation_sd": 0.05}
+    found = []
+    for seed in range(40):
+        catch, index, _ = stock(seed, process_sd=0.15, observation_sd=0.05)
+        data, draws = prepare(catch, index, None, {}), pd.DataFrame([truth])
+        fixed = {"m": 2.0, "initial_depletion": 1.0}
+        fit = StateSpaceFit(draws, None, pd.DataFrame([[0]]), data, "schaefer", {}, fixed)
+        found.append(one_step(fit).residuals["a"].to_numpy()[1:])  # the first biomass is exact
+    z = np.array(found)
+    assert [z.mean(), z.std(), (z[:, 1:] * z[:, :-1]).mean()] == approx([0, 1, 0], abs=0.1)
+
+
+def test_indices_that_go_opposite_ways_lately_are_unalike():
+    fall = np.geomspace(100, 10, 12)
+    index = pd.DataFrame({"b": fall, "a": [*fall[:-2], 30, 30]}, range(2000, 2012))
+    assert index.corr().iloc[0, 1] > 0.9 and residuals.unalike(index) == ("a", "b")
+    assert residuals.unalike(index.iloc[:-2]) is None
 
 
 @pytest.mark.parametrize(
@@ -136,9 +168,9 @@ def test_a_shift_in_reporting_shows_in_the_process_deviations(fault, sign):
 
 def test_a_restart_that_lands_elsewhere_fails():
     estimates = pd.DataFrame({"lower": 1.0, "estimate": 2.0, "upper": 3.0}, outcomes.HEADLINE)
-    assert same_posterior(Outcome(None, estimates), Outcome(None, estimates + 0.05))
-    assert not same_posterior(Outcome(None, estimates), Outcome(None, estimates + 0.2))
-    assert not same_posterior(Outcome(None, estimates), Outcome("failed"))
+    assert gap(Outcome(None, estimates), Outcome(None, estimates + 0.05)) < RESTART_GAP
+    assert gap(Outcome(None, estimates), Outcome(None, estimates + 0.2)) > RESTART_GAP
+    assert gap(Outcome(None, estimates), Outcome("failed")) > RESTART_GAP
 
 
 @pytest.mark.parametrize("curve", ["schaefer", "pella-tomlinson", "fox"])

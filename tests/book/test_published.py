@@ -18,12 +18,14 @@ from pypdf import PdfReader
 from selenium import webdriver
 from selenium.webdriver.support.wait import WebDriverWait
 
+from books import pdf_text
 from stockbook.commands.comparing import compare
 
 BUILT = Path(os.environ.get("STOCKBOOK_BUILT", "")).resolve()
 pytestmark = pytest.mark.skipif(
     "STOCKBOOK_BUILT" not in os.environ, reason="STOCKBOOK_BUILT is not set"
 )
+STOCKS = 14
 CLIPPED = """return [...document.querySelectorAll('.pst-scrollable-table-container')]
     .filter(box => box.scrollWidth > box.clientWidth + 1).length"""
 editions = pytest.mark.parametrize("edition", [BUILT, BUILT / "fr"], ids=["en", "fr"])
@@ -31,7 +33,8 @@ editions = pytest.mark.parametrize("edition", [BUILT, BUILT / "fr"], ids=["en", 
 
 def pages(edition):
     found = [edition / "html" / "index.html", *sorted(edition.glob("html/chapters/*.html"))]
-    assert len(found) > 10
+    found += sorted(edition.glob("html/sheets/*.html"))
+    assert len(found) > 10 + STOCKS
     return found
 
 
@@ -125,4 +128,27 @@ def test_simulated_tables_say_so_and_stay_out_of_the_summary():
         assert table["simulated"] == table["caption"].endswith("Simulated data."), name
         if table["chapter"] in ("cohort", "depletion", "environment", "summary"):
             assert table["simulated"] == (table["chapter"] != "summary"), name
-    assert len(pd.read_csv(BUILT / "results" / "summary-status.csv")) == 7
+    assert len(pd.read_csv(BUILT / "results" / "summary-status.csv")) == STOCKS
+
+
+def test_the_sample_s_conclusions():
+    found = pd.read_csv(BUILT / "results" / "summary-status.csv", index_col="key")
+    assert found["quadrant"].dropna().to_dict() == {"octopus": "both", "thiof": "both"}
+    assert (found.loc[["octopus", "thiof"], "p_overfished"] > 2 / 3).all()
+    assert (found.loc[["dory", "drum"], "status"] == "Uncertain").all()
+    for key, advice in found["advice"].items():
+        said = pdf_text(BUILT / "sheets" / f"{key}.pdf")
+        lacking = r"cannot be given\. (It needs|The indices disagree)"
+        assert re.search(lacking if pd.isna(advice) else "is a catch of at most", said), key
+
+
+@editions
+def test_each_sheet_takes_at_most_two_pages(edition):
+    lengths = [len(PdfReader(path).pages) for path in (edition / "sheets").glob("*.pdf")]
+    assert len(lengths) == STOCKS and max(lengths) <= 2
+
+
+@editions
+def test_no_warning_reaches_a_page(edition):
+    assert [path for path in pages(edition) if soup(path).select(".stderr")] == []
+    assert "Warning" not in pdf_text(edition / "report.pdf")

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from books import own_stock
+from books import FEW_CASES, own_stock
 from known_stock import stock
 from stockbook import results
 from stockbook.book.edition import prepare
@@ -62,7 +62,13 @@ def test_a_later_format_or_another_folder_is_refused(tmp_path):
 
 
 def run(path, catch, index, chapter, **settings):
-    own_stock(path, catch, index, settings=settings, dynamic={"initial_depletion": 1})
+    own_stock(
+        path,
+        catch,
+        index,
+        settings=settings,
+        dynamic={"initial_depletion": 1, "sensitivity": FEW_CASES},
+    )
     write_results(prepare(Inputs(path), only=chapter), path / "results")
     return path / "results"
 

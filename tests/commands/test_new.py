@@ -9,7 +9,7 @@ import yaml
 from click.testing import CliRunner
 from pypdf import PdfReader
 
-from books import ROOT, stockbook
+from books import ROOT, stockbook, with_few_cases
 from known_stock import stock
 from stockbook.commands.cli import main
 from stockbook.inputs import Inputs
@@ -89,7 +89,7 @@ def test_the_commented_examples_are_valid_settings(tmp_path):
 @pytest.mark.book
 def test_an_own_report_has_only_its_own_story_in_both_languages(tmp_path):
     new(tmp_path, INDEX[["a"]].assign(catch=CATCH), name="Abalone")
-    folder = tmp_path / "le mérou"
+    folder = with_few_cases(tmp_path / "le mérou")
     for language, edition in (("en", "."), ("fr", "fr")):
         done = stockbook("build", folder, "--language", language)
         assert done.returncode == 0 and "no translation" not in done.stderr, done.stderr

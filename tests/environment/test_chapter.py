@@ -87,11 +87,7 @@ def test_chapter_on_the_mauritanian_octopus_against_tna(tmp_path, public):
     settings = {"name": "TNA", "series": series, "stocks": SPRING | {"stock": "octopus"}}
     octopus = OCTOPUS | {"dynamic": {"curve": "fox", "initial_depletion": 0.9}}
     tables, words = run(book(tmp_path, settings, stocks={"octopus": octopus}))
-    assert tables["slopes"]["years"].tolist() == [
-        35,
-        34,
-        33,
-    ]  # the index has a year more than the catch
+    assert tables["slopes"]["years"].tolist() == [35, 34, 34]  # the index outlasts the catch
     assert tables["slopes"]["series"][2] == "Octopus, process deviations"
     assert tables["models-1"]["form"].tolist() == ["No covariate", "Linear"]
     assert "The power form is not fitted" in words

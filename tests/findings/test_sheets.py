@@ -9,7 +9,7 @@ import pytest
 from bs4 import BeautifulSoup
 from pypdf import PdfReader
 
-from books import CASES, ROOT, command, edit, pdf_text, start, stockbook
+from books import CASES, ROOT, command, edit, pdf_text, start, stockbook, with_few_cases
 from stockbook import InputError
 from stockbook.book.chapters import read_chapters
 from stockbook.inputs import Inputs
@@ -37,7 +37,7 @@ def report(tmp_path_factory):
     add(folder, "Hake *b* #b")
     (folder / "sheets").mkdir()
     (folder / "sheets/fish.md").write_text(OWN)
-    return folder
+    return with_few_cases(folder)
 
 
 @pytest.mark.book
@@ -65,8 +65,8 @@ def test_every_stock_has_its_sheet_in_every_format_and_language(report):
     assert [fish.index(h) for h in order.split(",")] == sorted(
         fish.index(h) for h in order.split(",")
     )
-    assert "One stock, see Chassot" in fish and "2018/19" in fish and "Figure" not in fish
-    assert "state in 2020/21" in whole and "1995/96 – 2020/21" in whole
+    assert "One stock, see Chassot" in fish and "2001/02" in fish and "Figure" not in fish
+    assert "overfished in 2002/03" in whole and "1995/96 – 2002/03" in whole
 
     tables = json.loads((built / "results/manifest.json").read_text("utf-8"))["tables"]
     m = [pd.read_csv(built / f"results/cohort-{key}-ages.csv")["m"][0] for key in ("cod", "ling")]

@@ -274,4 +274,8 @@ def test_public_files_read_as_pandas_reads_them(public):
     assert paths
     for path in paths:
         expected = pd.read_csv(path, keep_default_na=False, na_values=[""])  # "NA" is a level
+        if "year" in expected and (pd.to_numeric(expected["year"], errors="coerce") < 100).any():
+            with pytest.raises(InputError, match="is not a year"):  # years counted from 1
+                io.read_table(path)
+            continue
         pd.testing.assert_frame_equal(io.read_table(path), expected, rtol=1e-14, atol=0)

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from scipy import signal
 
 from series import octopus, published
 from stockbook import InputError, production
@@ -109,3 +110,16 @@ def test_lagged_effort_is_renormalised_over_the_years_that_exist():
 def test_bad_options(options, message):
     with pytest.raises(InputError, match=message):
         production.fit_equilibrium(*octopus(), **options)
+
+
+@pytest.mark.parametrize("persistence", [0, 0.8])
+def test_an_index_unrelated_to_fishing_passes_one_time_in_twenty(persistence):
+    random, catch = np.random.default_rng(1), pd.Series(np.linspace(50, 150, 25), range(1990, 2015))
+    passed = []
+    for seed in range(200):
+        noise = signal.lfilter([0.4], [1, -persistence], random.standard_normal(75))[50:]
+        fit = production.fit_equilibrium(
+            catch, pd.Series(np.exp(noise), catch.index), replicates=200, seed=seed
+        )
+        passed.append(fit.estimates["p_value"] <= 0.05)
+    assert np.mean(passed) == approx(0.05, abs=0.046)  # three standard errors

@@ -1,0 +1,65 @@
+"""Attempts to fool the sample's verdicts: with shuffled indices, other seeds and other orders.
+
+python benchmarks/verdicts.py equilibrium octopus seeds
+"""
+
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from books import ROOT
+from sample_stocks import alone, octopus_reordered
+from stockbook import batches, production
+from stockbook.inputs import Inputs
+from stockbook.studies.stocks import load_stock
+
+FITTED = ("octopus", "thiof", "meagre", "rubberlip", "dory", "drum", "pandora")
+
+
+def equilibrium():
+    random = np.random.default_rng(1)
+    for key in FITTED:
+        stock = load_stock(Inputs(ROOT), key)
+        index, lags = stock.index.iloc[:, 0].dropna(), stock.settings.equilibrium.lags
+        shuffles = (pd.Series(random.permutation(index), index.index) for _ in range(200))
+        fits = (
+            production.fit_equilibrium(stock.catch, s, lags=lags, seed=n)
+            for n, s in enumerate(shuffles)
+        )
+        print(f"{key}: {np.mean([f.estimates['p_value'] <= 0.05 for f in fits]):.1%} of 200 pass")
+
+
+def summed_up(make, *arguments):
+    with TemporaryDirectory() as folder:
+        found = make(Path(folder), *arguments)
+    status, catch = found.finding.status, found.finding.catch
+    return {
+        "run": arguments,
+        "quadrant": found.quadrant,
+        "overfished": status and status.p_overfished,
+        "basis": catch and catch.basis,
+        "advice": catch and catch.amount,
+        "over_recent": catch and catch.amount / found.assessment.recent_catch,
+        "failed": ", ".join(found.assessment.posterior.failed),
+    }
+
+
+def show(calls):
+    print(pd.DataFrame(batches.run(summed_up, calls)).round(2).to_string())
+
+
+def octopus():
+    show([(octopus_reordered, seed) for seed in (None, *range(20))])
+
+
+def seeds():
+    show([(alone, key, seed, seed == 3) for key in FITTED for seed in (2, 3)])
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:]:
+        {"equilibrium": equilibrium, "octopus": octopus, "seeds": seeds}[name]()

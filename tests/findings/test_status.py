@@ -1,0 +1,144 @@
+"""What the summary says of a stock's state, and attempts to fool it."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from books import FEW_CASES, ROOT, own_stock
+from known_stock import stock
+from sample_stocks import alone, octopus_reordered
+from stockbook.findings.standing import standings
+from stockbook.inputs import Inputs
+from stockbook.studies import unfished
+from stockbook.studies.stocks import load_stock
+from stockbook.tables import checks, summary, verdicts
+
+DYNAMIC = {"initial_depletion": 1, "sensitivity": FEW_CASES}
+
+
+def history(last_f, indices=("a",)):
+    f = np.interp(np.arange(30), [0, 8, 12, 18, 22, 29], [0.03, 0.33, 0.33, 0.08, last_f, last_f])
+    return stock(1, f, process_sd=0.02, observation_sd=0.05, indices=indices)[:2]
+
+
+def standing(folder, data, **keys):
+    """The fits are cached in `folder`, so that other advice settings cost little."""
+    return standings(Inputs(own_stock(folder, *data, **{"dynamic": DYNAMIC} | keys)))[0]
+
+
+@pytest.fixture(scope="module")
+def healthy(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("healthy")
+    return lambda **keys: standing(folder, history(0.08), **keys)
+
+
+def numbers(text, pattern):
+    return [float(value.replace(",", "")) for value in re.search(pattern, text).groups()]
+
+
+def test_a_healthy_stock(healthy):
+    text = verdicts.advice(healthy())
+    b, f = numbers(text, r"biomass was ([\d.]+) times Bmsy and fishing mortality ([\d.]+)")
+    advice, recent = numbers(text, r"at most ([\d.]+) t. That is 20% above .* of ([\d.]+) t")
+    assert b > 1 > f and advice == approx(1.2 * recent, rel=0.01)
+    assert "probably not overfished in 2019 (chance that it was: under 1%)" in text
+    assert "Overfishing was probably not occurring" in text
+
+
+def test_a_depleted_stock(tmp_path):
+    text = verdicts.advice(standing(tmp_path, history(0.38)))
+    b, f = numbers(text, r"biomass was ([\d.]+) times Bmsy and fishing mortality ([\d.]+)")
+    assert b < 1 < f and "% below the recent catch" in text
+    assert "was probably overfished in 2019 (chance: over 99%)" in text
+    assert "Overfishing was probably occurring" in text
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"overfished_below": 5}, "was probably overfished"),
+        ({"overfishing_above": 0.1}, "Overfishing was probably occurring"),
+        ({"limit": 5, "trigger": 5}, "for 2020 is a catch of zero"),
+    ],
+)
+def test_the_words_follow_the_settings(healthy, settings, words):
+    assert words in verdicts.advice(healthy(advice=settings))
+
+
+def test_a_status_on_its_threshold_says_so(healthy):
+    only_base = DYNAMIC | {"sensitivity": FEW_CASES | {"weights": {"base": 1}}}
+    median = float(healthy().estimates.loc["b_bmsy", "estimate"])
+    found = healthy(dynamic=only_base, advice={"overfished_below": median})
+    assert found.finding.status.p_overfished == approx(0.5, abs=0.001)
+    assert "unclear whether the stock was overfished" in found.finding.state
+    assert "borderline" in summary.status([found]).frame["status"][0]
+
+
+def test_weights_choose_the_cases(healthy):
+    cut = {"overfished_below": float(healthy().estimates.loc["b_bmsy", "estimate"]) * 1.01}
+
+    def chance(**weights):
+        dynamic = DYNAMIC | {"sensitivity": FEW_CASES | {"prior_factors": [2], "weights": weights}}
+        return healthy(dynamic=dynamic, advice=cut).finding.status.p_overfished
+
+    one, other = chance(base=1), chance(**{"r-2": 1})
+    assert one != other and chance(base=1, **{"r-2": 3}) == approx((one + 3 * other) / 4)
+    with pytest.raises(ValueError, match="r-2"):
+        chance(**{"r-3": 1})
+
+
+def test_a_failed_fit_gives_no_number(healthy, monkeypatch):
+    fitted = healthy().assessment.fitted
+    fit = fitted.posterior
+    stuck = replace(fitted, posterior=replace(fit, convergence=fit.convergence.assign(r_hat=1.2)))
+    monkeypatch.setattr("stockbook.findings.standing.fit_stock", lambda *_: stuck)
+    failed = healthy(advice={"order": "model"})
+    assert "No status is given" in failed.finding.state and failed.finding.catch is None
+    row = summary.status([failed]).frame.iloc[0]
+    assert row[["msy", "b_bmsy", "f_fmsy", "advice"]].isna().all() and row["status"] == "Unknown"
+    assert checks.checklist(failed.assessment).frame.loc[0, "remedy"]
+
+
+def test_contradictory_indices_give_no_status_and_no_catch_until_one_is_named(tmp_path):
+    catch, index, _ = stock(1, np.linspace(0.03, 0.36, 17), indices=("survey", "cpue"))
+    index["cpue"] = index["cpue"].to_numpy()[::-1]
+    found = standing(tmp_path, (catch, index))
+    assert summary.status([found]).frame["status"][0] == "Uncertain"
+    assert "contradict each other" in found.finding.state and "must name" in found.finding.advice
+    assert not any(variant.weight for variant in found.assessment.variants)
+    named = standing(tmp_path, (catch, index), advice={"index_rule": {"index": "survey"}})
+    assert named.quadrant is None and named.finding.catch.basis == "rb"
+
+
+def test_the_reversed_octopus_gets_no_status_and_no_catch_from_the_model(tmp_path):
+    found = octopus_reordered(tmp_path)
+    assert found.quadrant is None and found.estimates.isna().all(axis=None)
+    assert found.finding.catch.basis == "1-over-2"
+    assert found.finding.catch.amount <= 1.2 * found.assessment.recent_catch
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+def test_john_dory_is_uncertain_in_either_order(tmp_path, backwards):
+    found = alone(tmp_path, "dory", backwards=backwards)
+    assert found.quadrant is None and "uncertain" in found.finding.state
+
+
+def test_an_equilibrium_fit_gives_no_quadrant_and_simulated_data_no_finding(tmp_path):
+    folder = own_stock(tmp_path, *stock(1)[:2], equilibrium={})
+    (found,) = standings(Inputs(folder))
+    assert found.quadrant is None and found.estimates.isna().all(axis=None)
+    (folder / "data" / "sources.yml").write_text("stock.csv: {kind: simulated}")
+    assert standings(Inputs(folder)) == []
+
+
+def test_the_earliest_surveys_are_those_of_the_thesis():
+    """Ould Meissa (2008), table 6."""
+    keys = ["thiof", "rubberlip", "meagre", "drum", "dory", "pandora"]
+    found = [unfished.levels(load_stock(Inputs(ROOT), key), "survey") for key in keys]
+    assert [f.early for f in found] == approx([6813, 4038, 1273, 3149, 5632, 26863], abs=1)
+    assert [f.late / f.early for f in found] == approx(
+        [0.05, 0.88, 0.44, 0.14, 0.17, 0.21], abs=0.01
+    )
