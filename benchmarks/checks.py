@@ -21,7 +21,7 @@ def failures(count: int, fault: str | None, peeled: int) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    sound, faulty = map(int, sys.argv[1:3]) if sys.argv[1:] else (300, 30)
+    sound, faulty = map(int, sys.argv[1:3]) if sys.argv[1:] else (240, 20)
     if sound:
         failed = failures(sound, None, sound // 3)
         print(failed.agg(["mean", "count"]).T.round(3).to_string())

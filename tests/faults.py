@@ -55,8 +55,8 @@ def simulated(seed, fault=None):  # noqa: C901
             priors["K"] = stats.lognorm(0.2, scale=truth["K"] / 3)
         case "regimes":
             index = index.mul(np.exp(0.7 * np.sin(years * 2 * np.pi / 14)), axis=0)
-        case "catch reported in full only lately":
-            catch = catch * np.where(years < 2012, 0.3, 1)
+        case "catch reported in full only lately":  # within the years that are peeled
+            catch = catch * np.where(years < 2015, 0.3, 1)
         case "one index halved lately":
             index.loc[2015:, "cpue"] /= 2
     return Case.of(catch, index, se, priors=priors)

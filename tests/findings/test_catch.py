@@ -51,7 +51,7 @@ def test_the_year_and_the_interim_catch(modelled):
 
 def test_each_limit_and_the_figure_before_it(modelled):
     free = modelled(percentile=99, limits={"msy": None, "rise": None})
-    msy, recent = free.estimates.loc["msy", "estimate"], CATCH.iloc[-3:].mean()
+    msy, recent = free.estimates.loc["msy", "estimate"], float(CATCH.iloc[-3:].mean())
     assert "more than MSY" in verdicts.advice(free)
     for settings, amount in [
         ({}, msy),

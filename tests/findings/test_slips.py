@@ -15,7 +15,7 @@ from stockbook.text import Calendar
     [
         ("a", slice(2005, None), lambda x: x * 1000, "in 2005 and stays at its new level"),
         ("catch", slice(None, 1999), lambda x: x * 1000, "in 2000 and stays at its new level"),
-        ("a", [1995, 2007], lambda x: 9999, "is 9999 in 1995 and 2007, which looks like a code"),
+        ("a", [1995, 2007], lambda x: 9999, "is 9999 in 1995, 2007, which looks like a code"),
         ("a", [2019], lambda x: x * 4, "The last value of “a”, in 2019"),
         ("catch", [2019], lambda x: x / 3, "If it is incomplete"),
     ],

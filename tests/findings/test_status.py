@@ -13,6 +13,7 @@ from sample_stocks import alone, octopus_reordered
 from stockbook.findings.standing import standings
 from stockbook.inputs import Inputs
 from stockbook.studies import unfished
+from stockbook.studies.dynamic import fit_stock
 from stockbook.studies.stocks import load_stock
 from stockbook.tables import checks, summary, verdicts
 
@@ -91,10 +92,13 @@ def test_weights_choose_the_cases(healthy):
 
 
 def test_a_failed_fit_gives_no_number(healthy, monkeypatch):
-    fitted = healthy().assessment.fitted
-    fit = fitted.posterior
-    stuck = replace(fitted, posterior=replace(fit, convergence=fit.convergence.assign(r_hat=1.2)))
-    monkeypatch.setattr("stockbook.findings.standing.fit_stock", lambda *_: stuck)
+    def stuck(*arguments):
+        fit = (fitted := fit_stock(*arguments)).posterior
+        return replace(
+            fitted, posterior=replace(fit, convergence=fit.convergence.assign(r_hat=1.2))
+        )
+
+    monkeypatch.setattr("stockbook.findings.standing.fit_stock", stuck)
     failed = healthy(advice={"order": "model"})
     assert "No status is given" in failed.finding.state and failed.finding.catch is None
     row = summary.status([failed]).frame.iloc[0]

@@ -278,4 +278,10 @@ def test_public_files_read_as_pandas_reads_them(public):
             with pytest.raises(InputError, match="is not a year"):  # years counted from 1
                 io.read_table(path)
             continue
+        if expected.columns[1:].str.fullmatch(r"\d{4}").all():  # years across become rows
+            assert (
+                io.read_table(path).iloc[:, 1:].to_numpy().T.tolist()
+                == expected.iloc[:, 1:].to_numpy().tolist()
+            )
+            continue
         pd.testing.assert_frame_equal(io.read_table(path), expected, rtol=1e-14, atol=0)
