@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from faults import FAULTS, NEED_REFITS, verdicts
+from faults import FAULTS, NEED_PEELS, verdicts
 from stockbook import batches
 from stockbook.diagnostics.outcomes import ESSENTIAL
 
@@ -21,13 +21,13 @@ def failures(count: int, fault: str | None, peeled: int) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    sound, faulty = map(int, sys.argv[1:3]) if sys.argv[1:] else (240, 20)
+    sound, faulty = map(int, sys.argv[1:3]) if sys.argv[1:] else (150, 20)
     if sound:
         failed = failures(sound, None, sound // 3)
         print(failed.agg(["mean", "count"]).T.round(3).to_string())
         print(f"Any essential check: {failed[list(ESSENTIAL)].eq(1).any(axis=1).mean():.1%}")
-    for fault, checks in FAULTS.items():
-        shares = failures(faulty, fault, faulty * bool(NEED_REFITS & set(checks))).mean()
+    for fault, checks in FAULTS.items() if faulty else ():
+        shares = failures(faulty, fault, faulty * bool(NEED_PEELS & set(checks))).mean()
         meant = ", ".join(f"{check} {shares[check]:.0%}" for check in checks)
         others = ", ".join(f"{c} {s:.0%}" for c, s in shares.drop(checks).items() if s > 0.5)
         print(f"{fault}: {meant}" + (f" (also {others})" if others else ""), flush=True)

@@ -23,7 +23,7 @@ FAULTS = {
     "catch reported in full only lately": ["retrospective"],
     "one index halved lately": ["hindcast"],
 }
-NEED_REFITS = {"retrospective", "hindcast", "agreement"}
+NEED_PEELS = {"retrospective", "hindcast"}
 
 
 def simulated(seed, fault=None):  # noqa: C901
@@ -65,13 +65,9 @@ def simulated(seed, fault=None):  # noqa: C901
 def verdicts(seed, fault=None, peeled=False):
     case = simulated(seed, fault)
     fit = cases.fit_state_space(case, seed, 1600)
-    peels = retrospective.peels(case) if peeled and fault != "one index reversed" else {}
-    restart = outcomes.refit(case, seed + 1) if peeled and not fault else None
-    alone = (
-        sensitivity.without_each_index(case)
-        if peeled and fault in (None, "one index reversed")
-        else ()
-    )
+    peels = retrospective.peels(case) if peeled else {}
+    restart = None if fault else outcomes.refit(case, seed + 1)
+    alone = sensitivity.without_each_index(case) if fault in (None, "one index reversed") else ()
     without = {run.key: outcomes.refit(run.case, seed, whole=True) for run in alone}
     return review(
         fit,

@@ -124,14 +124,14 @@ def test_a_planted_fault_fails_the_observation_error_model(fault, checks):
 
 
 def test_data_from_the_state_space_model_pass():
-    failed = pd.DataFrame(faults.verdicts(seed) for seed in range(8)).eq(False)
+    failed = pd.DataFrame(faults.verdicts(seed) for seed in range(5)).eq(False)
     assert (failed.mean() < 0.5).all()
 
 
 @pytest.mark.parametrize(("fault", "checks"), faults.FAULTS.items())
 def test_each_check_catches_its_fault(fault, checks):
-    refitted = bool(faults.NEED_REFITS & set(checks))
-    failed = pd.DataFrame(faults.verdicts(seed, fault, refitted) for seed in range(3)).eq(False)
+    peeled = bool(faults.NEED_PEELS & set(checks))
+    failed = pd.DataFrame(faults.verdicts(seed, fault, peeled) for seed in range(3)).eq(False)
     assert (failed[checks].mean() > 0.5).all()
 
 

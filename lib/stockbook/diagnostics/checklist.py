@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.status import CLEAR, probabilities
+from stockbook.advice.status import probabilities
 from stockbook.diagnostics import residuals, retrospective
 from stockbook.diagnostics.checks import Verdict, Verdicts, at_most, screen
 from stockbook.diagnostics.one_step import one_step
@@ -16,6 +16,8 @@ from stockbook.production.dynamic import DynamicFit
 from stockbook.production.state_space import StateSpaceFit
 
 BATCHES = 8  # of draws, whose figures give each check's Monte Carlo error
+# From an even chance. Near a threshold, two sound indices often lean opposite ways by less.
+OPPOSITE = 0.4
 RESTART_GAP = 1 / 20  # of the 95% interval: about eight Monte Carlo errors
 
 
@@ -96,12 +98,12 @@ def _agreement(
     if pair and not base.sound:
         return Verdict(np.inf, 0, False, pair)
     if len(fits) < 2:
-        return Verdict(0, CLEAR, True)
+        return Verdict(0, OPPOSITE, True)
     leanings = pd.DataFrame(
         {key: probabilities(each, year, *cuts) - 0.5 for key, each in fits.items()}
     )
     apart = np.minimum(leanings.max(axis=1), -leanings.min(axis=1))
-    worst, limit = leanings.loc[apart.idxmax()], 0 if pair else CLEAR
+    worst, limit = leanings.loc[apart.idxmax()], 0 if pair else OPPOSITE
     error = 0.5 / np.sqrt(min(without[key].ess for key in fits))
     return Verdict(
         apart.max(),
