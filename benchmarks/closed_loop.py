@@ -42,7 +42,7 @@ class Refit:
         years = self.case.catch.index[-1] + 1 + np.arange(len(catch))
         index = pd.concat([self.case.index, pd.DataFrame({INDEX: index}, years)])
         catch = pd.concat([self.case.catch, pd.Series(catch, years)])
-        longer = replace(self.case, catch=catch).with_index(index)
+        longer = replace(self.case, catch=catch, index=index, se=index * 0)
         fit = cases.fit_state_space(longer, self.seed, DRAWS)
         draws = rules.rule_catch(fit, before=projection.interim(fit, 1, None), seed=self.seed)
         return np.array([draws.quantile(0.35)])

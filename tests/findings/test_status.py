@@ -117,6 +117,16 @@ def test_contradictory_indices_give_no_status_and_no_catch_until_one_is_named(tm
     assert named.quadrant is None and named.finding.catch.basis == "rb"
 
 
+def test_indices_that_all_fall_are_not_said_to_contradict_each_other(tmp_path):
+    catch, index, _ = stock(1, np.full(25, 0.02), indices=("survey", "cpue"))
+    index *= np.geomspace([1, 1], [0.02, 0.005], 25)  # far more than this catch could take
+    dynamic = DYNAMIC | {"priors": {"K": {"lognormal": [1000, 0.1]}}}
+    found = standing(tmp_path, (catch, index), dynamic=dynamic)
+    assert {"drift", "conflict"} <= set(found.assessment.posterior.failed)
+    assert "fall by more than the catch can explain" in found.finding.state
+    assert "contradict" not in found.finding.state and found.finding.catch.basis == "rb"
+
+
 def test_the_reversed_octopus_gets_no_status_and_no_catch_from_the_model(tmp_path):
     found = octopus_reordered(tmp_path)
     assert found.quadrant is None and found.estimates.isna().all(axis=None)

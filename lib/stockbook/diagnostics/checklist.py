@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.advice.status import probabilities
+from stockbook.advice.status import CLEAR, probabilities
 from stockbook.diagnostics import residuals, retrospective
 from stockbook.diagnostics.checks import Verdict, Verdicts, at_most, screen
 from stockbook.diagnostics.one_step import one_step
@@ -80,8 +80,9 @@ def _agreement(
 ) -> Verdict:
     """Indices contradict each other if the status turns on which is left out.
 
-    It must turn clearly, unless the data themselves disagree. The value is how far the fits lie on
-    opposite sides of an even chance; the cause, the two indices.
+    It must turn clearly, unless the data themselves disagree. Such data are also blamed for an
+    unsound fit, unless the stock is clearly on one side without any of them. The value is how far
+    the fits lie on opposite sides of an even chance; the cause, the two indices.
     """
     year, conflict = fit.data.catch.index[-1], base.checks.get("conflict")
     steady = [name for name in fit.data.index if not fit.data.q_steps[name]]
@@ -95,13 +96,16 @@ def _agreement(
         for key, each in without.items()
         if each.fit and not each.failure and (pair or each.sound)
     }
-    if pair and not base.sound:
+    leanings = pd.DataFrame(
+        {key: probabilities(each, year, *cuts) - 0.5 for key, each in fits.items()}, range(2)
+    )
+    unanimous = (
+        len(fits) > 1 and ((leanings > CLEAR).all(axis=1) | (leanings < -CLEAR).all(axis=1))[0]
+    )
+    if pair and not (base.sound or unanimous):
         return Verdict(np.inf, 0, False, pair)
     if len(fits) < 2:
         return Verdict(0, OPPOSITE, True)
-    leanings = pd.DataFrame(
-        {key: probabilities(each, year, *cuts) - 0.5 for key, each in fits.items()}
-    )
     apart = np.minimum(leanings.max(axis=1), -leanings.min(axis=1))
     worst, limit = leanings.loc[apart.idxmax()], 0 if pair else OPPOSITE
     error = 0.5 / np.sqrt(min(without[key].ess for key in fits))
