@@ -26,6 +26,8 @@ if __name__ == "__main__":
         failed = failures(sound, None, sound // 3)
         print(failed.agg(["mean", "count"]).T.round(3).to_string())
         print(f"Any essential check: {failed[list(ESSENTIAL)].eq(1).any(axis=1).mean():.1%}")
+        stated = failures(sound, "none, with standard errors", 0)["size"].mean()
+        print(f"size, with standard errors that are part of the true error: {stated:.1%}")
     for fault, checks in FAULTS.items() if faulty else ():
         shares = failures(faulty, fault, faulty * bool(NEED_PEELS & set(checks))).mean()
         meant = ", ".join(f"{check} {shares[check]:.0%}" for check in checks)

@@ -36,6 +36,8 @@ def simulated(seed, fault=None):  # noqa: C901
     )
     years, priors, se = catch.index.to_numpy(), dict(PRIORS), None
     match fault:
+        case "none, with standard errors":
+            se = pd.DataFrame({"survey": truth["observation_sd"] / 2}, years)
         case "index shuffled":
             index = index.apply(random.permutation)
         case "index reversed":  # of a stock that has only fallen

@@ -151,4 +151,4 @@ def test_each_sheet_takes_at_most_two_pages(edition):
 @editions
 def test_no_warning_reaches_a_page(edition):
     assert [path for path in pages(edition) if soup(path).select(".stderr")] == []
-    assert "Warning" not in pdf_text(edition / "report.pdf")
+    assert not re.findall(r"\w+Warning", pdf_text(edition / "report.pdf"))

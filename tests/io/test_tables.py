@@ -269,13 +269,20 @@ def test_other_code_pages_need_the_setting(file, encoding):
     }
 
 
+# Other programs' results: years counted from 1, and a label among numbers.
+REFUSED = {
+    "length/lbspr_example_lbspr_results.csv": "'1' is not a year",
+    "tuned/xsa_plaice_2008/published_options.csv": "'F0.1' is not a number",
+}
+
+
 def test_public_files_read_as_pandas_reads_them(public):
     paths = sorted(public.rglob("*.csv"))
     assert paths
     for path in paths:
         expected = pd.read_csv(path, keep_default_na=False, na_values=[""])  # "NA" is a level
-        if "year" in expected and (pd.to_numeric(expected["year"], errors="coerce") < 100).any():
-            with pytest.raises(InputError, match="is not a year"):  # years counted from 1
+        if refusal := REFUSED.get(path.relative_to(public).as_posix()):
+            with pytest.raises(InputError, match=refusal):
                 io.read_table(path)
             continue
         if expected.columns[1:].str.fullmatch(r"\d{4}").all():  # years across become rows
