@@ -7,6 +7,12 @@ from scipy import stats
 from books import ROOT
 
 PUBLISHED = ROOT / "data" / "published"
+ALBACORE_PRIORS = {
+    "K": stats.lognorm(0.5, scale=250),
+    "r": stats.lognorm(0.5, scale=0.3),
+    "process_sd": stats.lognorm(0.5, scale=0.07),
+    "observation_sd": stats.lognorm(0.5, scale=0.15),
+}
 OCTOPUS_MODEL = {
     "curve": "fox-lnk",
     "initial_depletion": 0.9,

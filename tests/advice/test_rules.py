@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from scipy import stats
 
-from series import public_stock
+from series import ALBACORE_PRIORS, public_stock
 from stockbook import InputError, advice, production
 from stockbook.advice import closed_loop, projection, rules
 from stockbook.advice.closed_loop import ByIndex, ByModel, Constant, Run, Stock, Stress
@@ -142,14 +141,9 @@ def test_creep_hides_a_fall_from_an_index_rule():
 
 
 def test_albacore_s_advice_after_a_year_at_the_same_f(public):
-    pairs = {
-        "K": (250, 0.5),
-        "r": (0.3, 0.5),
-        "process_sd": (0.07, 0.5),
-        "observation_sd": (0.15, 0.5),
-    }
-    priors = {name: stats.lognorm(sd, scale=median) for name, (median, sd) in pairs.items()}
-    fit = production.fit_state_space(*public_stock(public, "polacheck_albacore")[:2], priors=priors)
+    fit = production.fit_state_space(
+        *public_stock(public, "polacheck_albacore")[:2], priors=ALBACORE_PRIORS
+    )
     now, later = (
         rules.rule_catch(fit, before=projection.interim(fit, n)).quantile(0.35) for n in (0, 1)
     )

@@ -5,7 +5,7 @@ from pytest import approx
 from scipy import stats
 
 from known_stock import PRIORS, stock
-from series import OCTOPUS_MODEL, PUBLIC_STOCKS, octopus, public_stock
+from series import ALBACORE_PRIORS, OCTOPUS_MODEL, PUBLIC_STOCKS, octopus, public_stock
 from stockbook import InputError, batches, production
 from stockbook.diagnostics import cases
 
@@ -27,16 +27,9 @@ def test_octopus_matches_jags_and_importance_sampling(seed):
 
 
 def test_albacore_matches_jags(public):
-    pairs = {
-        "K": (250, 0.5),
-        "r": (0.3, 0.5),
-        "process_sd": (0.07, 0.5),
-        "observation_sd": (0.15, 0.5),
-    }
-    priors = {name: stats.lognorm(sd, scale=median) for name, (median, sd) in pairs.items()}
     catch, index, _ = public_stock(public, "polacheck_albacore")
     draws = production.fit_state_space(
-        catch, index, priors=priors | {"q": stats.loguniform(1e-8, 100)}
+        catch, index, priors=ALBACORE_PRIORS | {"q": stats.loguniform(1e-8, 100)}
     ).draws
     expected = {"msy": [15.11, 19.49, 23.47], "K": [196, 277, 408], "b_bmsy": [0.531, 0.657, 0.817]}
     for name, values in expected.items():

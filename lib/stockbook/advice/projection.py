@@ -48,8 +48,12 @@ def recent_f(fit: StateSpaceFit, years: int) -> Array:
 
 def interim(fit: StateSpaceFit, years: int, catches: Sequence[float] | None = None) -> list[Policy]:
     """For each year before the advice: the last year's F, or one catch for all, or one each."""
+    return interim_at(recent_f(fit, 1), years, catches)
+
+
+def interim_at(f: Array, years: int, catches: Sequence[float] | None) -> list[Policy]:
     if catches is None:
-        return [at_rate(recent_f(fit, 1))] * years
+        return [at_rate(f)] * years
     return [taking(catch) for catch in np.broadcast_to(catches, years)]
 
 

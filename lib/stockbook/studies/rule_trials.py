@@ -65,7 +65,8 @@ def trials(inputs: Inputs, stock: Assessment) -> Trials | None:
     stresses = {"none": Stress(), "creep": Stress(creep=test.creep)}
     stresses |= {"overshoot": Stress(overshoot=test.overshoot)}
     stresses |= {"productivity": Stress(productivity=test.productivity)}
-    before = len(stock.terms.interim), stock.terms.catches, projection.recent_f(fit, 1)[:, 0]
+    # As plain values, since the cache cannot hash a policy.
+    before = projection.recent_f(fit, 1)[:, 0], len(stock.terms.interim), stock.terms.catches
     scores = inputs.cached(
         score, truth, candidates, stresses, before, stock.settings.limit, stock.seed
     )
@@ -81,10 +82,7 @@ def score(
     limit: float,
     seed: int,
 ) -> pd.DataFrame:
-    years, catches, f = before
-    interim = [projection.at_rate(f)] * years
-    interim = list(map(projection.taking, np.broadcast_to(catches, years))) if catches else interim
-    rows = {}
+    interim, rows = projection.interim_at(*before), {}
     for stress_name, stress in stresses.items():
         for name, (rule, first) in candidates.items():
             result = closed_loop.run(truth, rule, interim, YEARS, stress, seed, first)
