@@ -394,18 +394,27 @@ depletion:
     catch_in: t
     mean_weight: mean_weight_kg
     effort: effort_days
-  season: {month: 11, step: month, steps: 10}  # November to August
-  m: [0.0501, 0.0502, 0.0505, 0.0512, 0.0533, 0.059, 0.0737, 0.1096, 0.1845, 0.3]  # by step
+  season: {dates: data/published/morocco_seasons.csv, step: month, steps: 12}
+  m: [0.0501, 0.0502, 0.0505, 0.0512, 0.0533, 0.059, 0.0737, 0.1096, 0.1845, 0.3, 0.4155, 0.4904]  # by step
   second_pulse:
     arrival: {4: 0.1, 5: 0.2, 6: 0.3, 7: 0.2, 8: 0.12, 9: 0.08}  # step: share
     m: 0.05
   model: pooled
-  compare: [independent, exploitation, hierarchical]
-  # Priors left out are wide and scaled to the catches. One on n1 counts once for every season.
+  recruitment:  # what N1 may depend on
+    escapement: true
+    covariate:
+      name: {en: Spring temperature (°C), fr: Température de printemps (°C)}
+      file: data/simulated/sst_monthly.csv
+      value: sst
+      months: [4, 5, 6]
+  compare: [given, unlinked, independent, exploitation, hierarchical, q_within]
+  # Priors left out are wide and scaled to the catches.
   priors:
     exploitation: {beta: [8, 2]}
-  in_season: {target: 5000000, after: 5}  # animals left at the end; steps known so far
-  study: {scenarios: data/published/morocco_depletion_scenarios.csv, replicates: 10}  # 230 fits
+  target: 1000000  # animals left after the last step
+  risk: 0.1  # of missing it
+  in_season: {after: 5}  # steps known so far
+  study: {scenarios: data/published/morocco_depletion_scenarios.csv, replicates: 10}  # 460 fits
   truth: data/simulated/depletion_truth.csv  # simulated data only
 
 # Links with one monthly series: see docs/settings/environment.md.

@@ -24,7 +24,7 @@ published/chassot2006_results.csv:
 published/ouldmeissa2008_results.csv:
   kind: published
   credit: Ould Meissa (2008)
-published/morocco_depletion_scenarios.csv:
+published/morocco_*.csv:
   kind: published
   credit: Robert (2008)
 

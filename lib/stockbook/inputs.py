@@ -59,7 +59,12 @@ class Inputs:
             if part := getattr(settings, method):
                 own.append((method, {"name": part.name, method: part}))
         if not settings.stocks:  # otherwise the stocks say which indices are theirs
-            members = [m for part in settings.combine.values() for m in part.series.values()]
+            members: list[Any] = [
+                m for part in settings.combine.values() for m in part.series.values()
+            ]
+            members += list(
+                settings.depletion.monthly_indices.values() if settings.depletion else ()
+            )
             merged = {getattr(member, "standardised", None) for member in members}
             loose: list[tuple[str, str, Any]] = [
                 (k, "standardised", v) for k, v in settings.standardise.items() if k not in merged
@@ -102,7 +107,9 @@ class Inputs:
     def origins(self, part: Any) -> Any:
         """The settings that name every file behind a stock, or behind one index."""
         if isinstance(part, Stock):
-            return [part, *map(self.origins, part.indices.values())]
+            return [part, *map(self.origins, [*part.indices.values(), part.depletion])]
+        if indices := getattr(part, "monthly_indices", None):
+            return [part, *map(self.origins, indices.values())]
         if key := getattr(part, "combined", None):
             return list(map(self.origins, self.entry("combine", key).series.values()))
         if key := getattr(part, "standardised", None):

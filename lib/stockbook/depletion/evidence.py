@@ -1,18 +1,20 @@
-"""Whether a season's records measure its stock, or its estimate only repeats the priors."""
+"""Whether a season's records measure its stock, repeat the priors, or contradict the model."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from stockbook.arrays import Array, Distribution
-from stockbook.depletion.records import index_columns
 from stockbook.text import tr
 
 MIN_STEPS = 4
 FLAT = 1e-9  # a relative fall that is only rounding
 MOSTLY = 0.5
 UPPER_TAIL = 0.2
+DEVIATION = 2.58  # standard errors: a sound season passes it less than once in a hundred
+SURELY = 0.99
+UNMEASURED = ("short", "rising", "gaining", "losing")  # verdicts that give no size
 
 
 def prior_weights(
@@ -43,29 +45,72 @@ def _tail(x: Array, weights: Array) -> float:
     return float(share @ x[order] / UPPER_TAIL)
 
 
-def judge(records: pd.DataFrame, weights: pd.Series) -> pd.DataFrame:
-    """By season: steps with an index, its log trend a step, the prior's weight, and a verdict."""
-    names, rows = index_columns(records), {}
-    for season, steps in records.groupby("season"):
-        seen, trend = int(steps[names].notna().any(axis=1).sum()), _trend(steps, names)
-        faults = {
-            "short": seen < MIN_STEPS,
-            "rising": not trend < -FLAT,
-            "prior": not weights[season] <= MOSTLY,
-        }
-        verdict = next((fault for fault, found in faults.items() if found), "data")
-        rows[season] = seen, trend, weights[season], verdict
-    columns = ["steps", "trend", "prior_weight", "verdict"]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("season")
+class Signs(NamedTuple):
+    steps: int  # with an index
+    trend: float  # of the log index a step, less that of an unfished stock
+    deviation: float  # the sum of the process errors, in standard errors
+    p_surplus: float  # that more animals were caught or left than ever arrived
 
 
-def _trend(steps: pd.DataFrame, names: list[str]) -> float:
+def signs(steps: pd.DataFrame, implied: pd.DataFrame, alive: Array, new: Array, sd: Array) -> Signs:
+    """`implied` is each index over its q. Animals `alive` and `new` recruits are (step, draw)."""
+    m, catch = (steps[[name]].to_numpy() for name in ("m", "catch_n"))
+    unfished = [np.median(alive[0])]
+    for rate, arriving in zip(m[:, 0], np.median(new, axis=1), strict=True):
+        unfished.append(unfished[-1] * np.exp(-rate) + arriving)
+    mid_step = np.add(unfished[:-1], unfished[1:]) / 2
+    expected = alive[:-1] * np.exp(-m) - catch * np.exp(-m / 2) + new
+    seen = np.flatnonzero(implied.notna().any(axis=1))
+    # Past the last index the errors are only draws from their prior, and would dilute the test.
+    errors = np.log(alive[1:] / np.maximum(expected, 1e-300))[: seen[-1] + 1] / sd
+    surplus = catch.sum() + alive[-1] > alive[0] + new.sum(0)
+    trend = _trend(np.log(implied.div(mid_step, axis=0)), steps["step"])
+    return Signs(len(seen), trend, errors.sum(0).mean() / np.sqrt(len(errors)), surplus.mean())
+
+
+def _trend(y: pd.DataFrame, step: pd.Series) -> float:
     """One slope for all the indices, each about its own mean."""
-    y = np.log(steps[names])
-    x = (y * 0).add(steps["step"], axis=0)
+    x = y * 0 + step.to_numpy()[:, None]
     x, y = x - x.mean(), y - y.mean()
     spread = (x**2).sum().sum()
     return float((x * y).sum().sum() / spread) if spread else np.nan
+
+
+def judge(by_season: dict[Any, Signs], weights: pd.Series) -> pd.DataFrame:
+    """By season: its signs, the prior's weight, and a verdict."""
+    table = pd.DataFrame(list(by_season.values()), pd.Index(list(by_season), name="season"))
+    table["prior_weight"] = weights
+    faults = {
+        "short": table["steps"] < MIN_STEPS,
+        "rising": ~(table["trend"] < -FLAT),
+        "gaining": (table["deviation"] > DEVIATION) | (table["p_surplus"] > SURELY),
+        "losing": table["deviation"] < -DEVIATION,
+        "prior": ~(table["prior_weight"] <= MOSTLY),
+    }
+    return table.assign(verdict=np.select(list(faults.values()), list(faults), "data"))
+
+
+def shared_cautions(evidence: pd.DataFrame) -> list[str]:
+    """Seasons that share their parameters share the faults of most of them."""
+    if len(evidence) == 1:
+        return []
+    if evidence["verdict"].isin(UNMEASURED[1:]).mean() >= MOSTLY:
+        return [
+            tr(
+                "Half or more of the seasons contradict the model, and the others take their scale"
+                " from the same fit. Check natural mortality, the dates of the season and the"
+                " arrival of recruits."
+            )
+        ]
+    if abs(evidence["deviation"].sum()) / np.sqrt(len(evidence)) > DEVIATION:
+        return [
+            tr(
+                "Over all seasons, the stock strays from its equation in one direction by more than"
+                " chance allows. Check natural mortality, the dates of the season and the arrival"
+                " of recruits."
+            )
+        ]
+    return []
 
 
 def cautions(evidence: pd.DataFrame) -> list[str]:
@@ -85,8 +130,27 @@ def cautions(evidence: pd.DataFrame) -> list[str]:
     if seasons := having("rising"):
         notes.append(
             tr(
-                "{seasons}: the index does not fall through the season, so it shows no depletion."
-                " These records do not measure the stock's size.",
+                "{seasons}: the index does not fall beyond what natural mortality explains, which"
+                " contradicts the model: recruits may be arriving, or M may be too high. These"
+                " records do not measure the stock's size.",
+                seasons=seasons,
+            )
+        )
+    if seasons := having("gaining"):
+        notes.append(
+            tr(
+                "{seasons}: the stock keeps gaining animals that the model cannot account for:"
+                " recruits may be arriving, or M may be too high. These records do not measure the"
+                " stock's size.",
+                seasons=seasons,
+            )
+        )
+    if seasons := having("losing"):
+        notes.append(
+            tr(
+                "{seasons}: the stock keeps losing animals that the model cannot account for: they"
+                " may be leaving, or the catch or M may be too low. These records do not measure"
+                " the stock's size.",
                 seasons=seasons,
             )
         )

@@ -1,86 +1,211 @@
 """The depletion model as a target for the sampler. The state is the log of the numbers alive."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from stockbook.arrays import Array, Distribution
-from stockbook.depletion.records import Seasons
+from stockbook.depletion import recruitment
+from stockbook.depletion.records import Seasons, arrivals, q_name
+from stockbook.depletion.recruitment import UNLINKED_SD, log_normal
+from stockbook.depletion.structure import VARYING, Structure
 from stockbook.sampling.space import Space
-from stockbook.sampling.statespace import Process, Start, pool
+from stockbook.sampling.statespace import Observations, Process, Start, pool
 from stockbook.sampling.target import Points, Target
 
-
-def q_name(index: str) -> str:
-    """q for the column `index`, q_NAME for `index_NAME`."""
-    return "q" + index.removeprefix("index")
+Values = dict[str, Array]
+# Each spread between seasons; its deviate; and roughly the error left by one season's records.
+SPREADS = {
+    "alpha_sd": ("alpha_z", 0.5),
+    "cv_sd": ("cv_z", 0.3),
+    "delay_sd": ("delay_z", 1.0),
+    "q_sd": ("q_z", 0.4),
+}
 
 
 class Model(Target):
     def __init__(
-        self, seasons: Seasons, sharing: str, priors: Mapping[str, Distribution], sd_ratio: float
+        self,
+        seasons: Seasons,
+        structure: Structure,
+        priors: Mapping[str, Distribution],
+        sd_ratio: float,
     ) -> None:
-        self.seasons, self.sharing, self.sd_ratio = seasons, sharing, sd_ratio
-        self.states, self.groups = len(seasons.catch) + 1, len(seasons.labels)
+        self.seasons, self.structure, self.sd_ratio = seasons, structure, sd_ratio
+        self.harvest, self.groups = structure.catch_model == "harvest", len(seasons.labels)
+        self.states, self.chained = len(seasons.catch) + 1 + self.harvest, structure.spawners
         self.q = [q_name(index) for index in seasons.indices]
+        self.drifts = np.array([index not in structure.steady for index in seasons.indices])
         size = "exploitation" if "exploitation" in priors else "n1"
-        local = {name: priors[name] for name in [size, *["alpha"] * seasons.second_pulse]}
-        common = {name: priors[name] for name in [*self.q, "sd"]}
-        if sharing == "independent":
+        # A prior on each season's N1 or alpha would count once a season: it goes to their median.
+        self.pools_n1 = size == "n1" and self.groups > 1 and (self.harvest or structure.linked)
+        local: dict[str, Any] = {"n1_z": None} if self.pools_n1 else {size: priors[size]}
+        local |= {"alpha": priors["alpha"]} if seasons.second_pulse and not self.pools_n1 else {}
+        common = {name: priors["n1" if name == "recruits" else name] for name in self.common}
+        local |= {deviate: None for spread, (deviate, _) in SPREADS.items() if spread in common}
+        if structure.sharing == "independent":
             local, common = local | common, {}
-        elif sharing == "hierarchical":  # log q = its mean + q_sd * a standard normal deviate
-            local, common = local | {"deviate": None}, common | {"q_sd": priors["q_sd"]}
-        self.shared, self.local = (
-            Space(common),
-            Space(local, logged=size if "deviate" in local else ""),
-        )
+        self.shared = Space(common, ranked={"n1_sd", *SPREADS})
+        self.local = Space(local, logged=size if "q_z" in local else "")
+        self._lay_out_seasons()
 
-    def values(self, points: Points) -> tuple[dict[str, Array], Array]:
-        if self.sharing == "hierarchical":
+    @property
+    def common(self) -> list[str]:
+        """The parameters that seasons share, unless they are independent."""
+        s = self.structure
+        names = [*self.q, "sd", *["q_sd"] * (s.sharing == "hierarchical")]
+        names += ["catch_sd", "harvest_trend"] * self.harvest
+        names += [name for key, name in VARYING.items() if key in s.vary]
+        if self.pools_n1:
+            # Were recruitment held level, any trend in the index would pass for a drift in q.
+            names += ["recruits", "n1_sd", *["n1_trend"] * ("q_between" in s.vary)]
+            names += ["alpha", "alpha_sd"] * self.seasons.second_pulse
+        names += ["effect"] * (s.covariate is not None) + ["breakpoint"] * s.spawners
+        return names + ["survey_q", "survey_sd"] * (s.survey is not None)
+
+    def _lay_out_seasons(self) -> None:
+        s, labels = self.structure, self.seasons.labels
+        years = np.array(labels if s.across else range(self.groups), float)
+        self.years = years - years.mean()
+        self.has_parents = np.isin(years - 1, years) & s.spawners
+        self.covariate: Any = 0
+        if s.covariate is not None:
+            self.covariate = recruitment.standardised(s.covariate, labels)[labels].to_numpy()
+        self.survey = None if s.survey is None else np.log(s.survey.reindex(labels).to_numpy(float))
+
+    def values(self, points: Points) -> tuple[Values, Array]:
+        if "q_z" in self.local.scales and not self.pools_n1:
             # The data fix N1 times the season's q. Sampling that product lets q_sd move freely.
             spread = self.shared.natural(points.shared[:, None])[0]["q_sd"]
             sign = -1 if "n1" in self.local.scales else 1
             local = points.local.copy()
-            local[..., 0] += sign * spread * local[..., -1]
+            local[..., 0] += sign * spread * _narrowing(spread, SPREADS["q_sd"][1]) * local[..., -1]
             points = points._replace(local=local)
-        return super().values(points)
+        v, log_prior = super().values(points)
+        for name, (deviate, error) in SPREADS.items():
+            if name in v:
+                sampled, factor = v[deviate], _narrowing(v[name], error)
+                v[deviate] = sampled * factor
+                log_prior = log_prior + np.log(factor) + (sampled**2 - v[deviate] ** 2) / 2
+        v |= self._own(v)
+        if self.pools_n1:
+            log_prior = log_prior + self._place_n1(v)
+        elif "exploitation" in v:
+            v["n1"] = self.seasons.catch.sum(0) / v["exploitation"] / (1 + v["second"])
+        if self.survey is not None:
+            seen = log_normal(self.survey, np.log(v["survey_q"] * v["n1"]), v["survey_sd"])
+            log_prior = log_prior + np.where(np.isnan(self.survey), 0, seen)
+        return v, log_prior
 
-    def _expand(self, values: dict[str, Array]) -> dict[str, Array]:
-        """With n1, n2 and each season's own q, however the model is parameterised."""
-        v = dict(values)
-        second = v.get("alpha", 0) * self.seasons.arrival.sum(0)
-        if "exploitation" in v:
-            v["n1"] = self.seasons.catch.sum(0) / v["exploitation"] / (1 + second)
-        v["n2"] = second * v["n1"]
-        if "deviate" in v:
-            v |= {name: v[name] * np.exp(v["q_sd"] * v["deviate"]) for name in self.q}
-        return v
+    def _own(self, v: Values) -> Values:
+        """Each season's q, sd and delay, and the size of its second pulse over N1."""
+        s, own = self.seasons, {"own_sd": v["sd"]}
+        for name, drifts in zip(self.q, self.drifts, strict=True):
+            factor = np.exp(v["q_sd"] * v["q_z"]) if "q_z" in v else 1
+            drift = v["drift_between"] ** self.years if drifts and "drift_between" in v else 1
+            own[f"own_{name}"] = v[name] * factor * drift
+        if "cv_sd" in v:
+            own["own_sd"] = v["sd"] * np.exp(v["cv_sd"] * v["cv_z"])
+        own["own_alpha"] = v.get("alpha", 0 * v["sd"])
+        if "alpha_sd" in v:
+            own["own_alpha"] = v["alpha"] * np.exp(v["alpha_sd"] * v["alpha_z"])
+        arrived = s.arrival.sum(0)
+        if "delay_sd" in v:
+            own["delay"] = v["delay_sd"] * v["delay_z"]
+            arrived = self._arrival(own["delay"].ravel()).sum(0).reshape(-1, self.groups)
+        return own | {"second": own["own_alpha"] * arrived}
 
-    def process(self, values: dict[str, Array]) -> Process:
-        v = {name: value.ravel() for name, value in self._expand(values).items()}
-        s, repeats = self.seasons, len(v["n1"]) // self.groups
+    def _place_n1(self, v: Values) -> Array:
+        """Sets N1 from its deviate, and returns what that adds to the log prior.
 
-        def tiled(by_season: Array) -> Array:
-            return by_season if self.groups == 1 else np.tile(by_season, repeats)
+        The deviate is measured from a compromise between the prior and the first index, so that it
+        keeps its scale whichever of the two is the narrower.
+        """
+        ceiling = v["ceiling"] = recruitment.log_ceiling(v, self.years, self.covariate)
+        sd = np.hypot(v["n1_sd"], UNLINKED_SD * self.chained)
+        weight = sd**2 / (sd**2 + v["own_sd"] ** 2)
+        scale, z = np.sqrt(weight) * v["own_sd"], v["n1_z"]
+        log_n1 = ceiling + weight * (self._rough_log_n1(v) - ceiling) + scale * z
+        v["n1"] = np.exp(log_n1)
+        if self.chained:  # the season before answers for this density
+            v["next_surplus"] = np.roll(log_n1 - ceiling, -1, axis=1)
+        density = np.where(self.has_parents, 0, log_normal(log_n1, ceiling, sd))
+        return density + np.log(scale) + z**2 / 2
 
-        survival, removal = tiled(np.exp(-s.m)), tiled(s.catch * np.exp(-s.m / 2))
+    def _rough_log_n1(self, v: Values) -> Array:
+        """The stock that the first index shows, with all that had gone before it."""
+        s, season = self.seasons, np.arange(self.groups)
+        step = np.isfinite(s.index).any(0).argmax(0)
+        which = np.isfinite(s.index[:, step, season]).argmax(0)
+        q = np.stack([v[f"own_{name}"] for name in self.q], 2)[:, season, which]
+        raised = np.exp(s.m.cumsum(0) - s.m / 2)
+        gone = (s.catch * raised).cumsum(0) - s.catch * raised / 2
+        return np.log(s.index[which, step, season] / q * raised[step, season] + gone[step, season])
+
+    def _tiled(self, by_season: Any, size: int) -> Any:
+        return by_season if self.groups == 1 else np.tile(by_season, size // self.groups)
+
+    def _arrival(self, delay: Array) -> Array:
+        schedule, recorded = (
+            np.tile(part, len(delay) // self.groups)
+            for part in (self.seasons.schedule, self.seasons.recorded)
+        )
+        return arrivals(schedule, delay) * recorded
+
+    def process(self, values: Values) -> Process:
+        v = {name: value.ravel() for name, value in values.items()}
+        s, size = self.seasons, len(v["n1"])
+        survival = self._tiled(np.exp(-s.m), size)
         recruits: Any = 0
         if s.second_pulse:
-            recruits = tiled(s.arrival * np.exp(-s.m_recruits / 2)) * (v["alpha"] * v["n1"])
+            arrival = self._arrival(v["delay"]) if "delay" in v else self._tiled(s.arrival, size)
+            recruits = (
+                arrival * self._tiled(np.exp(-s.m_recruits / 2), size) * (v["own_alpha"] * v["n1"])
+            )
 
         def growth(x: Array) -> tuple[Array, Array]:
             survivors = np.exp(x) * survival
             return survivors + recruits, survivors
 
-        log_q = np.log([v[name] for name in self.q])[:, None]
-        implied = tiled(np.nan_to_num(np.log(s.index))) - log_q
-        observations = pool(implied, v["sd"][None, None] ** 2, tiled(np.isfinite(s.index) * 1.0))
-        start = Start(np.log(v["n1"]), 1e-6)  # N1 is the first state itself, with no error
-        return Process(start, self.sd_ratio * v["sd"], growth, removal, observations, mid_step=True)
+        return Process(
+            Start(np.log(v["n1"]), 1e-6),  # N1 is the first state itself, with no error
+            self.sd_ratio * v["own_sd"],
+            growth,
+            self._tiled(s.catch * np.exp(-s.m / 2), size),
+            self._indices(v, size),
+            mid_step=True,
+            catches=self._catches(v, size) if self.harvest else None,
+            sequel=self._next_recruitment(v, size) if self.chained else None,
+        )
 
-    def guess(self, count: int, random: Any) -> dict[str, Array]:
+    def _indices(self, v: Values, size: int) -> Observations:
+        s, log_q = self.seasons, np.log([v[f"own_{name}"] for name in self.q])[:, None]
+        if "drift_within" in v:
+            log_q = log_q + self.drifts[:, None, None] * s.within * np.log(v["drift_within"])
+        implied = self._tiled(np.nan_to_num(np.log(s.index)), size) - log_q
+        seen = self._tiled(np.isfinite(s.index) * 1.0, size)
+        return pool(implied, v["own_sd"][None, None] ** 2, seen)
+
+    def _catches(self, v: Values, size: int) -> Observations:
+        s, fished = self.seasons, self.seasons.catch > 0
+        taken = self._tiled(np.log(np.where(fished, s.catch, 1)) + s.m / 2, size)
+        constant = -self._tiled(fished.sum(0), size) * np.log(v["catch_sd"])
+        weight = self._tiled(fished * 1.0, size) / v["catch_sd"] ** 2
+        return Observations(taken - s.within * np.log(v["harvest_trend"]), weight, constant)
+
+    def _next_recruitment(self, v: Values, size: int) -> Callable[[Array], Array]:
+        end = self._tiled(np.array(self.seasons.lengths), size), np.arange(size)
+        has_young = self._tiled(np.roll(self.has_parents, -1), size)
+
+        def density(x: Array) -> Array:
+            shortfall = recruitment.log_shortfall(v, x[end])
+            return np.where(has_young, log_normal(v["next_surplus"], shortfall, v["n1_sd"]), 0)
+
+        return density
+
+    def guess(self, count: int, random: Any) -> Values:
         s, shape = self.seasons, (count, self.groups)
         values = self.local.draw(shape, random) | self.shared.draw((count, 1), random)
         # A stock that just supplies the catches, times a factor from barely to far above one.
@@ -93,19 +218,42 @@ class Model(Target):
             ratios = np.log(np.nanmax(index[:, seen], 0) / n1[:, seen])
             values[name] = np.exp(ratios.mean(1, keepdims=True) + random.normal(0, 0.3, (count, 1)))
         values["sd"] = random.lognormal(np.log(0.3), 0.7, (count, 1))
+        centres: dict[str, Any] = {
+            "catch_sd": 0.3,
+            "harvest_trend": 1,
+            "n1_sd": 0.5,
+            "alpha_sd": 0.4,
+        }
+        centres["recruits"] = np.median(n1, 1, keepdims=True)
+        if self.survey is not None:
+            centres["survey_q"] = np.nanmedian(np.exp(self.survey) / n1, 1, keepdims=True)
+        for name in (name for name in centres if name in values):
+            values[name] = centres[name] * random.lognormal(0, 0.5, (count, 1))
         return values
 
-    def quantities(self, values: dict[str, Array], paths: Array) -> pd.DataFrame:
-        s, v = self.seasons, self._expand(values)
-        v["cv"] = np.sqrt(np.expm1(np.minimum(v["sd"], 20) ** 2))
+    def quantities(self, values: Values, paths: Array) -> pd.DataFrame:
+        s, sharing = self.seasons, self.structure.sharing
+        v = values | {name: values[f"own_{name}"] for name in [*self.q, "sd", "alpha"]}
+        v |= {"n2": v["second"] * v["n1"], "cv": _cv(v["sd"])}
         v["escapement"] = np.exp(paths[:, np.arange(self.groups), s.lengths])
         v["exploitation"] = s.catch.sum(0) / (v["n1"] + v["n2"])
         own = ["n1", *["alpha", "n2"] * s.second_pulse, "exploitation", "escapement"]
-        own += {"independent": [*self.q, "sd", "cv"], "hierarchical": self.q}.get(self.sharing, [])
+        own += [*self.common, "cv"] * (sharing == "independent")
+        own += self.q * (sharing == "hierarchical" or "drift_between" in v)
+        own += ["sd", "cv"] * ("cv_sd" in v) + ["delay"] * ("delay" in v)
         columns = {
             f"{name}[{label}]": v[name][:, i] for name in own for i, label in enumerate(s.labels)
         }
         columns |= {name: values[name][:, 0] for name in self.shared.scales}
         if "sd" in self.shared.scales:
-            columns["cv"] = v["cv"][:, 0]
+            columns["cv"] = _cv(columns["sd"])
         return pd.DataFrame(columns)
+
+
+def _cv(sd: Array) -> Array:
+    return np.sqrt(np.expm1(np.minimum(sd, 20) ** 2))
+
+
+def _narrowing(spread: Array, error: float) -> Array:
+    """The data narrow a deviate as its spread grows. What is sampled keeps its scale."""
+    return error / np.hypot(spread, error)

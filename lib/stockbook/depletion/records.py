@@ -26,11 +26,42 @@ class Seasons:
     m_recruits: Array
     index: Array  # (index, step, season), with NaN for gaps
     second_pulse: bool  # true even if these seasons end before it starts
+    schedule: Array  # `arrival`, with a short season's continued as in the others
+
+    @property
+    def within(self) -> Array:
+        return places(len(self.catch))[:, None]
+
+    @property
+    def recorded(self) -> Any:
+        return np.arange(len(self.catch))[:, None] < self.lengths
 
 
 def index_columns(records: pd.DataFrame) -> list[str]:
     """`index`, and any `index_NAME`."""
     return [name for name in records if name == "index" or str(name).startswith("index_")]
+
+
+def q_name(index: str) -> str:
+    """q for the column `index`, q_NAME for `index_NAME`."""
+    return "q" + index.removeprefix("index")
+
+
+def places(steps: int) -> Array:
+    """The middle of each step, on a season that runs from -0.5 to 0.5."""
+    return (np.arange(steps) + 0.5) / steps - 0.5
+
+
+def arrivals(schedule: Array, delay: Array) -> Array:
+    """The shares of `schedule` (step, batch), made later by `delay` steps.
+
+    Recruits that would come before the first step come in it.
+    """
+    steps, so_far = len(schedule), np.concatenate([0 * schedule[:1], schedule.cumsum(0)])
+    at = np.clip(np.arange(1, steps + 1)[:, None] - np.nan_to_num(delay), 0, steps)
+    whole = np.minimum(at.astype(int), steps - 1)
+    before, during = (np.take_along_axis(part, whole, 0) for part in (so_far, schedule))
+    return np.diff(before + (at - whole) * during, axis=0, prepend=0)
 
 
 def checked(records: pd.DataFrame) -> pd.DataFrame:
@@ -97,6 +128,7 @@ def lay_out(records: pd.DataFrame, second_pulse: bool) -> Seasons:
     lengths = records.groupby("season").size()
     catch, m, arrival, m_recruits = map(grid, AMOUNTS)
     index = np.array([grid(name, np.nan) for name in indices])
+    schedule = pd.DataFrame(grid("arrival", np.nan).T)
     return Seasons(
         list(lengths.index),
         list(lengths),
@@ -107,4 +139,5 @@ def lay_out(records: pd.DataFrame, second_pulse: bool) -> Seasons:
         m_recruits,
         index,
         second_pulse,
+        schedule.fillna(schedule.mean()).to_numpy().T,
     )

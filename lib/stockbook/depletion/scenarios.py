@@ -86,13 +86,14 @@ def _by_mode(mode: float, cv: float) -> Any:
     return stats.lognorm(np.sqrt(np.log1p(cv**2)), scale=mode * (1 + cv**2))
 
 
-def replicate(scenario: Scenario, number: int, seed: int) -> dict[str, float]:
+def replicate(
+    scenario: Scenario, number: int, seed: int, catch_model: str = "given"
+) -> dict[str, float]:
     """Posterior mean squared error and relative bias, and whether the interval has the truth."""
     random = np.random.default_rng([seed, scenario.data, number])
     records = scenario.records(random)
-    fit = fit_state_space(
-        records, "pooled", int(random.integers(2**32)), scenario.priors(), draws=DRAWS
-    )
+    stream, priors = int(random.integers(2**32)), scenario.priors()
+    fit = fit_state_space(records, "pooled", stream, priors, draws=DRAWS, catch_model=catch_model)
     estimates = {
         "log_n1": (np.log(fit.of("n1", 1)), np.log(N1)),
         "q": (fit.draws["q"], Q["index"]),
@@ -101,6 +102,7 @@ def replicate(scenario: Scenario, number: int, seed: int) -> dict[str, float]:
     if scenario.alpha:
         estimates["n2"] = fit.of("n2", 1), scenario.alpha * N1
     scores = {"converged": fit.converged, "flagged": fit.evidence["verdict"].iloc[0] != "data"}
+    scores["log_ratio"] = np.log(fit.of("n1", 1).median() / N1)
     for name, (draws, truth) in estimates.items():
         lower, upper = draws.quantile([0.025, 0.975])
         scores[f"mse_{name}"] = ((draws - truth) ** 2).mean()

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.arrays import Array
+from stockbook.depletion.records import arrivals
 
 # The source draws this curve (steps 4 to 9, with a peak in the sixth) but prints no values.
 ARRIVAL = {4: 0.1, 5: 0.2, 6: 0.3, 7: 0.2, 8: 0.12, 9: 0.08}
@@ -28,11 +29,12 @@ def biology(length: int, second_pulse: bool = False) -> pd.DataFrame:
     return known
 
 
-def recruits(steps: pd.DataFrame) -> Array:
-    """The share of the second pulse that joins in each step and is alive at its end."""
+def recruits(steps: pd.DataFrame, delay: Array | None = None) -> Array:
+    """The share of the second pulse that joins in each step and lives to its end, by `delay`."""
     if "arrival" not in steps:
-        return np.zeros(len(steps))
-    return (steps["arrival"] * np.exp(-steps["m_recruits"] / 2)).to_numpy()
+        return np.zeros((len(steps), 1))
+    arrival, m = (steps[[name]].to_numpy(float) for name in ("arrival", "m_recruits"))
+    return (arrival if delay is None else arrivals(arrival, delay)) * np.exp(-m / 2)
 
 
 def season(
@@ -50,8 +52,8 @@ def season(
     """
     sd, m = np.sqrt(np.log1p(cv**2)), steps["m"].to_numpy()
     harvest, n = np.broadcast_to(harvest, m.shape), [n1]
-    for survival, arrivals in zip(np.exp(-m) * (1 - harvest), n2 * recruits(steps), strict=True):
-        n.append((n[-1] * survival + arrivals) * random.lognormal(0, sd))
+    for survival, new in zip(np.exp(-m) * (1 - harvest), n2 * recruits(steps)[:, 0], strict=True):
+        n.append((n[-1] * survival + new) * random.lognormal(0, sd))
     alive = np.array(n)
     mean = np.where(harvest > 0, (alive[:-1] + alive[1:]) / 2, np.nan)
     indices = {name: value * mean * random.lognormal(0, sd, len(m)) for name, value in q.items()}

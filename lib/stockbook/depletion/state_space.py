@@ -1,22 +1,21 @@
 """The Bayesian depletion model, with a second recruitment pulse and errors in both equations."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from stockbook.arrays import Array, Distribution
-from stockbook.depletion.evidence import cautions, judge, prior_weights
-from stockbook.depletion.model import Model, q_name
-from stockbook.depletion.records import checked, index_columns, lay_out
+from stockbook.depletion import evidence
+from stockbook.depletion.model import Model
+from stockbook.depletion.records import checked, index_columns, lay_out, places, q_name
+from stockbook.depletion.simulation import recruits
+from stockbook.depletion.structure import Structure
 from stockbook.errors import InputError
 from stockbook.sampling import convergence, driver
 from stockbook.text import tr
-
-SHARING = ("independent", "pooled", "hierarchical")
 
 
 @dataclass(frozen=True)
@@ -24,11 +23,12 @@ class DepletionFit:
     draws: pd.DataFrame
     convergence: pd.DataFrame  # by column of `draws`: ess, r_hat
     abundance: dict[Any, pd.DataFrame]  # by season: draws by step, at its start; one past the last
-    evidence: pd.DataFrame  # by season: steps, trend, prior_weight, verdict
+    evidence: pd.DataFrame  # by season: steps, trend, deviation, prior_weight, verdict
     records: pd.DataFrame
     sharing: str
     priors: dict[str, Distribution]
     sd_ratio: float
+    structure: Structure = field(default_factory=Structure)
 
     @property
     def converged(self) -> bool:
@@ -37,12 +37,22 @@ class DepletionFit:
     @property
     def notes(self) -> tuple[str, ...]:
         """Reasons not to take the draws as a measure of the stock."""
-        return (*unconverged(self), *cautions(self.evidence))
+        return (*doubts(self), *evidence.cautions(self.evidence))
 
     def of(self, name: str, season: Any) -> pd.Series:
         """A season's draws of a quantity, whether or not the seasons share it."""
         own = f"{name}[{season}]"
         return self.draws[own if own in self.draws else name]
+
+    def season(self, season: Any) -> dict[str, Array]:
+        """Draws of all that applies to a season, by name."""
+        names = (column.removesuffix(f"[{season}]") for column in self.draws)
+        return {name: self.of(name, season).to_numpy() for name in names if not name.endswith("]")}
+
+    @property
+    def measured(self) -> list[Any]:
+        """The seasons that show a depletion and agree with the model."""
+        return self.evidence.index[~self.evidence["verdict"].isin(evidence.UNMEASURED)].tolist()
 
 
 def fit_state_space(
@@ -53,6 +63,12 @@ def fit_state_space(
     *,
     sd_ratio: float = 1.0,
     draws: int = 6400,
+    catch_model: str = "given",
+    vary: Sequence[str] = (),
+    steady: Sequence[str] = (),
+    spawners: bool = False,
+    covariate: pd.Series | None = None,
+    survey: pd.Series | None = None,
 ) -> DepletionFit:
     """Sample the posterior with emcee.
 
@@ -64,35 +80,77 @@ def fit_state_space(
     place of n1, exploitation: the season's catch over both pulses. Those left out are wide and
     scaled to the data. The process error is `sd_ratio` times the observation error, sd.
 
+    Catches are "given", as in Robert (2008), or a "harvest" that follows the stock. The first
+    overestimates a stock whose catches do follow it. With the second, seasons that are fitted
+    together draw their N1 from one lognormal, and the prior n1 is that of its median, `recruits`.
+
+    `vary` may name "q_within", "q_between" (drifts of every index not in `steady`), "cv" and
+    "timing" (of the second pulse). N1 may depend on the last escapement (`spawners`) and on a
+    `covariate`, and be measured by a pre-season `survey`; both are Series by season.
+
     Read `notes` before `draws`: a posterior exists even where the records show no depletion.
     """
-    if sharing not in SHARING:
-        raise InputError(f"No sharing {sharing!r}. Choose among: {', '.join(SHARING)}.")
     if not 0 < sd_ratio < np.inf:
         raise InputError(f"sd_ratio is {sd_ratio}. Give a positive number.")
     records = checked(records)
-    priors = _complete(priors or {}, records)
+    varying, fixed = ((v,) if isinstance(v, str) else tuple(v) for v in (vary, steady))
+    structure = Structure(sharing, catch_model, varying, fixed, spawners, covariate, survey)
+    structure.check(records)
+    priors = structure.priors(priors or {}, records)
     parts = (
         [part for _, part in records.groupby("season")] if sharing == "independent" else [records]
     )
     # One season has nothing to pool with, and the sampler is quicker when told so.
     alone = sharing == "pooled" and records["season"].nunique() == 1
+    sampled = replace(structure, sharing="independent") if alone else structure
     second_pulse = "arrival" in records and bool(records["arrival"].any())
     posteriors, weights = [], []
     abundance: dict[Any, pd.DataFrame] = {}
     for part, stream in zip(parts, np.random.SeedSequence(seed).spawn(len(parts)), strict=True):
-        seasons = lay_out(part, second_pulse)
-        model = Model(seasons, "independent" if alone else sharing, priors, sd_ratio)
+        model = Model(lay_out(part, second_pulse), sampled, priors, sd_ratio)
         posteriors.append(driver.sample(model, model.quantities, draws, stream))
         weights.append(_prior_weights(model, posteriors[-1].draws, priors))
         abundance |= _abundance(part, posteriors[-1].paths)
     table = pd.concat([posterior.draws for posterior in posteriors], axis=1)
     checks = pd.concat([posterior.convergence for posterior in posteriors])
     if alone:
-        names = {f"{name}[{seasons.labels[0]}]": name for name in [*model.q, "sd", "cv"]}
+        names = {f"{name}[{records['season'].iloc[0]}]": name for name in [*model.common, "cv"]}
         table, checks = table.rename(columns=names), checks.rename(index=names)
-    evidence = judge(records, pd.concat(weights))
-    return DepletionFit(table, checks, abundance, evidence, records, sharing, priors, sd_ratio)
+    fit = DepletionFit(
+        table, checks, abundance, table, records, sharing, priors, sd_ratio, structure
+    )
+    signs = {season: _signs(fit, season, steps) for season, steps in records.groupby("season")}
+    return replace(fit, evidence=evidence.judge(signs, pd.concat(weights)))
+
+
+def second_pulse(draws: Mapping[str, Array], steps: pd.DataFrame) -> Array:
+    """The recruits that join in each of a season's steps, by (step, draw)."""
+    return recruits(steps, draws.get("delay")) * draws.get("alpha", 0) * draws["n1"]
+
+
+def implied(fit: DepletionFit, season: Any) -> pd.DataFrame:
+    """Each index over its median catchability: the stock that it alone would suggest."""
+    steps, draws = fit.records[fit.records["season"] == season], fit.season(season)
+    longest = (
+        len(steps) if fit.sharing == "independent" else fit.records["season"].value_counts().max()
+    )
+    drift = np.median(draws.get("drift_within", 1)) ** places(longest)[: len(steps)]
+    columns = {
+        name: steps[name]
+        / np.median(draws[q_name(name)])
+        / drift ** (name not in fit.structure.steady)
+        for name in index_columns(steps)
+        if steps[name].notna().any()
+    }
+    return pd.DataFrame(columns)
+
+
+def _signs(fit: DepletionFit, season: Any, steps: pd.DataFrame) -> evidence.Signs:
+    draws, alive = fit.season(season), fit.abundance[season].to_numpy().T
+    # An early pulse draws on arrivals that were due after a short season's end.
+    later = fit.records[fit.records["step"] > steps["step"].max()].groupby("step").head(1)
+    new = second_pulse(draws, pd.concat([steps, later]))[: len(steps)]
+    return evidence.signs(steps, implied(fit, season), alive, new, fit.sd_ratio * draws["sd"])
 
 
 def _abundance(records: pd.DataFrame, paths: Array) -> dict[Any, pd.DataFrame]:
@@ -106,38 +164,21 @@ def _abundance(records: pd.DataFrame, paths: Array) -> dict[Any, pd.DataFrame]:
 def _prior_weights(
     model: Model, draws: pd.DataFrame, priors: Mapping[str, Distribution]
 ) -> pd.Series:
-    labels, scale = model.seasons.labels, {"n1", "exploitation", *model.q}
-    carriers = {name: name for name in model.shared.scales if name in scale}
-    carriers |= {f"{n}[{label}]": n for n in model.local.scales if n in scale for label in labels}
-    log_n1 = np.log(draws[[f"n1[{label}]" for label in labels]]).set_axis(labels, axis=1)
     # A larger stock has a larger N1, but a smaller q and a smaller exploitation rate.
-    bearing = [(draws[c], priors[n], 1 if n == "n1" else -1) for c, n in carriers.items()]
-    return prior_weights(log_n1, bearing)
+    powers = {"n1": 1, "recruits": 1} | dict.fromkeys(["exploitation", "survey_q", *model.q], -1)
+    labels = model.seasons.labels
+    carriers = {name: name for name in model.shared.scales if name in powers}
+    carriers |= {f"{n}[{label}]": n for n in model.local.scales if n in powers for label in labels}
+    log_n1 = np.log(draws[[f"n1[{label}]" for label in labels]]).set_axis(labels, axis=1)
+    bearing = [
+        (draws[column], priors["n1" if name == "recruits" else name], powers[name])
+        for column, name in carriers.items()
+    ]
+    return evidence.prior_weights(log_n1, bearing)
 
 
-def unconverged(fit: DepletionFit) -> list[str]:
-    note = tr("The sampler did not converge, so this fit's numbers cannot be relied on.")
-    return [] if fit.converged else [note]
-
-
-def _complete(given: Mapping[str, Distribution], records: pd.DataFrame) -> dict[str, Distribution]:
-    size = 3 * records.groupby("season")["catch_n"].sum().median()
-    priors = {
-        "n1": stats.lognorm(2.0, scale=size),
-        "sd": stats.loguniform(1e-3, 3.0),
-        "alpha": stats.uniform(0, 1),
-        "q_sd": stats.halfnorm(scale=0.5),
-    }
-    for index in index_columns(records):
-        wide = stats.lognorm(3.7, scale=np.nan_to_num(records[index].max(), nan=1) / size)
-        priors[q_name(index)] = given.get("q", wide)
-    if unknown := sorted(set(given) - {*priors, "q", "exploitation"}):
-        raise InputError(
-            f"A prior is given for {unknown[0]!r}, which this model does not estimate."
-            f" Its parameters are: {', '.join(priors)}, exploitation."
-        )
-    if "exploitation" in given:
-        if "n1" in given:
-            raise InputError("Give a prior for n1 or for exploitation, not both.")
-        del priors["n1"]
-    return priors | dict(given)
+def doubts(fit: DepletionFit) -> list[str]:
+    """The reasons that hold for every season of the fit."""
+    if not fit.converged:
+        return [tr("The sampler did not converge, so this fit's numbers cannot be relied on.")]
+    return [] if fit.sharing == "independent" else evidence.shared_cautions(fit.evidence)

@@ -1,47 +1,41 @@
 """What the fall of the catch rate says of the last season."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from stockbook.findings.finding import RECENT, Exhibit, Finding, Panel, catch_panel, chance
+from stockbook.depletion.state_space import doubts
+from stockbook.findings import escapement
+from stockbook.findings.finding import RECENT, Exhibit, Finding, Panel, Status, catch_panel, chance
 from stockbook.inputs import Inputs
 from stockbook.studies import depletion
-from stockbook.studies.depletion import DepletionStudy
+from stockbook.studies.depletion import DepletionStudy, outlook
 from stockbook.studies.stocks import StockData
 from stockbook.tables import common
-from stockbook.tables.depletion import seasons as tables
+from stockbook.tables.depletion import terms
 from stockbook.tables.depletion.words import quantity_name
 from stockbook.tables.table import Table
-from stockbook.text import joined, tr
+from stockbook.text import tr
 
 SHOWN = ("n1", "exploitation", "escapement")
+SURE = 0.75  # the probability from which the escapement is said to be on one side of the target
 
 
 def finding(inputs: Inputs, stock: StockData) -> Finding:
     study = depletion.load(inputs.about(stock.key), compare=False)
     seasons, firm = study.fit.evidence.index, _firm(study)
-    catch, (size, unit) = study.data.records.groupby("season").sum(numeric_only=True), study.unit
-    panels = [
-        catch_panel(catch["catch_t"], "t")
-        if "catch_t" in catch
-        else catch_panel(catch["catch_n"] / size, unit)
-    ]
-    estimates = {name: _estimates(study, name, firm) for name in SHOWN if firm}
-    panels += [Panel(quantity_name(name, unit), values) for name, values in estimates.items()]
-    why = tr("No status is given: no level has been set below which the stock counts as too low.")
-    if study.settings.in_season:
-        why = tr("No status is given against MSY, which this method does not estimate.")
-    return Finding(
+    aim = outlook.target(study.settings, study.fit)
+    panels, estimates = _history(study, firm, aim)
+    state, status = _state(study, firm, aim)
+    found = Finding(
         tr("Depletion model"),
-        why,
-        tr(
-            "Catch advice cannot be given. It needs an agreed number of animals to leave at the"
-            " end of the season, and an accepted risk of missing it."
-        ),
+        state,
+        "",
         facts=tuple(_last_season(study, firm)),
         year=int(seasons[-1]),
+        status=status,
         caveats=tuple(_caveats(study, firm)),
         quality=(
             tr(
@@ -50,6 +44,7 @@ def finding(inputs: Inputs, stock: StockData) -> Finding:
                 count=len(firm),
                 seasons=len(seasons),
             ),
+            *filter(None, [terms.unidentified(study)]),
             *study.data.notes,
         ),
         basis=tr(
@@ -64,19 +59,67 @@ def finding(inputs: Inputs, stock: StockData) -> Finding:
             " A season whose records do not measure the stock has no estimate."
         ),
         recent=_recent(study, panels[0], estimates),
-        options=_options(study),
     )
+    if study.settings.recruitment.escapement and firm:
+        found = replace(found, quality=(*found.quality, terms.target(study)))
+    return escapement.with_catch(found, study, stock)
 
 
 def _firm(study: DepletionStudy) -> list[int]:
-    """The seasons whose size rests on the data, and that leave no more animals than they had."""
-    fit, found = study.fit, []
-    for season in fit.evidence.index[fit.evidence["verdict"] == "data"] if fit.converged else ():
-        recruits = study.steps(season)["catch_n"].sum() / fit.of("exploitation", season)
-        left = fit.of("escapement", season) / recruits
-        if (left + fit.of("exploitation", season)).quantile(0.025) <= 1:
-            found.append(season)
-    return found
+    """The seasons whose size rests on the data."""
+    evidence = study.fit.evidence
+    return [] if doubts(study.fit) else evidence.index[evidence["verdict"] == "data"].tolist()
+
+
+def _history(
+    study: DepletionStudy, firm: list[int], aim: Any
+) -> tuple[list[Panel], dict[str, pd.DataFrame]]:
+    catch, (size, unit) = study.data.records.groupby("season").sum(numeric_only=True), study.unit
+    panels = [
+        catch_panel(catch["catch_t"], "t")
+        if "catch_t" in catch
+        else catch_panel(catch["catch_n"] / size, unit)
+    ]
+    estimates = {name: _estimates(study, name, firm) for name in SHOWN if firm}
+    guides = {} if aim is None else {"escapement": float(np.median(aim)) / size}
+    panels += [
+        Panel(quantity_name(k, unit), values, guides.get(k)) for k, values in estimates.items()
+    ]
+    return panels, estimates
+
+
+def _state(study: DepletionStudy, firm: list[int], aim: Any) -> tuple[str, Status | None]:
+    last = study.fit.evidence.index[-1]
+    if aim is None:
+        why = tr(
+            "No status is given: no level has been set below which the stock counts as too low."
+        )
+        return why, None
+    if last not in firm:
+        return tr("No status is given: the last season’s records do not measure the stock."), None
+    if len(study.steps(last)) < study.settings.season.steps:
+        return tr("No status is given: the records hold no whole season yet."), None
+    below = (study.fit.of("escapement", last) < aim).mean()
+    side = "below" if below >= SURE else "above" if below <= 1 - SURE else ""
+    values = {"season": last, "target": float(np.median(aim)), "chance": chance(below)}
+    sentence = {
+        "below": tr(
+            "The {season} season left fewer animals than the target of {target}: the probability"
+            " of that is {chance}.",
+            **values,
+        ),
+        "above": tr(
+            "The {season} season left more animals than the target of {target}: the probability"
+            " that it fell short is {chance}.",
+            **values,
+        ),
+        "": tr(
+            "It is uncertain whether the {season} season left the target of {target} animals: the"
+            " probability that it fell short is {chance}.",
+            **values,
+        ),
+    }[side]
+    return sentence, Status(None, against_target=side)
 
 
 def _estimates(study: DepletionStudy, name: str, firm: list[int]) -> pd.DataFrame:
@@ -89,26 +132,16 @@ def _last_season(study: DepletionStudy, firm: list[int]) -> list[str]:
         return [tr("The records of no season measure the size of the stock.")]
     season = firm[-1]
     rate, left = (study.by_season(name).loc[season] for name in SHOWN[1:])
-    found: list[str] = [
-        tr(
-            "In the {season} season the fishery took {rate:.0%} of the recruits ({low:.0%} to"
-            " {high:.0%}), and left {left} animals alive.",
-            season=season,
-            rate=rate["median"],
-            low=rate["lower"],
-            high=rate["upper"],
-            left=left["median"],
-        )
-    ]
-    if aim := study.settings.in_season:
-        found.append(
-            tr(
-                "The probability that this was below the target of {target} is {chance}.",
-                target=aim.target,
-                chance=chance((study.fit.of("escapement", season) < aim.target).mean()),
-            )
-        )
-    return found
+    sentence = tr(
+        "In the {season} season the fishery took {rate:.0%} of the recruits ({low:.0%} to"
+        " {high:.0%}), and left {left} animals alive.",
+        season=season,
+        rate=rate["median"],
+        low=rate["lower"],
+        high=rate["upper"],
+        left=left["median"],
+    )
+    return [sentence]
 
 
 def _caveats(study: DepletionStudy, firm: list[int]) -> list[str]:
@@ -116,13 +149,13 @@ def _caveats(study: DepletionStudy, firm: list[int]) -> list[str]:
     if not study.fit.converged:
         return [tr("The model could not be fitted to these data.")]
     if not firm:
-        return []
+        return doubts(study.fit)
     stale = tr("The records of the last season, {season}, do not measure the stock.", season=last)
     bias = tr(
         "This model tends to overestimate a stock whose catches follow its abundance, so the share"
         " taken may be higher, and the number left lower."
     )
-    return [bias] if firm[-1] == last else [stale, bias]
+    return [stale] * (firm[-1] != last) + [bias] * (study.settings.catch_model == "given")
 
 
 def _recent(study: DepletionStudy, catch: Panel, estimates: dict[str, pd.DataFrame]) -> Exhibit:
@@ -135,11 +168,3 @@ def _recent(study: DepletionStudy, catch: Panel, estimates: dict[str, pd.DataFra
     frame = frame.tail(RECENT).reset_index()
     errors = common.interval_errors(frame, estimates, study.fit.convergence["ess"].min())
     return Exhibit(Table(frame, columns, errors), tr("The latest seasons, with 95% intervals."))
-
-
-def _options(study: DepletionStudy) -> tuple[Exhibit, ...]:
-    """Only for a season under way: a replay offers nothing to decide."""
-    outlook = study.outlook
-    if not outlook or outlook.risk.notes or np.isfinite(outlook.caught_later):
-        return ()
-    return (Exhibit(tables.risk(study), joined(tables.outlook_summary(study))),)

@@ -18,6 +18,7 @@ class Status(NamedTuple):
     p_overfished: float = np.nan
     p_overfishing: float = np.nan
     error: float = 0.0  # Monte Carlo, of those
+    against_target: str = ""  # "below" or "above", for a stock that is judged by its escapement
 
     @property
     def borderline(self) -> bool:

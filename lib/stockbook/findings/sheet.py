@@ -103,7 +103,7 @@ class Sheet:
             return
         calendar, sentences = self._stock.calendar, []
         if pd.notna(before["year"]):
-            status = status_name(before["quadrant"], before.get("status") == "Uncertain")
+            status = status_name(before["quadrant"], before.get("status"))
             sentences.append(
                 tr(
                     "Status given for {year}: {status}.",

@@ -79,7 +79,7 @@ def standing(inputs: Inputs, key: str) -> Standing:
     if stock.settings.dynamic or stock.settings.equilibrium:  # these speak for the indices
         others = [method for method in others if method != "indices"]
     findings = [finders[method]() for method in (first, *others)]
-    if stock.catch.count() and stock.settings.indices:
+    if stock.catch.count() and stock.settings.indices and not findings[0].catch:
         decision = assessment.decision if assessment else decide(stock, terms(inputs, stock))
         findings[0] = catch.with_catch(inputs, findings[0], stock, decision, assessment)
     return Standing(stock, findings, advice_settings(inputs, stock), assessment)

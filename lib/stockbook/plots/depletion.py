@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from stockbook.depletion.model import q_name
-from stockbook.depletion.records import index_columns
+from stockbook.depletion.records import index_columns, q_name
+from stockbook.depletion.state_space import implied
 from stockbook.plots import style
 from stockbook.studies.depletion import DepletionStudy, regressions
 from stockbook.tables.depletion.words import index_name, model_name, quantity_name, step_name
@@ -36,16 +36,17 @@ def records(study: DepletionStudy) -> Figure:
     for _, steps in study.data.records.groupby("season"):
         time = _time(study, steps)
         top.vlines(time, 0, steps["catch_n"] / size, color=style.BLUE, linewidth=1.1)
-        bottom.plot(time, steps["index"], marker="o", markersize=1.8, lw=0.8, color=style.BLUE)
+        bottom.plot(time, steps[study.index], marker="o", markersize=1.8, lw=0.8, color=style.BLUE)
     top.set(title=tr("Catch in each step ({unit})", unit=unit), ylim=(0, None))
-    bottom.set(title=tr("Catch rate (animals per unit of effort)"), ylim=(0, None))
+    rate = tr("Catch rate (animals per unit of effort)")
+    bottom.set(title=rate if study.index == "index" else index_name(study.index), ylim=(0, None))
     _time_axis(study, bottom)
     return figure
 
 
 def lines(study: DepletionStudy, season: int) -> Figure:
     (size, unit), (figure, axes) = study.unit, style.panels(2, height=2.2)
-    fits = regressions(study.steps(season)).values()
+    fits = regressions(study.steps(season), study.index).values()
     for ax, fit, scale in zip(axes, fits, (size, 1), strict=True):
         ax.plot(fit.points["x"] / scale, fit.points["y"], "o")
         ax.plot(fit.points["x"] / scale, fit.points["fitted"], color=style.BLACK)
@@ -80,13 +81,6 @@ def seasons(study: DepletionStudy) -> Figure:
     return figure
 
 
-def _implied(study: DepletionStudy, season: int) -> pd.DataFrame:
-    """Each index over its median catchability: the stock that it alone would suggest."""
-    steps = study.steps(season)
-    seen = [name for name in index_columns(steps) if steps[name].notna().any()]
-    return steps[seen] / [study.fit.of(q_name(name), season).median() for name in seen]
-
-
 def _points(study: DepletionStudy, ax: Axes, x: pd.Series, values: pd.DataFrame) -> None:
     names = sorted(index_columns(study.data.records))
     for name, column in values.items():
@@ -105,7 +99,7 @@ def abundance(study: DepletionStudy) -> Figure:
             lower, median, upper = np.quantile(study.mid_step(season), [0.025, 0.5, 0.975], axis=0)
             style.band(ax, time, lower / size, upper / size)
             ax.plot(time, median / size, color=style.BLUE, label=tr("Estimate"))
-            _points(study, ax, time, _implied(study, season) / size)
+            _points(study, ax, time, implied(study.fit, season) / size)
         ax.set_yscale("log")
         style.whole_numbers(ax.xaxis)
         if len(years) > 1:
@@ -121,7 +115,7 @@ def residuals(study: DepletionStudy) -> Figure:
     found = []
     for season in study.measured:
         steps, fitted = study.steps(season), study.mid_step(season).median().to_numpy()
-        errors = np.log(_implied(study, season).div(fitted, axis=0))
+        errors = np.log(implied(study.fit, season).div(fitted, axis=0))
         _points(study, ax, steps["step"], errors)
         found.append(errors.mean(axis=1).set_axis(steps["step"]))
     if len(found) > 1:
@@ -134,7 +128,7 @@ def residuals(study: DepletionStudy) -> Figure:
 
 
 def ridge(study: DepletionStudy, season: int) -> Figure:
-    (size, unit), q = study.unit, q_name(_implied(study, season).columns[0])
+    (size, unit), q = study.unit, q_name(implied(study.fit, season).columns[0])
     figure, axes = style.panels(len(study.models), height=1.9, sharex=True, sharey=True)
     for ax, (model, fit) in zip(axes, study.models.items(), strict=True):
         every = max(len(fit.draws) // RIDGE_DRAWS, 1)

@@ -16,7 +16,7 @@ from stockbook.sampling.move import IndependenceMove
 from stockbook.sampling.target import Points, Target
 
 STEPS, BURN = 200, 10
-EFFORTS = (1, 2, 4, 8)  # each attempt starts afresh, with this many times the work
+EFFORTS = (1, 2, 4, 8)  # each attempt keeps none of the last one's draws, and does this much work
 MIN_DRAWS = 800
 _threads = ThreadpoolController()
 
@@ -37,11 +37,11 @@ def sample(
     if draws < MIN_DRAWS:
         raise InputError(f"draws: {draws} are too few to judge convergence. Ask for {MIN_DRAWS}.")
     random, walkers = np.random.default_rng(seed), math.ceil(draws / STEPS)
-    posterior = None
+    posterior, points = None, None
     # Threaded BLAS sums in another order, and a seed must give the same draws on any core count.
     with _threads.limit(limits=1):
         for effort in EFFORTS:
-            move, start = _warm_up(target, walkers, effort, random)
+            move, start = _warm_up(target, walkers, effort, random, points)
             points = chains.run(move, start, STEPS, BURN, random)
             paths = target.paths(points, random)
             if not np.isfinite(target.log_density(Points(*(p[:walkers] for p in points)))).all():
@@ -56,12 +56,13 @@ def sample(
 
 
 def _warm_up(
-    target: Target, walkers: int, effort: int, random: Any
+    target: Target, walkers: int, effort: int, random: Any, earlier: Points | None
 ) -> tuple[IndependenceMove, Points]:
     if len(target.shared):
-        proposal, last = warmup.by_ensemble(target, effort, random)
+        proposal, last = warmup.by_ensemble(target, effort, random, earlier)
         rows = np.arange(walkers) % len(last.local)
-        move = IndependenceMove(target, proposal, tries=2, sweeps=3 * effort)
+        sweeps = max(3, len(target.shared) - 3)
+        move = IndependenceMove(target, proposal, tries=2, sweeps=sweeps * effort)
         return move, Points(*(part[rows] for part in last))
     proposal, acceptance = warmup.by_importance(target, min(effort, 4), random)
     # With few walkers, one that sticks weighs more in R-hat.

@@ -10,14 +10,15 @@ from stockbook.arrays import Array
 # An independence sampler sticks wherever its proposal is thinner than the target. So each fitted
 # component has a wide copy with few degrees of freedom, which takes this share of its weight.
 WIDE_SHARE, WIDE_SCALE, WIDE_DF = 0.15, 1.4, 3.0
+BLOCK = 1000  # points at once: about what the processor's cache holds
 
 
 class Mixture:
     def __init__(self, weights: Array, means: Array, covariances: Array) -> None:
         self.weights, self.means, self.covariances = weights, means, covariances
         self.factors = np.linalg.cholesky(covariances)
-        self._whiten = np.linalg.inv(self.factors).transpose(0, 2, 1)
-        self._log_weight = np.log(weights) - np.log(np.einsum("kii->ki", self.factors)).sum(1)
+        self.whiten = np.linalg.inv(self.factors)
+        self.log_weight = np.log(weights) - np.log(np.einsum("kii->ki", self.factors)).sum(1)
         self.dimension = means.shape[1]
 
     @classmethod
@@ -28,11 +29,11 @@ class Mixture:
         if components == 1:
             return mixture
         centres = x[random.choice(len(x), components, p=weights)]
-        distance = (((x - centres[:, None]) @ mixture._whiten[0]) ** 2).sum(2)
+        distance = _distance(x, centres, mixture.whiten)
         shares = (distance.argmin(0) == np.arange(components)[:, None]).astype(float)
         for _ in range(passes):
             mixture = cls._from_shares(x, shares * weights)
-            log_shares = mixture._log_weight[:, None] - 0.5 * mixture._distance(x)
+            log_shares = mixture.log_weight[:, None] - 0.5 * mixture._distance(x)
             shares = np.exp(log_shares - log_shares.max(0))
             shares /= shares.sum(0)
         return mixture
@@ -43,8 +44,8 @@ class Mixture:
         weights = shares.sum(1)
         shares = shares / weights[:, None]
         means = shares @ x
-        centred = x - means[:, None]
-        covariances = (centred * shares[..., None]).transpose(0, 2, 1) @ centred
+        centred = x.T.copy() - means[..., None]
+        covariances = (centred * shares[:, None]) @ centred.transpose(0, 2, 1)
         pooled = np.tensordot(weights, covariances, 1) + 1e-10 * np.eye(x.shape[1])
         trust = 1 / (1 + (x.shape[1] + 2) * (shares**2).sum(1))
         return cls(weights / weights.sum(), means, _shrink(covariances, pooled, trust))
@@ -59,33 +60,88 @@ class Mixture:
 
     def sample(self, count: int, random: Any) -> Array:
         which = random.choice(len(self.weights), count, p=self.weights)
-        steps = random.standard_normal((count, self.dimension))
-        wide = random.random(count) < WIDE_SHARE
-        steps[wide] *= WIDE_SCALE * np.sqrt(WIDE_DF / random.chisquare(WIDE_DF, (wide.sum(), 1)))
-        return self.means[which] + (self.factors[which] @ steps[..., None])[..., 0]
+        steps = _steps((count, self.dimension), random)
+        return self.means[which] + np.einsum("nij,nj->ni", self.factors[which], steps)
+
+    def near(self, x: Array, kept: float, random: Any) -> Array:
+        """A Crank-Nicolson step within a component of each point. Reversible for the mixture."""
+        distance, count = self._distance(x), len(x)
+        terms = np.concatenate(_terms(distance, self.log_weight, self.dimension))
+        wide, which = np.divmod((terms + random.gumbel(size=terms.shape)).argmax(0), len(distance))
+        squares = WIDE_DF * WIDE_SCALE**2 + distance[which, np.arange(count)]
+        variance = np.where(wide, squares / random.chisquare(WIDE_DF + self.dimension, count), 1)
+        steps = random.standard_normal(x.shape) * np.sqrt(variance * (1 - kept**2))[:, None]
+        centre = kept * x + (1 - kept) * self.means[which]
+        return centre + np.einsum("nij,nj->ni", self.factors[which], steps)
 
     def logpdf(self, x: Array) -> Array:
-        distance, d = self._distance(x), self.dimension
-        narrow = np.log1p(-WIDE_SHARE) - 0.5 * (distance + d * np.log(2 * np.pi))
-        wide = (
-            np.log(WIDE_SHARE)
-            + gammaln((WIDE_DF + d) / 2)
-            - gammaln(WIDE_DF / 2)
-            - d / 2 * np.log(WIDE_DF * np.pi * WIDE_SCALE**2)
-            - (WIDE_DF + d) / 2 * np.log1p(distance / (WIDE_DF * WIDE_SCALE**2))
-        )
-        terms = np.concatenate([narrow, wide]) + np.tile(self._log_weight, 2)[:, None]
-        top = terms.max(0, initial=-np.inf)
-        return top + np.log(np.exp(terms - top).sum(0))
+        if len(x) > BLOCK:
+            return np.concatenate([self.logpdf(x[i : i + BLOCK]) for i in range(0, len(x), BLOCK)])
+        return _logpdf(self._distance(x), self.log_weight, self.dimension)
 
     def _distance(self, x: Array) -> Array:
-        """Squared Mahalanobis distance, by (component, point)."""
-        if x.size * len(self.means) < 50_000:  # quicker at once, while it fits the cache
-            return (((x - self.means[:, None]) @ self._whiten) ** 2).sum(2)
-        whitened = (
-            (x - mean) @ matrix for mean, matrix in zip(self.means, self._whiten, strict=True)
-        )
-        return np.array([np.einsum("ni,ni->n", white, white) for white in whitened])
+        return _distance(x, self.means, self.whiten)
+
+
+class Mixtures:
+    """One mixture for each group, all evaluated at once on arrays of (point, group, parameter)."""
+
+    def __init__(self, mixtures: list[Mixture]) -> None:
+        most = max(len(mixture.weights) for mixture in mixtures)
+
+        def stacked(name: str) -> Array:
+            parts = [getattr(mixture, name) for mixture in mixtures]
+            return np.stack([part[np.arange(most) % len(part)] for part in parts])
+
+        spare = np.array([np.arange(most) >= len(mixture.weights) for mixture in mixtures])
+        self.means, self.factors, self.whiten = map(stacked, ("means", "factors", "whiten"))
+        self.log_weight = np.where(spare, -np.inf, stacked("log_weight"))
+        self.cumulative = np.where(spare, 0, stacked("weights")).cumsum(1)
+        self.cumulative /= self.cumulative[:, -1:]
+
+    def sample(self, count: int, random: Any) -> Array:
+        groups, _, dimension = self.means.shape
+        which = np.arange(groups), (random.random((count, groups, 1)) >= self.cumulative).sum(2)
+        steps = _steps((count, groups, dimension), random)
+        return self.means[which] + np.einsum("ngij,ngj->ngi", self.factors[which], steps)
+
+    def logpdf(self, x: Array) -> Array:
+        distance = _distance(x.swapaxes(0, 1), self.means, self.whiten)
+        return _logpdf(distance, self.log_weight, x.shape[-1]).T
+
+
+def _steps(shape: tuple[int, ...], random: Any) -> Array:
+    steps = random.standard_normal(shape)
+    wide = random.random(shape[:-1]) < WIDE_SHARE
+    steps[wide] *= WIDE_SCALE * np.sqrt(WIDE_DF / random.chisquare(WIDE_DF, (wide.sum(), 1)))
+    return steps
+
+
+def _distance(x: Array, means: Array, whiten: Array) -> Array:
+    """Squared Mahalanobis distance, by (..., component, point). Points go last, for speed."""
+    white = whiten @ (x.swapaxes(-1, -2)[..., None, :, :].copy() - means[..., None])
+    return np.einsum("...in,...in->...n", white, white)
+
+
+def _terms(distance: Array, log_weight: Array, d: int) -> tuple[Array, Array]:
+    """The log density that each component adds, and that its wide copy does."""
+    narrow = log_weight[..., None] + np.log1p(-WIDE_SHARE) - d / 2 * np.log(2 * np.pi)
+    wide = log_weight[..., None] + (
+        np.log(WIDE_SHARE)
+        + gammaln((WIDE_DF + d) / 2)
+        - gammaln(WIDE_DF / 2)
+        - d / 2 * np.log(WIDE_DF * np.pi * WIDE_SCALE**2)
+    )
+    tail = (WIDE_DF + d) / 2 * np.log(1 + distance / (WIDE_DF * WIDE_SCALE**2))
+    return narrow - 0.5 * distance, wide - tail
+
+
+def _logpdf(distance: Array, log_weight: Array, d: int) -> Array:
+    narrow, wide = _terms(distance, log_weight, d)
+    top = wide.max(-2, keepdims=True)
+    # Far out the narrow terms underflow, which is slow and changes nothing.
+    terms = np.exp(wide - top) + np.exp(np.maximum(narrow - top, -100))
+    return top[..., 0, :] + np.log(terms.sum(-2))
 
 
 def _shrink(covariances: Array, pooled: Array, trust: Array) -> Array:

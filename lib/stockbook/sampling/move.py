@@ -1,16 +1,19 @@
 """An emcee move: independence proposals for each group, then for what the groups share."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import emcee
 import numpy as np
 
 from stockbook.arrays import Array
-from stockbook.sampling.mixture import Mixture
+from stockbook.sampling.mixture import Mixture, Mixtures
 from stockbook.sampling.target import Points, Target
 
 BATCH = 4000  # points: enough to hide the cost of a call
+KEPT = 0.7  # of a point's distance from its component's centre, in a short step
+REPEATS = 1.5  # about how often a warm-up meets each independent point
 
 
 @dataclass(frozen=True)
@@ -23,8 +26,7 @@ class Proposal:
 
     @classmethod
     def fit(cls, shared: Array, local: Array, components: int, random: Any) -> Self:
-        even, centred = np.ones(len(local)), shared - shared.mean(0)
-        slopes = np.einsum("sn,ngl->gsl", np.linalg.pinv(centred), local)
+        even, slopes = np.ones(len(local)), _slopes(shared - shared.mean(0), local - local.mean(0))
         residuals = local - np.einsum("ns,gsl->ngl", shared, slopes)
         groups = [Mixture.fit(x, even, components, random) for x in residuals.swapaxes(0, 1)]
         return cls(
@@ -34,12 +36,32 @@ class Proposal:
     def shift(self, shared: Array) -> Array:
         return np.einsum("ns,gsl->ngl", shared, self.slopes)
 
+    @cached_property
+    def _together(self) -> Mixtures:
+        return Mixtures(self.groups)
+
     def sample_residuals(self, count: int, random: Any) -> Array:
-        return np.stack([mixture.sample(count, random) for mixture in self.groups], 1)
+        if len(self.groups) == 1:
+            return self.groups[0].sample(count, random)[:, None]
+        return self._together.sample(count, random)
 
     def logpdf_residuals(self, residuals: Array) -> Array:
-        pairs = zip(self.groups, residuals.swapaxes(0, 1), strict=True)
-        return np.stack([mixture.logpdf(x) for mixture, x in pairs], 1)
+        if len(self.groups) == 1:
+            return self.groups[0].logpdf(residuals[:, 0])[:, None]
+        return self._together.logpdf(residuals)
+
+
+def _slopes(shared: Array, local: Array) -> Array:
+    """Each group's least squares, shrunk towards all groups' by James and Stein's rule.
+
+    The errors of many slopes add up, and would have most shared proposals rejected.
+    """
+    basis, scales = np.linalg.qr(shared)  # in this basis the errors are independent
+    slopes = np.einsum("ns,ngl->gsl", basis, local)
+    noise = REPEATS * (local - np.einsum("ns,gsl->ngl", basis, slopes)).var((0, 1))
+    own = slopes - slopes.mean(0)
+    slopes -= own * noise / np.maximum(own.var(0), noise + 1e-300)
+    return np.linalg.pinv(scales) @ slopes
 
 
 class IndependenceMove(emcee.moves.Move):
@@ -57,8 +79,9 @@ class IndependenceMove(emcee.moves.Move):
     def propose(self, model: Any, state: emcee.State) -> tuple[emcee.State, Any]:
         points = self.target.unpack(state.coords)
         density = state.blobs.reshape(len(state.coords), -1)
+        update = self._update_chained if self.target.chained else self._update_groups
         for _ in range(self.sweeps):
-            points, density = self._update_groups(points, density, model.random)
+            points, density = update(points, density, model.random)
             if self.proposal.shared:
                 points, density = self._update_shared(points, density, model.random)
         coords, blobs = self.target.pack(points), density.reshape(state.blobs.shape)
@@ -74,6 +97,26 @@ class IndependenceMove(emcee.moves.Move):
         )
         pick = self._metropolis(density - log_proposal, random), np.arange(self.target.groups)
         return Points(now.shared, local[pick], noise[pick]), density[pick]
+
+    def _update_chained(self, now: Points, density: Array, random: Any) -> tuple[Points, Array]:
+        """Even groups, then odd ones: each answers for its own density and for that before it."""
+        groups, shared = np.arange(self.target.groups), self._repeat(now.shared)
+        shift = self.proposal.shift(np.concatenate([now.shared, shared]))
+        drawn = self.proposal.sample_residuals(len(shared), random) + shift[len(density) :]
+        log_proposal = self.proposal.logpdf_residuals(np.concatenate([now.local, drawn]) - shift)
+        fresh = random.standard_normal((len(shared), *now.noise.shape[1:]))
+        for moving in (groups % 2 == 0, groups % 2 == 1):
+            local = np.where(moving[:, None], drawn, self._repeat(now.local))
+            noise = np.where(moving[:, None], fresh, self._repeat(now.noise))
+            tried = self.target.log_density(Points(shared, local, noise))
+            local, noise = np.concatenate([now.local, local]), np.concatenate([now.noise, noise])
+            density = np.concatenate([density, tried])
+            both = density + np.pad(density[:, :-1], [(0, 0), (1, 0)])
+            rows = self._metropolis(both - log_proposal, random)
+            after = np.column_stack([rows[:, 1:], np.arange(len(rows))])
+            pick = np.where(moving, rows, after), groups
+            now, density = Points(now.shared, local[pick], noise[pick]), density[pick]
+        return now, density
 
     def _tries(self, shared: Array, random: Any) -> tuple[Array, ...]:
         """Each group's proposed parameters and noise, with target and proposal densities."""
@@ -93,7 +136,9 @@ class IndependenceMove(emcee.moves.Move):
         """The groups keep their residuals and noise, and so follow the shared parameters."""
         mixture = self.proposal.shared
         assert mixture
-        shared = mixture.sample(self.tries * len(density), random)
+        # The first try stays close: in many dimensions, and in the tails, few leaps are accepted.
+        close = mixture.near(now.shared, KEPT, random)
+        shared = np.concatenate([close, mixture.sample((self.tries - 1) * len(density), random)])
         local = self._repeat(now.local) + self.proposal.shift(shared - self._repeat(now.shared))
         new = Points(shared, local, self._repeat(now.noise))
         shared, local = np.concatenate([now.shared, shared]), np.concatenate([now.local, local])

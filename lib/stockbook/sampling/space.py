@@ -1,6 +1,6 @@
 """Positive parameters and their priors, seen on an unbounded scale."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,8 @@ from scipy.special import ndtr, ndtri
 
 from stockbook.arrays import Array, Distribution
 from stockbook.errors import InputError
+
+SQRT_2PI = np.sqrt(2 * np.pi)
 
 
 class Scale:
@@ -24,27 +26,66 @@ class Scale:
         if self.bounded:
             self.low: float = np.log(low) if self.logged else 0.0
             self.width = (np.log(high) if self.logged else high) - self.low
+        self.normal = self._normal(low)
+
+    def _normal(self, low: float) -> tuple[float, float] | None:
+        """The mean and sd of `u`, for the usual priors, under which it is normal.
+
+        Asking SciPy for the density costs more than a short chain's whole likelihood.
+        """
+        family = self.prior.dist.name
+        if family == "lognorm" and low == 0:
+            centre, above = np.log(self.prior.ppf([0.5, ndtr(1)]))
+            return centre, above - centre
+        flat = family == "loguniform" or (family == "uniform" and low == 0)
+        return (0, 1) if flat and self.bounded else None
 
     def natural(self, u: Array) -> tuple[Array, Array]:
-        """The value, and the log of its derivative."""
-        log_slope = np.zeros_like(u)
-        if self.bounded:
-            log_slope = np.log(self.width / np.sqrt(2 * np.pi)) - 0.5 * u**2
-            u = self.low + self.width * ndtr(u)
-        return (np.exp(u), log_slope + u) if self.logged else (u, log_slope)
+        """The value, and the log prior density of `u`."""
+        x = self.low + self.width * ndtr(u) if self.bounded else u
+        value = np.exp(x) if self.logged else x
+        if self.normal:
+            mean, sd = self.normal
+            return value, -0.5 * ((u - mean) / sd) ** 2 - np.log(sd * SQRT_2PI)
+        log_slope = np.log(self.width / SQRT_2PI) - 0.5 * u**2 if self.bounded else 0
+        return value, self.prior.logpdf(value) + log_slope + (x if self.logged else 0)
 
     def unbounded(self, value: Array) -> Array:
         u = np.log(value) if self.logged else value
         return ndtri(np.clip((u - self.low) / self.width, 1e-4, 1 - 1e-4)) if self.bounded else u
 
 
+class Rank(Scale):
+    """The normal score in the prior. For a spread that may be zero, whose log has a long tail."""
+
+    def __init__(self, name: str, prior: Distribution) -> None:
+        super().__init__(name, prior)
+        self.positive = prior.sf(0)
+        halved = prior.dist.name == "halfnorm" and prior.support()[0] == 0
+        self.half = prior.isf(2 * ndtr(-1)) if halved else None  # its scale, again for speed
+
+    def natural(self, u: Array) -> tuple[Array, Array]:
+        above = self.positive * ndtr(-u)
+        return -self.half * ndtri(above / 2) if self.half else self.prior.isf(above), -0.5 * u**2
+
+    def unbounded(self, value: Array) -> Array:
+        return -ndtri(np.clip(self.prior.sf(value) / self.positive, 1e-4, 1 - 1e-4))
+
+
 class Space:
     """Named parameters along the last axis. One whose prior is None is a standard normal."""
 
-    def __init__(self, priors: Mapping[str, Distribution | None], logged: str = "") -> None:
+    def __init__(
+        self,
+        priors: Mapping[str, Distribution | None],
+        logged: str = "",
+        ranked: Container[str] = (),
+    ) -> None:
         """The parameter named by `logged` is on the log scale whatever its prior."""
         self.scales = {
-            name: prior and Scale(name, prior, name == logged) for name, prior in priors.items()
+            name: prior
+            and (Rank(name, prior) if name in ranked else Scale(name, prior, name == logged))
+            for name, prior in priors.items()
         }
 
     def __len__(self) -> int:
@@ -58,8 +99,8 @@ class Space:
                 values[name] = column
                 log_prior -= 0.5 * column**2
             else:
-                values[name], log_slope = scale.natural(column)
-                log_prior += scale.prior.logpdf(values[name]) + log_slope
+                values[name], density = scale.natural(column)
+                log_prior += density
         return values, log_prior
 
     def unbounded(self, values: Mapping[str, Array], shape: tuple[int, ...]) -> Array:

@@ -6,7 +6,8 @@ With x the log of the stock, and every array laid out as (time, batch):
     x[t+1] ~ Normal(log(growth(x[t]) - removal[t]), sd)
     log I[t] ~ Normal(log q + (1 - s) x[t] + s x[t+1], ...), or the log of the step's mean stock
 
-A removal may itself be uncertain, and lognormal about its recorded value.
+A removal may itself be uncertain, and lognormal about its recorded value. Or it may follow the
+stock, and so measure it: log C[t] ~ Normal(log h + x[t], ...), with a flat prior on log h.
 
 Samplers mix badly over the states themselves, which the parameters pin down tightly. So the states
 are written as `mode + spread(noise)`, from a Gaussian fitted to them for each set of parameters,
@@ -61,6 +62,29 @@ class _Gaussian(NamedTuple):
             x[t] += self.gain[t] * x[t + 1]
         return x
 
+    def solve(self, right: Array) -> Array:
+        """The covariance matrix times `right`, which has no row for the last state."""
+        right = np.concatenate([right, np.zeros_like(right[:1])])
+        for t in range(len(self.gain)):
+            right[t + 1] += self.gain[t] * right[t]
+        return self._replace(level=right / self.precision).path()
+
+
+class _Harvest(NamedTuple):
+    """The Gaussian of log h, and how far each state falls when it rises by one."""
+
+    mean: Array
+    precision: Array
+    fall: Array
+
+
+class _Guide(NamedTuple):
+    chain: _Gaussian  # at log h = 0
+    mode: Array
+    last_step: Callable[[Array], Array]  # its tangent
+    z: Array  # the removals' likeliest errors
+    harvest: _Harvest | None
+
 
 class _Measure(NamedTuple):
     """A measurement of (1 - share) x[t] + share x[t+1]; with no share, of x[t]."""
@@ -80,6 +104,8 @@ class Process:
     mid_step: bool = False  # whether `observations` measure the mean stock over each step
     others: Sequence[Observations] = ()  # taken at other times
     removal_sd: Array | None = None  # of the log of each true removal
+    catches: Observations | None = None  # of log h + x[t]; not with `removal_sd`
+    sequel: Callable[[Array], Array] | None = None  # log density of whatever a path leads to
 
     def evaluate(self, noise: Array) -> tuple[Array, Array]:
         """Two mirrored paths (2, time, batch), and the log importance weight of each.
@@ -87,11 +113,16 @@ class Process:
         Their mean weight, over standard normal `noise`, is the likelihood. Mirroring cancels the
         skewness that the Gaussian misses. With uncertain removals, `noise` and the paths have one
         more row for each step, which in a path is the log of the true removal over the recorded.
+        With `catches` they have one more row, which in a path is log h.
         """
-        guide, mode, last_step, z = self._guide()
+        guide, mode, last_step, z, harvest = self._guide()
         noise, further = np.split(noise, [len(mode)])
         path = guide.path(noise)
         log_guide = 0.5 * (np.log(guide.precision) - noise**2).sum(0)
+        if harvest:
+            away = further / np.sqrt(harvest.precision)
+            path -= (harvest.mean + away) * harvest.fall
+            log_guide += 0.5 * (np.log(harvest.precision) - further[0] ** 2)
         paths, weights = [], np.empty((2, len(log_guide)))
         for sign, x, weight in zip((1, -1), (path, 2 * mode - path), weights, strict=True):
             grown, weight[:] = self.growth(x[:-1])[0], -log_guide
@@ -100,13 +131,13 @@ class Process:
                 expected = np.log(grown - self.removal)
                 # Few data tame the last state, so it follows the true dynamics, not their tangent.
                 x[-1] += expected[-1] - last_step(x[-2])
-                paths.append(x)
+                paths.append(np.concatenate([x, harvest.mean + sign * away]) if harvest else x)
             else:
                 errors, log_ratio = self._removal_errors(x, grown, z, sign * further)
                 expected = np.log(grown - self.removal * np.exp(errors))
                 weight += log_ratio
                 paths.append(np.concatenate([x, errors]))
-            weight += self._log_joint(x, x[1:] - expected)
+            weight += self._log_joint(x, x[1:] - expected, paths[-1][-1])
         return np.stack(paths), np.where(np.isfinite(weights), weights, -np.inf)
 
     def _removal_errors(
@@ -125,7 +156,7 @@ class Process:
         z = z + noise / np.sqrt(precision)
         return self.removal_sd * z, 0.5 * (noise**2 - z**2 - np.log(precision)).sum(0)
 
-    def _log_joint(self, x: Array, deviations: Array) -> Array:
+    def _log_joint(self, x: Array, deviations: Array, log_h: Array) -> Array:
         """Without the factors of 2 pi that the guide's density also has."""
         squares = ((x[0] - self.start.mean) / self.start.sd) ** 2
         squares += (deviations**2).sum(0) / self.sd**2
@@ -133,7 +164,10 @@ class Process:
         for each in (self.observations, *self.others):
             squares += (each.weight * (each.mean - self._observed(x, each)[0]) ** 2).sum(0)
             constant = constant + each.constant
-        return constant - 0.5 * squares
+        if catches := self.catches:
+            squares += (catches.weight * (catches.mean - log_h - x[:-1]) ** 2).sum(0)
+            constant = constant + catches.constant
+        return constant - 0.5 * squares + (self.sequel(x) if self.sequel else 0)
 
     def _observed(self, x: Array, each: Observations) -> tuple[Array, Array | float | None]:
         """What an index measures, and the share of that which is the next state."""
@@ -151,21 +185,24 @@ class Process:
         mean = each.mean - observed + x[:-1] + share * np.diff(x, axis=0)
         return _Measure(mean, each.weight, share)
 
-    def _guide(self) -> tuple[_Gaussian, Array, Callable[[Array], Array], Array]:
-        """The Gaussian, its mode, its tangent for the last step, and the removals' likeliest z."""
+    def _guide(self) -> _Guide:
         every, flat = (self.observations, *self.others), np.zeros_like(self.observations.mean)
         # A loose random walk through the observations gives the first path to linearise about.
         rough = [_Measure(each.mean, each.weight, each.timing or None) for each in every]
         x, z = _smooth(self.start, np.full_like(self.sd, 0.2), flat + 1, flat, rough).path(), flat
+        caught = [_Measure(self.catches.mean, self.catches.weight, None)] if self.catches else []
         for _ in range(PASSES):
             slope, intercept, pull = self._tangent(x, z)
             sd = self.sd if pull is None else np.hypot(self.sd, pull)
-            guide = _smooth(self.start, sd, slope, intercept, [self._linear(x, e) for e in every])
+            measures = [self._linear(x, each) for each in every] + caught
+            guide = _smooth(self.start, sd, slope, intercept, measures)
             mode = guide.path()
+            if harvest := _harvest(guide, mode, self.catches) if self.catches else None:
+                mode -= harvest.mean * harvest.fall
             x = x + np.clip(mode - x, -1, 1)
             if pull is not None:
                 z = np.clip(pull * (intercept + slope * mode[:-1] - mode[1:]) / sd**2, z - 1, z + 1)
-        return guide, mode, lambda state: intercept[-1] + slope[-1] * state, z
+        return _Guide(guide, mode, lambda state: intercept[-1] + slope[-1] * state, z, harvest)
 
     def _tangent(self, x: Array, z: Array) -> tuple[Array, Array, Array | None]:
         """Each step's slope and intercept about the path `x`, and its removal's pull."""
@@ -177,6 +214,14 @@ class Process:
             return slope, expected - slope * x[:-1], None
         pull = self.removal_sd * removal / pivot
         return slope, expected - slope * x[:-1] + pull * z, pull
+
+
+def _harvest(chain: _Gaussian, mode: Array, catches: Observations) -> _Harvest:
+    """Log h touches every state, so it is solved for beside the chain, which stays tridiagonal."""
+    fall = chain.solve(catches.weight)
+    precision = (catches.weight * (1 - fall[:-1])).sum(0)
+    mean = (catches.weight * (catches.mean - mode[:-1])).sum(0) / precision
+    return _Harvest(mean, precision, fall)
 
 
 def _log_left(left: Array, x: Array) -> tuple[Array, Array]:

@@ -28,6 +28,7 @@ class Target(ABC):
     local: Space
     groups: int
     states: int
+    chained = False  # whether each group's density also depends on the next one's parameters
 
     @abstractmethod
     def process(self, values: dict[str, Array]) -> Process:

@@ -106,11 +106,18 @@ def _power(log_weights: Array, ess: float) -> float:
     return float(np.exp(brentq(excess, -700, 0, xtol=0.01)))
 
 
-def by_ensemble(target: Target, effort: int, random: Any) -> tuple[Proposal, Points]:
-    """For several groups: alternate short runs of many walkers with refits to where they went."""
+def by_ensemble(
+    target: Target, effort: int, random: Any, earlier: Points | None
+) -> tuple[Proposal, Points]:
+    """For several groups: alternate short runs of many walkers with refits to where they went.
+
+    The points of an `earlier` attempt save the approach.
+    """
     walkers = 192
-    visited = last = target.start(walkers, random)
-    for steps, components in [(2, 1)] * 14 + [(5, 2)] * 3 * effort:
+    visited = earlier or target.start(walkers, random)
+    rows = np.linspace(0, len(visited.local) - 1, walkers).astype(int)
+    last = Points(*(part[rows] for part in visited))
+    for steps, components in [(2, 1)] * (0 if earlier else 14) + [(5, 2)] * (1 + 2 * effort):
         proposal = Proposal.fit(visited.shared, visited.local, components, random)
         visited = chains.run(IndependenceMove(target, proposal, tries=2), last, steps, 1, random)
         last = _without_stragglers(target, Points(*(p[-walkers:] for p in visited)), random)

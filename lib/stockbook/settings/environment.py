@@ -22,6 +22,9 @@ def _in_order(months: tuple[int, ...]) -> tuple[int, ...]:
     return months
 
 
+Months = Annotated[tuple[Month, ...], OneOrMore, AfterValidator(_in_order)]
+
+
 class MonthlySource(Source):
     """One value a month, by `date`, or else by `year` and `month`."""
 
@@ -34,7 +37,7 @@ class MonthlySource(Source):
 class Season(Section):
     """The months thought to matter, `lag` years before the response's year."""
 
-    months: Annotated[tuple[Month, ...], OneOrMore, AfterValidator(_in_order)]
+    months: Months
     lag: Lag = 0
 
 

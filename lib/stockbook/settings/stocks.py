@@ -19,7 +19,7 @@ from stockbook.settings.base import Label, OneOrMore, Period, Section, SeriesSou
 from stockbook.settings.cohort import Cohort
 from stockbook.settings.depletion import Depletion
 from stockbook.settings.priors import Prior
-from stockbook.text import Name
+from stockbook.text import Name, tr
 
 CurveName = Literal["schaefer", "fox", "fox-lnk", "pella-tomlinson"]
 ShareOfK = Annotated[float, Field(gt=0, le=2)]
@@ -187,6 +187,13 @@ class Stock(Section):
         """Those that the stock has, starting with the one that gives its status and advice."""
         given = [method for method in METHODS if getattr(self, method)]
         return sorted(given, key=lambda method: method != self.advice_from)
+
+    @property
+    def advice_unit(self) -> str:
+        """`unit`, unless its only catches are those of depletion records in numbers."""
+        counted = self.depletion and not self.depletion.records.weighed
+        alone = not (self.catch or self.cohort or "unit" in self.model_fields_set)
+        return tr("individuals") if counted and alone else self.unit
 
     @property
     def short_lived(self) -> bool:

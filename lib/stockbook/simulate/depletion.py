@@ -1,5 +1,8 @@
 """Twenty-one seasons sized like the Moroccan octopus fishery, and the temperature behind them."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
@@ -7,9 +10,15 @@ from scipy.signal import lfilter
 from stockbook.depletion import simulation
 
 SEASONS = range(1982, 2003)
-START, STEPS = 11, 10  # November to August
+STEPS = 12
+# From Robert (2008): each season's first and last month (appendix 4), and the months for which the
+# offshore fleet was closed in the year in which the season ends (appendix 3).
+OPENS = (11, 10, 10, 10, 10, 11, 10, 11, 11, 11, 10, 11, 11, 11, 11, 11, 11, 11, 11, 12, 10)
+CLOSES = (6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 9, 7, 6, 9, 8, 8, 6, 6, 8, 8, 8)
+CLOSED = (0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 2, 3, 2, 2, 4, 4, 4, 5, 7, 5.5, 7)
+SPRING = (4, 3, 5, 6, 7)  # the order in which months close once those between seasons have
 Q, CV = 3e-5, 0.2  # q is per day at sea
-MEAN_WEIGHT = np.array([0.8, 0.9, 1.05, 1.2, 1.3, 1.3, 1.2, 1.1, 1.05, 1.0, 0.9, 0.8])  # kg
+MEAN_WEIGHT = np.array([1.05, 1.2, 1.3, 1.3, 1.2, 1.1, 1.05, 1, 0.9, 0.8, 0.8, 0.9])  # kg, by month
 LIGHTLY_FISHED = (1984, 1985, 1990)  # too lightly for a season to be estimated on its own
 PULSES = pd.DataFrame(
     {
@@ -23,15 +32,31 @@ PULSES = pd.DataFrame(
 )
 
 
+def calendar() -> pd.DataFrame:
+    """By season: its first and last month, and the length of the closure."""
+    rows = [
+        (year, pd.Period(f"{year}-{first}", "M"), pd.Period(f"{year + 1}-{last}", "M"), closed)
+        for year, first, last, closed in zip(SEASONS, OPENS, CLOSES, CLOSED, strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["season", "opens", "closes", "closed"]).set_index("season")
+
+
 def sample_files(seed: int = 1982) -> dict[str, pd.DataFrame]:
-    sea, recruitment, fishing = np.random.default_rng(seed).spawn(3)
-    sst = _temperature(sea)
-    pulses = _pulses(sst, recruitment)
-    seasons = [_season(year, n1, n2, fishing) for year, n1, n2 in pulses.itertuples()]
-    months, truth = zip(*seasons, strict=True)
+    records, truth, sst = fishery(seed)
+    months = records["season"].map(calendar()["opens"]) + (records["step"] - 1)
+    fished = records.set_axis(months)[lambda steps: steps["catch_n"] > 0]
+    span = pd.period_range(months.min(), months.max(), freq="M")
+    fished, weight = fished.reindex(span), MEAN_WEIGHT[span.month - 1]
+    rows = {
+        "year": span.year.astype(int),
+        "month": span.month.astype(int),
+        "catch_t": (fished["catch_n"] * weight / 1000).round(1).fillna(0),
+        "effort_days": (fished["catch_n"] / fished["index"]).round().fillna(0).astype(int),
+        "mean_weight_kg": weight,
+    }
     return {
-        "depletion_monthly.csv": pd.concat(months, ignore_index=True),
-        "depletion_truth.csv": pd.DataFrame(truth),
+        "depletion_monthly.csv": pd.DataFrame(rows).reset_index(drop=True),
+        "depletion_truth.csv": truth,
         "sst_monthly.csv": sst.drop(columns="anomaly"),
         "sst_truth.csv": PULSES[["response", "first_month", "last_month", "slope"]],
     }
@@ -39,12 +64,37 @@ def sample_files(seed: int = 1982) -> dict[str, pd.DataFrame]:
 
 def sample_records(seed: int = 1982) -> pd.DataFrame:
     """The same seasons, as `fit_state_space` takes them."""
-    rows = sample_files(seed)["depletion_monthly.csv"]
-    season, step = np.divmod(12 * rows["year"] + rows["month"] - START, 12)
-    catch = 1000 * rows["catch_t"] / rows["mean_weight_kg"]
-    records = {"season": season, "step": step + 1, "catch_n": catch}
-    records["index"] = catch / rows["effort_days"]
-    return pd.DataFrame(records).merge(simulation.biology(STEPS, second_pulse=True), on="step")
+    return fishery(seed)[0]
+
+
+def fishery(
+    seed: int, cv: float = CV, fish: Callable[..., Any] = simulation.season
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """Records, the truth by season, and the temperature. `fish` draws each season."""
+    sea, recruitment, random = np.random.default_rng(seed).spawn(3)
+    sst, known = _temperature(sea), simulation.biology(STEPS, second_pulse=True)
+    records, truth = [], []
+    for year, n1, n2 in _pulses(sst, recruitment).itertuples():
+        level = 0.08 if year in LIGHTLY_FISHED else random.uniform(0.18, 0.3)
+        harvest = level * random.lognormal(0, 0.2, STEPS) * _open(year)
+        steps, alive = fish(known, harvest, n1, n2, {"index": Q}, cv, random)
+        records.append(steps.assign(season=year))
+        rate = round(steps["catch_n"].sum() / (n1 + n2), 4)
+        truth.append((year, int(n1), int(n2), round(alive[-1]), rate, Q, cv))
+    columns = ["season", "n1", "n2", "escapement", "exploitation", "q", "cv"]
+    return pd.concat(records, ignore_index=True), pd.DataFrame(truth, columns=columns), sst
+
+
+def _open(year: int) -> np.ndarray:
+    """The share of each step that is fished. The source gives a closure's length, not its dates."""
+    dates = calendar()
+    opens, closes, closed = dates.loc[year]
+    months = pd.period_range(opens, periods=STEPS, freq="M")
+    between = (dates["opens"].get(year + 1, opens + 15) - closes).n - 1
+    share = (months <= closes) * 1.0
+    for earlier, month in enumerate(SPRING):
+        share[months.month == month] *= 1 - np.clip(closed - between - earlier, 0, 1)
+    return share
 
 
 def _temperature(random: np.random.Generator) -> pd.DataFrame:
@@ -66,26 +116,3 @@ def _pulses(sst: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:
         noise = random.normal(0, pulse.residual_sd, len(anomaly))
         numbers[pulse.response] = (pulse.median * np.exp(pulse.slope * anomaly + noise)).round()
     return pd.DataFrame(numbers)
-
-
-def _season(
-    year: int, n1: float, n2: float, random: np.random.Generator
-) -> tuple[pd.DataFrame, dict[str, float]]:
-    months = pd.period_range(f"{year}-{START}", periods=12, freq="M")
-    level = 0.08 if year in LIGHTLY_FISHED else random.uniform(0.18, 0.3)
-    harvest = level * random.lognormal(0, 0.2, STEPS)
-    # The early seasons stop in June; the later ones run on, but close in May.
-    harvest[np.isin(months.month[:STEPS], (7, 8) if year < 1992 else (5,))] = 0
-    known = simulation.biology(STEPS, second_pulse=True)
-    steps, alive = simulation.season(known, harvest, n1, n2, {"index": Q}, CV, random)
-    fished = steps.assign(effort=steps["catch_n"] / steps["index"]).reindex(range(12)).fillna(0)
-    rows = {
-        "year": months.year,
-        "month": months.month,
-        "catch_t": (fished["catch_n"] * MEAN_WEIGHT / 1000).round(1),
-        "effort_days": fished["effort"].round().astype(int),
-        "mean_weight_kg": MEAN_WEIGHT,
-    }
-    truth = {"season": year, "n1": int(n1), "n2": int(n2), "escapement": round(alive[-1])}
-    truth["exploitation"] = round(steps["catch_n"].sum() / (n1 + n2), 4)
-    return pd.DataFrame(rows).astype({"year": int, "month": int}), truth | {"q": Q, "cv": CV}

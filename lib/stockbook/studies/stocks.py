@@ -76,7 +76,7 @@ class StockData:
 
     @property
     def unit(self) -> str:
-        return self.settings.unit
+        return self.settings.advice_unit
 
     def index_name(self, key: str) -> str:
         return self.settings.indices[key].name or Name(key, {})

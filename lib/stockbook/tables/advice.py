@@ -30,6 +30,7 @@ def rule_name(rule: str) -> str:
         "fmsy": "Fmsy",
         "f0.1": "F0.1",
         "rb-held": tr("rb, second year"),
+        "escapement": tr("Escapement"),
         "zero": tr("No catch"),
         "recent": tr("Recent catch"),
     }.get(rule, rule)

@@ -12,7 +12,7 @@ from stockbook.studies.rule_trials import MODEL_RULES
 from stockbook.tables import common
 from stockbook.tables.advice import quadrant_name, rule_name
 from stockbook.tables.table import Column, Table
-from stockbook.text import tr
+from stockbook.text import display, tr
 
 # A later report reads the status table back, so its saved columns are part of the format.
 SAVED = ["key", "stock", "unit", "year", "basis", "quadrant", "status"]
@@ -20,20 +20,28 @@ SAVED += [f"{key}{bound}" for key in HEADLINE for bound in ("", "_lower", "_uppe
 SAVED += ["advice", "p_overfished", "p_overfishing", "advice_year", "advice_basis", "caveats"]
 
 
-def status_name(quadrant: str | None, uncertain: bool = False) -> str:
+def _other_statuses() -> dict[str, str]:
+    return {
+        "": tr("Uncertain"),
+        "below": tr("Escapement below target"),
+        "above": tr("Escapement above target"),
+    }
+
+
+def status_name(quadrant: str | None, saved: Any = None) -> str:
+    """`saved` is the status as a results folder has it."""
     if quadrant in QUADRANTS:
         return quadrant_name(quadrant)
-    return tr("Uncertain") if uncertain else tr("Unknown")
+    names = _other_statuses().values()
+    return next((name for name in names if display(name, lang="en") == saved), tr("Unknown"))
 
 
 def _status(standing: Standing) -> str:
     status = standing.finding.status
-    name = status_name(standing.quadrant, status is not None)
-    return (
-        tr("{verdict}, borderline", verdict=name)
-        if status and status.quadrant and status.borderline
-        else name
-    )
+    if status and not status.quadrant:
+        return _other_statuses()[status.against_target]
+    name = status_name(standing.quadrant)
+    return tr("{verdict}, borderline", verdict=name) if status and status.borderline else name
 
 
 def _row(standing: Standing) -> dict[str, Any]:
@@ -124,6 +132,13 @@ def agreement(standings: list[Standing]) -> Table:
     return Table(frame, columns, {key: frame[key] * error for key in keys})
 
 
+def _before(old: pd.Series, quadrant: Any) -> str:
+    if pd.isna(old["quadrant"]):
+        known = pd.notna(old["stock"]) and old.get("status") not in (None, "Unknown")
+        return status_name(None, old["status"]) if known else tr("Not assessed")
+    return tr("The same") if old["quadrant"] == quadrant else status_name(old["quadrant"])
+
+
 def changes(standings: list[Standing], previous: pd.DataFrame) -> Table:
     now = status(standings)
     before = previous.reindex(now.frame["key"]).reset_index(drop=True)
@@ -136,8 +151,8 @@ def changes(standings: list[Standing], previous: pd.DataFrame) -> Table:
     }
     frame = now.frame[["stock", *labels]].join(before[list(labels)].add_prefix("previous_"))
     frame["previous_status"] = [
-        tr("Not assessed") if pd.isna(old) else tr("The same") if old == new else status_name(old)
-        for old, new in zip(before["quadrant"], now.frame["quadrant"].fillna(""), strict=True)
+        _before(old, new)
+        for (_, old), new in zip(before.iterrows(), now.frame["quadrant"], strict=True)
     ]
     shown = frame.assign(**{k: _years(standings, frame[k]) for k in ("year", "previous_year")})
     shown["stock"] = [common.with_unit(s.stock, (o.stock for o in standings)) for s in standings]

@@ -6,7 +6,6 @@ from stockbook.findings import cecaf
 from stockbook.findings.standing import Standing
 from stockbook.inputs import Inputs
 from stockbook.studies.registry import real_stocks
-from stockbook.studies.rule_trials import MODEL_RULES
 from stockbook.tables.advice import recent_in_words
 from stockbook.text import about, display, joined, tr
 
@@ -34,7 +33,7 @@ def advice(standing: Standing) -> str:
 def paragraphs(standings: list[Standing]) -> list[tuple[str, str]]:
     """Each with the words that lead it. Among many stocks, those with no status share theirs."""
     brief = [
-        s for s in standings if not (s.quadrant or s.settings.decision) and len(standings) > FEW
+        s for s in standings if not (_placed(s) or s.settings.decision) and len(standings) > FEW
     ]
     found = [(s.stock.name, advice(s)) for s in standings if not any(s is other for other in brief)]
     shared: dict[str, list[str]] = {}
@@ -51,11 +50,16 @@ def paragraphs(standings: list[Standing]) -> list[tuple[str, str]]:
     ]
 
 
+def _placed(standing: Standing) -> bool:
+    status = standing.finding.status
+    return bool(status and (status.quadrant or status.against_target))
+
+
 def rules(standings: list[Standing]) -> str:
     """What the table's names of index rules stand for."""
     catches = (s.finding.catch for s in standings)
     names = sorted(
-        {c.basis.removesuffix("-held") for c in catches if c and c.basis not in MODEL_RULES}
+        {c.basis.removesuffix("-held") for c in catches if c} & {"rb", "chr", "1-over-2"}
     )
     note = tr(
         "Where no model gives a catch, the advice follows an index by one of ICES’s rules"

@@ -8,11 +8,11 @@ import pandas as pd
 
 from stockbook.depletion.records import checked
 from stockbook.depletion.state_space import DepletionFit
-from stockbook.errors import InputError, Problems
+from stockbook.errors import InputError, Problems, located
 from stockbook.inputs import Inputs, refuse_repeats
 from stockbook.settings.depletion import Depletion
-from stockbook.studies.depletion import fits
-from stockbook.studies.depletion.outlook import Outlook, known_so_far, outlook
+from stockbook.studies.depletion import fits, outlook
+from stockbook.studies.depletion.outlook import Outlook
 from stockbook.studies.depletion.seasons import SeasonData, load_seasons
 from stockbook.studies.depletion.trials import read_scenarios
 from stockbook.text import tr
@@ -26,8 +26,10 @@ class DepletionStudy:
     settings: Depletion
     data: SeasonData
     models: dict[str, DepletionFit]  # the main one first
-    outlook: Outlook | None
+    outlook: Outlook | None  # from part-way through a season
     truth: pd.DataFrame | None  # by season
+    next: Outlook | None = None  # from before the next one opens
+    seed: int = 1
 
     @property
     def fit(self) -> DepletionFit:
@@ -36,7 +38,11 @@ class DepletionStudy:
     @property
     def measured(self) -> list[int]:
         """The seasons that show a depletion. No size is ever reported for the others."""
-        return self.fit.evidence.query("verdict not in ['short', 'rising']").index.tolist()
+        return self.fit.measured
+
+    @property
+    def index(self) -> str:
+        return fits.main_index(self.data.records)
 
     @property
     def weakest(self) -> int:
@@ -76,11 +82,26 @@ class DepletionStudy:
 
 
 def load(inputs: Inputs, compare: bool = True) -> DepletionStudy:
-    """Without `compare`, only the main model is fitted."""
-    settings = fits.section(inputs)
+    """Without `compare`, only what the advice needs is fitted."""
+    settings, seed = fits.section(inputs), inputs.settings.seed
     data, truth = _read(inputs, settings)
-    models = fits.all_models(inputs, data.records, settings.compare if compare else ())
-    return DepletionStudy(settings, data, models, outlook(inputs, settings, data), truth)
+    wanted = fits.structures(settings, data, settings.compare if compare else ())
+    calls = [fits.arguments(inputs, data.records, model, name) for name, model in wanted.items()]
+    if midway := _looks_midway(settings, data, compare):
+        so_far = outlook.records_so_far(settings, data)
+        calls.insert(1, fits.arguments(inputs, so_far, wanted[settings.model]))
+    found = inputs.batch(fits.fit_model, calls)
+    during = outlook.during(settings, data, found.pop(1), seed) if midway else None
+    before = outlook.before(settings, data, found[0], seed)
+    return DepletionStudy(
+        settings, data, dict(zip(wanted, found, strict=True)), during, truth, before, seed
+    )
+
+
+def _looks_midway(settings: Depletion, data: SeasonData, replay: bool) -> bool:
+    if data.under_way.empty:
+        return bool(settings.in_season and replay)
+    return bool(settings.stated_target or settings.recruitment.escapement)
 
 
 def check(inputs: Inputs) -> list[str]:
@@ -92,9 +113,15 @@ def _read(inputs: Inputs, settings: Depletion) -> tuple[SeasonData, pd.DataFrame
     problems = Problems()
     with problems.gather():
         data = load_seasons(inputs, settings)
-        if settings.in_season:
-            with problems.gather("depletion.in_season needs a later `after`"):
-                checked(known_so_far(settings, data)[1])
+        models = fits.structures(settings, data, settings.compare)
+        with located("depletion"):
+            for model in models.values():
+                model.check(data.records)
+        if _looks_midway(settings, data, replay=True):
+            with located("depletion.in_season needs a later `after`"):
+                checked(outlook.known_so_far(settings, data)[1])
+            with located("depletion, part-way through the last season"):
+                models[settings.model].check(outlook.records_so_far(settings, data))
     with problems.gather():
         truth = _truth(inputs, settings)
     if settings.study:

@@ -1,6 +1,6 @@
 """Dated records cut into seasons of equal steps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,19 +9,22 @@ import pandas as pd
 from stockbook.depletion.records import checked, index_columns
 from stockbook.errors import InputError, Problems
 from stockbook.inputs import Inputs
-from stockbook.settings.depletion import Depletion, Season
+from stockbook.settings.depletion import Depletion, Records
+from stockbook.studies.depletion import dates, series
 from stockbook.studies.depletion.records import read_records
+from stockbook.studies.depletion.steps import summed, without_chosen
 from stockbook.text import tr
 
-FREQUENCY = {"month": "MS", "week": "7D", "day": "D"}
-LISTED = 8
+DAY = pd.Timedelta(days=1)
 
 
 @dataclass(frozen=True)
 class SeasonData:
-    records: pd.DataFrame  # as the model takes them, with each step's date and effort
+    records: pd.DataFrame  # as the model takes them, with each step's date
     under_way: pd.DataFrame  # the same for a last season that the file stops in; often empty
     notes: tuple[str, ...]
+    latest: int = 0  # the last season with any catch, used or not
+    by_season: dict[str, pd.Series] = field(default_factory=dict)  # survey, covariate
 
 
 def assumed(settings: Depletion) -> pd.DataFrame:
@@ -35,29 +38,75 @@ def assumed(settings: Depletion) -> pd.DataFrame:
 
 
 def load_seasons(inputs: Inputs, settings: Depletion) -> SeasonData:
-    rows, problems = read_records(inputs, settings.records), Problems()
+    parts, problems = _read(inputs, settings), Problems()
+    every = pd.concat(parts.values())
+    if every["weeks"].nunique() > 1:
+        raise InputError(
+            "depletion.records: the fleets number their weeks differently. Set `weeks`."
+        )
+    weeks, years = every["weeks"].iloc[0], every["date"].dt.year
+    first, last = settings.years or (years.min() - 1, years.max() + 1)
+    calendar = dates.calendar(inputs, settings.season, range(first, last + 1), weeks)
     with problems.gather(settings.records.file):
-        data = cut(rows, settings)
+        data = _cut(inputs, settings, parts, _skeleton(calendar, settings, every["date"], weeks))
         checked(pd.concat([data.records, data.under_way]).drop_duplicates(["season", "step"]))
+    by_season: dict[str, pd.Series] = {}
+    with problems.gather():
+        by_season |= {"survey": inputs.series(settings.survey)} if settings.survey else {}
+    with problems.gather():
+        source = settings.recruitment.covariate
+        by_season |= {"covariate": series.covariate(inputs, source)} if source else {}
     problems.raise_any()
-    return data
-
-
-def cut(rows: pd.DataFrame, settings: Depletion) -> SeasonData:
-    """Step 1 falls on the same date every year, so that seasons can be compared."""
-    first, last = settings.years or (rows["date"].min().year - 1, rows["date"].max().year)
-    steps = pd.concat(
-        [_steps(rows, settings.season, year) for year in range(first, last + 1)], ignore_index=True
+    note = tr(
+        "The weeks are not ISO weeks, and are counted from 1 January. Week 52 runs to the end of"
+        " the year."
     )
+    inferred = weeks == "january" and not settings.records.weeks
+    return replace(data, notes=(*[note] * inferred, *data.notes), by_season=by_season)
+
+
+def _read(inputs: Inputs, settings: Depletion) -> dict[str | None, pd.DataFrame]:
+    """The rows of each fleet; under None, those of the records themselves."""
+    records, problems, parts = settings.records, Problems(), {}
+    sources: dict[Any, Records] = {} if records.fleets and not records.indices else {None: records}
+    for name, source in (sources | records.fleets).items():
+        with problems.gather():
+            parts[name] = read_records(
+                inputs, source, bool(settings.monthly_indices or records.indices)
+            )
+    problems.raise_any()
+    return parts
+
+
+def _skeleton(
+    calendar: pd.DataFrame, settings: Depletion, days: pd.Series, weeks: str
+) -> pd.DataFrame:
+    """Each season's steps as far as the file goes: their date, end, and whether they are open."""
+    seasons, daily = [], days.drop_duplicates().sort_values().diff().median() == DAY
+    for season, opens, closes in calendar[["opens", "closes"]].itertuples():
+        edges = dates.edges(opens, settings.season, weeks)
+        steps = pd.DataFrame({"season": season, "step": range(1, len(edges)), "date": edges[:-1]})
+        steps = steps.assign(end=edges[1:], open=~(steps["date"] > closes))
+        end = steps["end"].clip(upper=closes + DAY if pd.notna(closes) else None)
+        if daily:  # a part of a step is not a step
+            inside = (steps["date"] >= days.min()) & (end <= days.max() + DAY)
+        else:
+            inside = (steps["end"] > days.min()) & (steps["date"] <= days.max())
+        # Once a season has closed, its survivors are carried on unfished, to a common last step.
+        seasons.append(steps[inside.where(steps["open"]).ffill().astype(bool)])
+    if not sum(map(len, seasons)):
+        raise InputError("no season falls within the records. Check `season` and `years`.")
+    return pd.concat(seasons, ignore_index=True)
+
+
+def _cut(inputs: Inputs, settings: Depletion, parts: Any, steps: pd.DataFrame) -> SeasonData:
     opened = steps.loc[steps["step"] == 1, "season"]
     late = sorted(set(steps["season"]) - set(opened))
-    steps = steps[steps["season"].isin(opened)]
-    if (absent := steps["rows"] == 0).any() and settings.records.absent == "refuse":
-        raise InputError(
-            f"no row for the steps that start on {', '.join(_dates(steps[absent]))}. Add them, or"
-            " set `absent: closed` if nobody fished then."
-        )
-    steps, notes = _with_indices(steps.drop(columns="rows"), settings)
+    steps, notes = summed(steps[steps["season"].isin(opened)], parts, settings.records)
+    for name, source in settings.monthly_indices.items():
+        steps[f"index_{name}"] = series.monthly_index(inputs, source, steps).where(steps["open"])
+    latest = steps.loc[steps["catch_n"] > 0, "season"].max()
+    steps, more = without_chosen(steps.drop(columns=["end", "open"]), settings)
     seen = steps[index_columns(steps)].notna().any(axis=1)
     by_season = steps.assign(seen=seen).groupby("season")[["seen", "catch_n"]].transform("sum")
     usable = (by_season > 0).all(axis=1)
@@ -66,69 +115,11 @@ def cut(rows: pd.DataFrame, settings: Depletion) -> SeasonData:
             "no season has a record of its first step, a catch and an effort. Check `season`,"
             " `years` and the effort column."
         )
-    notes += _losses(late, sorted(set(steps["season"][~usable])))
+    notes += more + _losses(late, sorted(set(steps["season"][~usable])))
     steps = steps[usable].merge(assumed(settings), on="step")
     if settings.years is None:
-        notes += _outside(1 - steps["catch_n"].sum() / rows["catch_n"].sum())
-    return _set_aside_unfinished(steps, settings.season.steps, notes)
-
-
-def _steps(rows: pd.DataFrame, season: Season, year: int) -> pd.DataFrame:
-    """Sums by step, for the steps of this season that lie within the file's span."""
-    start = pd.Timestamp(year, season.month, season.day)
-    edges = pd.date_range(start, periods=season.steps + 1, freq=FREQUENCY[season.step])
-    # A catch with no effort beside it would inflate the step's catch rate.
-    amounts = rows.drop(columns="date").assign(
-        rated=rows["catch_n"].where(rows["effort"] > 0), rows=1
-    )
-    numbers, indices = np.arange(1, len(edges)), index_columns(rows)
-    by_step = amounts.groupby(edges.searchsorted(rows["date"], side="right"))
-    sums = by_step.sum().drop(columns=indices).reindex(numbers, fill_value=0)
-    sums = sums.join(by_step.mean()[indices])
-    sums = sums.assign(season=year, step=numbers, date=edges[:-1])
-    first, last, day = rows["date"].min(), rows["date"].max(), pd.Timedelta(days=1)
-    if rows["date"].sort_values().diff().median() == day:  # a part of a step is not a step
-        return sums[(edges[:-1] >= first) & (edges[1:] <= last + day)]
-    return sums[(edges[1:] > first) & (edges[:-1] <= last)]
-
-
-def _with_indices(steps: pd.DataFrame, settings: Depletion) -> tuple[pd.DataFrame, list[str]]:
-    chosen = steps["date"].isin(pd.to_datetime(list(settings.leave_out)))
-    if unknown := sorted(set(settings.leave_out) - set(steps["date"].dt.date)):
-        raise InputError(f"`leave_out`: no step of a season starts on {unknown[0]}. Correct it.")
-    steps = steps.assign(index=steps["rated"] / steps["effort"].where(steps["effort"] > 0))
-    names = index_columns(steps)
-    unrated, zero = steps["rated"] < steps["catch_n"], (steps[names] == 0).any(axis=1) & ~chosen
-    steps[names] = steps[names].where(steps[names] > 0).mask(chosen, axis=0)
-    notes = []
-    if unrated.any():
-        notes.append(
-            tr(
-                "Catch with zero or unknown effort is removed from the stock, but gives no catch"
-                " rate: {dates}.",
-                dates=_dates(steps[unrated]),
-            )
-        )
-    if zero.any():
-        notes.append(
-            tr(
-                "An index of zero has no logarithm, and is treated as missing: {dates}.",
-                dates=_dates(steps[zero]),
-            )
-        )
-    if chosen.any():
-        notes.append(
-            tr(
-                "The settings leave out the index, but not the catch, of: {dates}.",
-                dates=_dates(steps[chosen]),
-            )
-        )
-    return steps.drop(columns="rated"), list(notes)
-
-
-def _dates(steps: pd.DataFrame) -> list[str]:
-    dates = [day.date().isoformat() for day in steps["date"]]
-    return dates if len(dates) <= LISTED else [*dates[:LISTED], f"… ({len(dates)})"]
+        notes += _outside(1 - steps["catch_n"].sum() / pd.concat(parts.values())["catch_n"].sum())
+    return replace(_set_aside_unfinished(steps, settings.season.steps, notes), latest=latest)
 
 
 def _losses(late: list[Any], empty: list[Any]) -> list[str]:

@@ -18,7 +18,8 @@ SCORES = [f"{score}_{name}" for name in ("log_n1", "q", "cv", "n2") for score in
 class Trials:
     scenarios: dict[int, Scenario]
     published: pd.DataFrame  # by scenario; NaN where nothing was printed
-    scores: pd.DataFrame  # a row for each fit, indexed by scenario
+    scores: pd.DataFrame  # a row for each fit, indexed by scenario; of the source's model
+    harvest: pd.DataFrame  # the same, with the catch equation
 
 
 def read_scenarios(inputs: Inputs, source: Source) -> tuple[dict[int, Scenario], pd.DataFrame]:
@@ -40,7 +41,10 @@ def read_scenarios(inputs: Inputs, source: Source) -> tuple[dict[int, Scenario],
 def run_trials(inputs: Inputs, study: Study) -> Trials:
     scenarios, published = read_scenarios(inputs, study.scenarios)
     runs = [(key, number) for key in scenarios for number in range(study.replicates)]
-    seed = inputs.settings.seed
-    scores = inputs.batch(replicate, [(scenarios[key], number, seed) for key, number in runs])
+    calls = [(scenarios[key], number, inputs.settings.seed) for key, number in runs]
     index = pd.Index([key for key, _ in runs], name="scenario")
-    return Trials(scenarios, published, pd.DataFrame(scores, index))
+    given, harvest = (
+        pd.DataFrame(inputs.batch(replicate, [(*call, model) for call in calls]), index)
+        for model in ("given", "harvest")
+    )
+    return Trials(scenarios, published, given, harvest)

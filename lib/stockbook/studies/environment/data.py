@@ -5,19 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stockbook.environment import seasons
 from stockbook.errors import InputError, Problems
 from stockbook.inputs import Inputs, refuse_repeats
 from stockbook.production.series import line_up
 from stockbook.settings.base import Source
 from stockbook.settings.environment import (
     Environment,
-    MonthlySource,
     OwnStock,
     Recruitment,
     StockSeason,
 )
 from stockbook.settings.stocks import Stock
+from stockbook.studies.monthly import read_monthly
 from stockbook.studies.stocks import StockData, load_stock
 
 
@@ -47,7 +46,7 @@ def read(inputs: Inputs) -> Data:
     if settings is None:
         raise InputError("assessment.yml has no `environment` section. Add one.")
     with problems.gather():
-        monthly = _monthly(inputs, settings.series)
+        monthly = read_monthly(inputs, settings.series)
     with problems.gather("environment.recruitment"):
         slopes = _recruitment(inputs, settings.recruitment) if settings.recruitment else {}
     for number, entry in enumerate(settings.stocks, 1):
@@ -55,23 +54,6 @@ def read(inputs: Inputs) -> Data:
             subjects.append(_subject(inputs, entry))
     problems.raise_any()
     return Data(settings, monthly, subjects, slopes)
-
-
-def _monthly(inputs: Inputs, source: MonthlySource) -> pd.Series:
-    if source.date:
-        rows = inputs.read(source, date=(source.date, "date"), value=(source.value, "number"))
-        rows = rows.assign(year=rows["date"].dt.year, month=rows["date"].dt.month)
-    else:
-        year, month = source.year, source.month
-        rows = inputs.read(
-            source, year=(year, "year"), month=(month, "month"), value=(source.value, "number")
-        )
-    refuse_repeats(rows, ["year", "month"], source)
-    problems = Problems()
-    with problems.gather(f"{source.file}, column {source.value!r}"):
-        monthly = seasons.checked(rows.set_index(["year", "month"])["value"])
-    problems.raise_any()
-    return monthly
 
 
 def _recruitment(inputs: Inputs, settings: Recruitment) -> dict[str, float]:

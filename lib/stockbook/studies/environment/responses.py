@@ -36,7 +36,7 @@ def recruitment(inputs: Inputs, settings: Recruitment, truth: dict[str, float]) 
         note = tr("Recruitment is not tested, because the depletion model did not converge.")
         return [], [note]
     # A season with no depletion has draws all the same, but they measure nothing.
-    starts = starts[~fit.evidence["verdict"].reindex(starts.index).isin(["short", "rising"])]
+    starts = starts[fit.measured]
     if starts.empty:
         return [], list(fit.notes)
     pulses = {"n1": (tr("{stock}, main recruitment", stock=stock), settings.main, starts)}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook import indices
-from stockbook.errors import InputError, Problems
+from stockbook.errors import InputError, Problems, located
 from stockbook.indices import cautions
 from stockbook.indices.preparing import as_factor
 from stockbook.indices.terms import Term
@@ -91,6 +91,29 @@ def standardisation(inputs: Inputs, key: str, search: bool = True) -> Standardis
         fit = _fit(inputs, settings, records.table, areas, search)
     problems.raise_any()
     return StandardisedStudy(key, settings, records, fit, truth)
+
+
+def by_month(inputs: Inputs, key: str, month: str) -> pd.Series:
+    """The index by first day of the month: the entry's model, with months in place of years."""
+    study = standardisation(inputs, key, search=False)
+    settings, table = study.settings, study.records.table
+    if month not in settings.factors:
+        raise InputError(f"standardise.{key} has no factor {month!r}. Add it, or set `month`.")
+    numbers = pd.to_numeric(table[month].astype(str), errors="coerce")
+    if not numbers.isin(range(1, 13)).all():
+        raise InputError(f"standardise.{key}: the levels of {month!r} must be 1 to 12.")
+
+    def formula(terms: tuple[Term, ...]) -> str:
+        kept = [term for term in terms if not {YEAR, month} & set(term)]
+        return " + ".join(":".join(f"`{name}`" for name in term) for term in [(YEAR,), *kept])
+
+    model = study.fit.model
+    terms = {"presence": formula(model.presence.terms), "positive": formula(model.positive.terms)}
+    monthly = table.assign(**{YEAR: 12 * table[YEAR].astype(int) + numbers.astype(int) - 1})
+    areas = _areas(inputs, settings.areas) if settings.areas else None
+    with located(f"standardise.{key}, by month"):
+        fit = _fit(inputs, settings.model_copy(update=terms), monthly, areas, search=False)
+    return fit.index["index"].rename(lambda n: pd.Timestamp(n // 12, n % 12 + 1, 1))
 
 
 def _fit(

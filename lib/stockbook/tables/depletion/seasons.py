@@ -6,15 +6,16 @@ import numpy as np
 import pandas as pd
 
 from stockbook.depletion.evidence import MOSTLY
-from stockbook.depletion.model import q_name
-from stockbook.depletion.records import index_columns
-from stockbook.depletion.state_space import DepletionFit
+from stockbook.depletion.records import index_columns, q_name
+from stockbook.depletion.state_space import DepletionFit, doubts
 from stockbook.sampling.convergence import MAX_R_HAT, MIN_ESS
 from stockbook.studies.depletion import DepletionStudy, regressions
-from stockbook.tables.depletion.words import model_name, quantity_name, verdict_name
-from stockbook.tables.table import Column, Table, probability_error, quantile_error
+from stockbook.tables.depletion.outlook import outlook_summary, risk
+from stockbook.tables.depletion.words import model_name, parameter_name, quantity_name, verdict_name
+from stockbook.tables.table import Column, Table, quantile_error
 from stockbook.text import tr
 
+__all__ = ["outlook_summary", "risk"]  # where the first release's chapter finds them
 LEVELS = [0.025, 0.5, 0.975]
 
 
@@ -33,7 +34,7 @@ def facts(study: DepletionStudy) -> dict[str, Any]:
         "dead": -np.expm1(-np.broadcast_to(settings.m, settings.season.steps).sum()),
         "sd_ratio": settings.sd_ratio,
         "model": model_name(settings.model),
-        "weighed": bool(settings.records.mean_weight),
+        "weighed": settings.records.weighed,
         "pulse": study.has_pulse,
         "measured": bool(study.measured),
         "several": len(study.measured) > 1,
@@ -41,6 +42,15 @@ def facts(study: DepletionStudy) -> dict[str, Any]:
         "r_hat": MAX_R_HAT,
         "ess": MIN_ESS,
         "in_season": bool(study.outlook),
+        "next_season": bool(study.next),
+        "outlook": bool(study.outlook or study.next),
+        "harvest": settings.catch_model == "harvest",
+        "pools": "recruits" in study.fit.draws,
+        "own_dates": bool(settings.season.dates),
+        "fleets": bool(settings.records.fleets),
+        "survey": bool(settings.survey),
+        "linked": settings.linked,
+        "varies": any(fit.structure.vary for fit in study.models.values()),
         "trials": bool(settings.study),
     }
 
@@ -58,7 +68,7 @@ def classic(study: DepletionStudy) -> Table:
     for season, steps in study.data.records.groupby("season"):
         row = {"season": season, "unit": size, "catch": steps["catch_n"].sum() / size}
         row |= {"catch_t": steps["catch_t"].sum()} if "catch_t" in steps else {}
-        for method, fit in regressions(steps).items():
+        for method, fit in regressions(steps, study.index).items():
             lower, upper = fit.intervals.loc["n1"]
             values = np.array([lower, fit.estimates["n1"], upper]) / size
             shown = values if season in study.measured else values * np.nan
@@ -77,13 +87,15 @@ def classic(study: DepletionStudy) -> Table:
 
 
 def priors(study: DepletionStudy) -> Table:
+    """For the first release's chapter; `terms.parameters` has the posteriors too."""
     (size, unit), used = study.unit, study.fit.priors
-    rows = [(quantity_name("n1", unit), used["n1"].ppf(LEVELS) / size)]
+    pooled = "recruits" in study.fit.draws
+    rows = [(parameter_name("n1", unit, pooled), used["n1"].ppf(LEVELS) / size)]
     for name in map(q_name, index_columns(study.data.records)):
         rows.append((tr("Catchability {name}", name=name), used[name].ppf(LEVELS)))
     rows.append((tr("Observation error σ"), used["sd"].ppf(LEVELS)))
     if study.has_pulse:
-        rows.append((tr("Second pulse over main recruitment, α"), used["alpha"].ppf(LEVELS)))
+        rows.append((parameter_name("alpha", unit, pooled), used["alpha"].ppf(LEVELS)))
     if "hierarchical" in study.models:
         rows.append((tr("Spread of ln q between seasons, τ"), used["q_sd"].ppf(LEVELS)))
     if other := study.models.get("exploitation"):
@@ -114,7 +126,7 @@ def summary(study: DepletionStudy) -> list[str]:
     """The main fit in a few sentences, which rest only on seasons that the records measure."""
     (size, unit), fit = study.unit, study.fit
     firm = fit.evidence.index[fit.evidence["verdict"] == "data"]
-    if firm.empty or not fit.converged:
+    if firm.empty or doubts(fit):
         return [tr("This fit gives no stock size that can be relied on, for the reasons below.")]
     n1, rate = (study.by_season(name).loc[firm, "median"] for name in ("n1", "exploitation"))
     sentences: list[str] = [
@@ -137,6 +149,8 @@ def summary(study: DepletionStudy) -> list[str]:
                 factor=n1.max() / n1.min(),
             )
         )
+    if fit.structure.catch_model == "harvest":
+        sentences.append(tr("The model allows for catches that follow the stock."))
     return sentences
 
 
@@ -144,7 +158,7 @@ def against_truth(study: DepletionStudy) -> str:
     if study.truth is None or not study.measured:
         return ""
     scores = _scores(study, study.settings.model)
-    lower, upper = _typical(study.fit, "q", study.measured).quantile(LEVELS[::2])
+    lower, upper = _typical(study.fit, q_name(study.index), study.measured).quantile(LEVELS[::2])
     return tr(
         "The median estimate of N1 is {ratio:.2f} times the truth, and {covered:.0%} of the"
         " intervals hold it. The true q is {q}, against an interval of {lower} to {upper}. Seasons"
@@ -177,7 +191,12 @@ def models(study: DepletionStudy) -> Table:
         n1 = study.by_season("n1", model)
         row = {"model": model_name(model), "unit": size, **_scores(study, model)}
         for name, scale in {"n1": size, "q": 1, "cv": 1}.items():
-            values = _typical(fit, name, study.measured).quantile(LEVELS) / scale
+            values = (
+                _typical(
+                    fit, q_name(study.index) if name == "q" else name, study.measured
+                ).quantile(LEVELS)
+                / scale
+            )
             row |= dict(zip(_keys(name), values, strict=True))
         row["width"] = (n1["upper"] / n1["lower"]).median()
         rows.append(row | {"flagged": int((fit.evidence["verdict"] == "prior").sum())})
@@ -217,49 +236,3 @@ def convergence(study: DepletionStudy) -> Table:
         "converged": tr("Converged"),
     }
     return Table(frame, columns, {"r_hat": np.inf, "ess": np.inf})
-
-
-def risk(study: DepletionStudy) -> Table:
-    (size, unit), outlook = study.unit, study.outlook
-    assert outlook
-    chances = outlook.risk.probability
-    frame = pd.DataFrame({"catch": chances.index / size, "probability": chances.array})
-    frame = frame.assign(unit=size, catch_t=chances.index * outlook.tonnes_each)
-    frame[list(_keys("escapement"))] = outlook.risk.escapement.quantile(LEVELS).T.to_numpy() / size
-    columns: dict[str, Any] = {"catch": tr("Remaining catch ({unit})", unit=unit)}
-    if frame["catch_t"].notna().all():
-        columns["catch_t"] = tr("Approximate weight (t)")
-    columns |= _column("escapement", quantity_name("escapement", unit))
-    columns["probability"] = Column(tr("Probability of ending below the target"), ".1%")
-    # A quantile that is zero in one run need not be in the next: the spread with no catch serves.
-    spread = quantile_error(frame, _keys("escapement"), outlook.ess)
-    error = {key: np.maximum(errors, errors.iloc[0]) for key, errors in spread.items()}
-    error["probability"] = probability_error(frame["probability"], outlook.ess)
-    return Table(frame, columns, error)
-
-
-def outlook_summary(study: DepletionStudy) -> list[str]:
-    (size, unit), outlook, settings = study.unit, study.outlook, study.settings.in_season
-    assert outlook and settings
-    sentences: list[str] = [
-        tr(
-            "The {season} season is taken as known up to step {known}. The target is an"
-            " escapement of {target} ({unit}).",
-            season=outlook.season,
-            known=outlook.known,
-            target=settings.target / size,
-            unit=unit,
-        )
-    ]
-    if np.isfinite(outlook.caught_later):
-        sentences.append(
-            tr(
-                "This is a replay: the model was fitted again without the later steps, in which"
-                " the fishery in fact took {caught} ({unit}).",
-                caught=outlook.caught_later / size,
-                unit=unit,
-            )
-        )
-    if outlook.risk.notes:
-        sentences.append(tr("No probabilities are given, for the reasons below."))
-    return sentences

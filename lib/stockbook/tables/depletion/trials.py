@@ -7,6 +7,7 @@ import pandas as pd
 
 from stockbook.depletion.scenarios import Scenario
 from stockbook.studies.depletion.trials import Trials
+from stockbook.tables.depletion.words import catch_model_name
 from stockbook.tables.table import Column, Table
 from stockbook.text import joined, tr
 
@@ -99,3 +100,36 @@ def summary(trials: Trials) -> list[str]:
             )
         )
     return sentences
+
+
+def both(trials: Trials) -> Table:
+    """The source's model beside the one with a catch equation."""
+    frame, error, models = pd.DataFrame(), {}, {"given": trials.scores, "harvest": trials.harvest}
+    columns: dict[str, Any] = {"scenario": tr("No."), "change": tr("Change from the base case")}
+    for model, scores in models.items():
+        by_scenario, name = scores.groupby("scenario", sort=False), catch_model_name(model)
+        frame[f"ratio_{model}"] = ratio = np.exp(by_scenario["log_ratio"].mean())
+        error[f"ratio_{model}"] = (ratio * by_scenario["log_ratio"].sem()).to_numpy()
+        frame[f"covered_{model}"] = by_scenario["covered_log_n1"].mean()
+        error[f"covered_{model}"] = 0.5 / np.sqrt(by_scenario.size().iloc[0])
+        columns[f"ratio_{model}"] = Column(tr("{model}: N1 over truth", model=name), ".2f")
+        columns[f"covered_{model}"] = Column(tr("Truth covered"), ".0%")
+    frame = frame.reset_index()
+    frame["change"] = pd.Series([describe(s) for s in trials.scenarios.values()], dtype=object)
+    return Table(frame, columns, error)
+
+
+def both_summary(trials: Trials) -> str:
+    given, harvest = trials.scores, trials.harvest
+    sound = (given["flagged"] + harvest["flagged"]).to_numpy() == 0
+    if not sound.any():
+        return ""
+    return tr(
+        "In the {count} seasons that neither model flags, N1 averages {given:.2f} times the truth"
+        " with catches given, and {harvest:.2f} times with the catch equation. Of all the fits with"
+        " that equation, {converged} converged.",
+        count=int(sound.sum()),
+        given=np.exp(given["log_ratio"][sound].mean()),
+        harvest=np.exp(harvest["log_ratio"][sound].mean()),
+        converged=int(harvest["converged"].sum()),
+    )

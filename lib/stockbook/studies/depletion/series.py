@@ -1,0 +1,30 @@
+"""What the model takes from beyond the records: monthly indices, a survey and a covariate."""
+
+import pandas as pd
+
+from stockbook.environment.seasons import season_of
+from stockbook.errors import InputError, located
+from stockbook.inputs import Inputs
+from stockbook.settings.base import SeriesSource
+from stockbook.settings.depletion import Covariate, MonthlyIndex
+from stockbook.studies.indices.standardising import by_month
+from stockbook.studies.monthly import read_monthly
+
+
+def monthly_index(inputs: Inputs, source: MonthlyIndex, steps: pd.DataFrame) -> pd.Series:
+    """In numbers, for each of `steps`."""
+    with located("depletion.monthly_indices"):
+        index = steps["date"].map(by_month(inputs, source.standardised, source.month))
+    if index.isna().all():
+        raise InputError(f"`{source.standardised}` has no record in any season. Check its years.")
+    if source.rate_in == "numbers":
+        return index
+    return index * steps["catch_n"] / steps["catch_t"].where(steps["catch_t"] > 0) / 1000
+
+
+def covariate(inputs: Inputs, source: Covariate) -> pd.Series:
+    """By season."""
+    if source.months:
+        return season_of(read_monthly(inputs, source), source.months, source.lag)
+    yearly = SeriesSource(**{key: getattr(source, key) for key in SeriesSource.model_fields})
+    return inputs.series(yearly).rename(lambda year: year + source.lag)
