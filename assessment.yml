@@ -195,6 +195,22 @@ stocks:
     indices:
       survey: {<<: *survey, where: {species: Dentex angolensis}}
 
+  # A cohort analysis that is tuned to surveys. Being simulated, it gets no advice sheet.
+  long-lived:
+    name: {en: Simulated long-lived fish, fr: Poisson longévif simulé}
+    advice: {year: 2007}
+    cohort:
+      tables: {catch: data/simulated/tuned_catch.csv, weights: data/simulated/tuned_weights.csv}
+      m: 0.2
+      maturity: [0, 0.1, 0.5, 0.9, 1, 1, 1, 1, 1, 1]
+      mean_ages: [3, 7]
+      tuning:
+        fleets:
+          Q1: {file: data/simulated/tuned_spring.csv, start: 0.25, end: 0.25}  # shares of the year
+          Q4: {file: data/simulated/tuned_autumn.csv, start: 0.8, end: 0.8}
+        q_plateau: 5
+      truth: {stock: data/simulated/tuned_truth.csv}
+
 # The fishery chapter always shows each stock's catch and indices. Each part below adds a section.
 fishery:
   areas:  # abundance indices by area
@@ -373,13 +389,16 @@ cohort:
     first_age: 5
     age_limits: [50, 100, 150, 250, 350, 550, 850, 1250, 1800, 2700]
   caddy: {eggs: 400000}  # or m: 0.25, or one value for each age
+  maturity: [0, 0, 0, 0, 0.1, 0.3, 0.6, 0.9, 1, 1]  # supposed: the source gives none
   terminal_f: iterate  # or the F of the last step
   oldest_ages: 4
   mean_ages: [9, 12]
   minimum_weights: [100, 150, 250, 350, 500, 800]  # grams
   closures: [[9, 10], [5, 9, 10]]  # months
   efforts: [0.5, 2]
-  m_range: [0.4, 1.2]  # factors on M: 0.1 to 0.3 a month
+  m_range: [0.6, 1.4]  # factors on M, drawn for each probability; centred on 1
+  m_cases: [0.4, 1.2]  # shown one by one: 0.1 and 0.3 a month, as in the source
+  published_gains: data/published/senegal_minimum_weight_gains.csv
   growth_range: [0.85, 1.15]  # factors on the speed of growth
   truth:  # simulated data only
     stock: data/simulated/cohort_truth.csv
@@ -414,7 +433,7 @@ depletion:
   target: 1000000  # animals left after the last step
   risk: 0.1  # of missing it
   in_season: {after: 5}  # steps known so far
-  study: {scenarios: data/published/morocco_depletion_scenarios.csv, replicates: 10}  # 460 fits
+  study: {scenarios: data/published/morocco_depletion_scenarios.csv, replicates: 10}  # 345 fits
   truth: data/simulated/depletion_truth.csv  # simulated data only
 
 # Links with one monthly series: see docs/settings/environment.md.

@@ -1,6 +1,6 @@
 """The depletion model's speed, and its agreement with JAGS.
 
-Run: python benchmarks/depletion.py [study] [speed] [scaling] [agreement] [recovery]
+Run: python benchmarks/depletion.py [study] [speed] [scaling] [agreement] [harvest]
 """
 
 import sys
@@ -18,9 +18,11 @@ from stockbook import batches, depletion
 from stockbook.depletion import simulation
 from stockbook.depletion.records import lay_out
 from stockbook.depletion.scenarios import Scenario, replicate
-from stockbook.simulate.depletion import sample_files, sample_records
+from stockbook.depletion.structure import VARYING
+from stockbook.simulate.depletion import sample_records
 
 SCENARIOS = Path(__file__).parents[1] / "data/published/morocco_depletion_scenarios.csv"
+TESTS = Path(__file__).parents[1] / "tests" / "depletion"
 PRIORS = {
     "n1": stats.lognorm(2, scale=2e8),
     "q": stats.lognorm(3, scale=2e-5),
@@ -54,6 +56,63 @@ MODEL = """model {
 }"""
 BY_N1 = "log_n1[y] ~ dnorm(log(2e8), 1 / 4)\n n1[y] <- exp(log_n1[y])"
 BY_RATE = "rate[y] ~ dbeta(8, 2)\n n1[y] <- sum(catch[, y]) / rate[y] / (1 + alpha[y])"
+# The catch equation; and if `all` is 1, every further term.
+HARVEST = """model {
+  log_q ~ dnorm(log(2e-5), 1 / 9)
+  log_sd ~ dunif(log(1e-3), log(3))
+  log_tau ~ dunif(log(0.02), log(3))
+  b ~ dnorm(0, 1 / 4)
+  mu ~ dnorm(log(2e8), 1 / 4)
+  n1_sd ~ dnorm(0, 1) T(0,)
+  alpha ~ dunif(0, 1)
+  alpha_sd ~ dnorm(0, 1) T(0,)
+  drift_within ~ dlnorm(0, 4)
+  drift_between ~ dlnorm(0, 400)
+  n1_trend ~ dlnorm(0, 100)
+  cv_sd ~ dnorm(0, 4) T(0,)
+  delay_sd ~ dnorm(0, pow(steps / 12, -2)) T(0,)
+  effect ~ dlnorm(0, 4)
+  log_break ~ dunif(log(1e-4), 0)
+  log_survey_q ~ dnorm(log(1e-6), 1)
+  survey_sd ~ dlnorm(log(0.3), 4)
+  q <- exp(log_q)
+  sd <- exp(log_sd)
+  catch_sd <- exp(log_tau)
+  harvest_trend <- exp(b)
+  recruits <- exp(mu)
+  breakpoint <- exp(log_break)
+  shortfall[1] <- 0
+  for (y in 1:seasons) {
+    for (k in 1:3) { z[k, y] ~ dnorm(0, 1) }
+    year[y] <- y - (seasons + 1) / 2
+    link[y] <- log(n1_trend) * year[y] + log(effect) * covariate[y] + shortfall[y]
+    log_n1[y] ~ dnorm(mu + all * link[y], 1 / (pow(n1_sd, 2) + all * equals(y, 1)))
+    n1[y] <- exp(log_n1[y])
+    survey[y] ~ dlnorm(log_survey_q + log_n1[y], pow(survey_sd, -2))
+    precision[y] <- pow(sd * exp(all * cv_sd * z[2, y]), -2)
+    log_h[y] ~ dunif(-15, 5)
+    n[1, y] <- n1[y]
+    come[1, y] <- 0
+    for (t in 1:steps) {
+      come[t + 1, y] <- interp.lin(t - all * delay_sd * z[3, y], edge, due)
+      left[t, y] <- n[t, y] * exp(-m[t]) - catch[t, y] * exp(-m[t] / 2)
+        + n1[y] * alpha * exp(alpha_sd * z[1, y])
+        * (come[t + 1, y] - come[t, y]) * exp(-young[t] / 2)
+      x[t, y] ~ dnorm(log(max(left[t, y] / n1[y], 1e-12)), precision[y])
+      n[t + 1, y] <- n1[y] * exp(x[t, y])
+    }
+    escapement[y] <- n[steps + 1, y]
+    shortfall[y + 1] <- min(log(escapement[y]) - mu - log_break, 0)
+  }
+  for (i in 1:length(index)) {
+    place[i] <- (at[i] - 0.5) / steps - 0.5
+    index[i] ~ dlnorm(log_q + all * (log(drift_within) * place[i]
+                                     + log(drift_between) * year[of[i]])
+                      + log((n[at[i], of[i]] + n[at[i] + 1, of[i]]) / 2), precision[of[i]])
+    taken[i] ~ dlnorm(log_h[of[i]] + b * place[i] + log(n[at[i], of[i]]) - m[at[i]] / 2,
+                      pow(catch_sd, -2))
+  }
+}"""
 VARIANTS = {
     "pooled": (BY_N1, "own_q[y] <- log_q"),
     "hierarchical": (BY_N1, "own_q[y] ~ dnorm(log_q, pow(q_sd, -2))"),
@@ -71,7 +130,7 @@ def by_jags(records: pd.DataFrame, variant: str, iterations: int, thin: int) -> 
     s, first = lay_out(records, True), records[records["season"] == records["season"].min()]
     at, of = np.nonzero(np.isfinite(s.index[0]))
     data = {"steps": len(s.m), "seasons": len(s.labels), "catch": s.catch, "m": s.m[:, 0]}
-    data |= {"new": simulation.recruits(first), "index": s.index[0][at, of]}
+    data |= {"new": simulation.recruits(first)[:, 0], "index": s.index[0][at, of]}
     data |= {"at": at + 1, "of": of + 1}
     size, catchability = VARIANTS[variant]
     model = MODEL.replace("SIZE", size).replace("CATCHABILITY", catchability)
@@ -125,7 +184,7 @@ def speed() -> None:
 def agreement() -> None:
     """Long JAGS runs on few seasons. tests/depletion holds the library to these quantiles."""
     for variant in VARIANTS:
-        records = sample_records().query("season >= 1995 and season <= 1998")
+        records = pd.read_csv(TESTS / "four_seasons.csv")
         if variant == "exploitation":
             records = records.query("season == 1995")
         run = by_jags(records, variant, 150_000, 15)
@@ -144,16 +203,43 @@ def scaling() -> None:
         print(f"{count:7}  {seconds:5.1f}  {seconds / count:8.2f}  {ess:12.0f}")
 
 
-def recovery() -> None:
-    """The pooled fit, with its default priors, on other draws of the sample's fishery."""
-    print("seed  q over truth (95% interval)  N1 over truth  seasons covered")
-    for seed in range(1, 9):
-        truth = sample_files(seed)["depletion_truth.csv"].set_index("season")
-        fit = depletion.fit_state_space(sample_records(seed), draws=1600)
-        lower, q, upper = fit.draws["q"].quantile([0.025, 0.5, 0.975]) / truth["q"].iloc[0]
-        n1 = fit.draws.filter(like="n1[").quantile([0.025, 0.5, 0.975]) / truth["n1"].to_numpy()
-        covered = ((n1.iloc[0] < 1) & (n1.iloc[2] > 1)).sum()
-        print(f"{seed}  {q:.2f} ({lower:.2f}-{upper:.2f})  {n1.iloc[1].median():.2f}  {covered}")
+def harvest() -> None:
+    """The catch equation on four seasons; then, on six shorter ones, every term at once."""
+    for file, every in (("four_seasons.csv", 0), ("six_seasons.csv", 1)):
+        records = pd.read_csv(TESTS / file)
+        run, options = _harvest_by_jags(records, every), {}
+        priors = {"n1": PRIORS["n1"], "q": PRIORS["q"], "survey_q": stats.lognorm(1, scale=1e-6)}
+        if every:
+            options = dict(records.groupby("season")[["covariate", "survey"]].first())
+            options |= {"spawners": True, "vary": list(VARYING)}
+        fit = depletion.fit_state_space(records, priors=priors, catch_model="harvest", **options)
+        print(f"{file}: {gap(fit, run)}")
+        quantiles = run.draws.quantile([0.05, 0.5, 0.95]).T.join(run.convergence)
+        print(quantiles.to_string(float_format="%.4g"), flush=True)
+
+
+def _harvest_by_jags(records: pd.DataFrame, every: int) -> jags.Run:
+    s = lay_out(records, True)
+    at, of = np.nonzero(np.isfinite(s.index[0]))
+    own = records.groupby("season").first().reindex(columns=["covariate", "survey"])
+    data = {"steps": len(s.m), "seasons": len(s.labels), "catch": s.catch, "m": s.m[:, 0]}
+    data |= {"young": s.m_recruits[:, 0], "edge": np.arange(len(s.m) + 1), "all": every}
+    data |= {"due": np.append(0, s.arrival[:, 0].cumsum()), "at": at + 1, "of": of + 1}
+    data |= {"index": s.index[0][at, of], "taken": s.catch[at, of], "survey": own["survey"]}
+    data["covariate"] = np.nan_to_num(stats.zscore(own["covariate"], ddof=1))
+    inits = []
+    for rate in (0.35, 0.5, 0.65):
+        n1 = s.catch.sum(0) / rate
+        start = {"log_n1": np.log(n1), "x": np.log(1 - s.catch.cumsum(0) / n1), "log_sd": -1}
+        inits.append(
+            start | {"log_q": np.log(np.median(s.index[0, 0] / n1)), "log_h": n1 * 0 - 1.5}
+        )
+    monitor = "n1 escapement q sd catch_sd harvest_trend recruits n1_sd alpha alpha_sd".split()
+    more = "drift_within drift_between n1_trend cv_sd delay_sd effect breakpoint survey_sd".split()
+    run = jags.run(HARVEST, data, inits, monitor + more * every, 150_000, 10_000, thin=15)
+    labels = list(enumerate(s.labels, 1))
+    names = {f"{n}[{i}]": f"{n}[{label}]" for n in monitor[:2] for i, label in labels}
+    return run._replace(draws=run.draws.rename(columns=names))
 
 
 def study() -> None:
@@ -171,6 +257,6 @@ def study() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (study, speed, scaling, agreement, recovery)}
+    parts = {part.__name__: part for part in (study, speed, scaling, agreement, harvest)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -53,9 +53,10 @@ FISHERIES = {
 
 def scores(name: str, seed: int, sharing: str, catch_model: str) -> dict[str, Any]:
     records, truth, _ = fishery(seed, *FISHERIES[name])
+    draws = 1600 if sharing == "independent" else 3200  # as in a report
     if sharing == "independent":  # each is a fit of its own, so three from a fishery will do
         records = records[records["season"].isin(SEASONS[seed % 7 :: 7])]
-    fit = depletion.fit_state_space(records, sharing, seed, draws=1600, catch_model=catch_model)
+    fit = depletion.fit_state_space(records, sharing, seed, draws=draws, catch_model=catch_model)
     verdicts, truth = fit.evidence["verdict"], truth.set_index("season")
     row = {
         "fishery": name,
@@ -103,7 +104,7 @@ def replay(seed: int) -> dict[str, Any]:
     records, truth, _ = fishery(seed, CV, watched)
     last = SEASONS[9]
     records = records.query("season < @last or season == @last and step <= @KNOWN")
-    fit = depletion.fit_state_space(records, seed=seed, draws=1600, catch_model="harvest")
+    fit = depletion.fit_state_space(records, seed=seed, draws=3200, catch_model="harvest")
     risk = _risk_run(fit, last, paths[9][KNOWN], truth["n2"][9], BIOLOGY[KNOWN:])
     sound = not depletion.state_space.doubts(fit) and fit.evidence["verdict"][last] == "data"
     return {"advised": sound, "risk run": risk if sound else np.nan}

@@ -27,6 +27,9 @@ published/ouldmeissa2008_results.csv:
 published/morocco_*.csv:
   kind: published
   credit: Robert (2008)
+published/senegal_minimum_weight_gains.csv:
+  kind: published
+  credit: {en: "Table 3 of the chapter on minimum sizes for Senegal's octopus", fr: "Tableau 3 du chapitre sur les tailles minimales du poulpe au Sénégal"}
 
 # Written by `python -m stockbook.simulate`. Each is sized like a fishery in the five reports.
 simulated/fishery_*.csv:
@@ -38,6 +41,9 @@ simulated/hauls*.csv:
 simulated/cohort_*.csv:
   kind: simulated
   credit: stockbook.simulate.cohort
+simulated/tuned_*.csv:
+  kind: simulated
+  credit: stockbook.simulate.tuned
 simulated/depletion_*.csv:
   kind: simulated
   credit: stockbook.simulate.depletion

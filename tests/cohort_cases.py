@@ -8,6 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from books import ROOT
+from stockbook.cohort import Fleet
+from stockbook.simulate import tuned
 
 SIMULATED = ROOT / "data" / "simulated"
 
@@ -48,3 +50,7 @@ def random_stock(seed, pulse):
 
 def monthly(steps):
     return pd.period_range("2001-01", periods=steps, freq="M")
+
+
+def simulated_fleets(tables):
+    return {key: Fleet(tables[key], time, time) for key, (time, *_) in tuned.SURVEYS.items()}

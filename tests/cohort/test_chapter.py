@@ -1,5 +1,6 @@
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
@@ -84,7 +85,8 @@ def test_a_monthly_table_in_other_units_gives_the_same_stock(tmp_path, sliced):
     tables |= {"numbers_in": "units", "weights_in": "g"}
     settings = {"tables": tables, "m": 0.25, "terminal_f": "iterate", "oldest_ages": 4}
     study = studies.load(book(tmp_path, settings))
-    assert_allclose(study.series["biomass"], (fit.n * data.weights).sum(axis=1))
+    z = fit.f + 0.25
+    assert_allclose(study.series["biomass"], (fit.n * -np.expm1(-z) / z * data.weights).sum(axis=1))
 
 
 @pytest.mark.parametrize(

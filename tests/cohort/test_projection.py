@@ -59,7 +59,11 @@ def test_measures_match_a_population_fished_that_way():
     fit = cohort.vpa(catch, m, f[-1], plus_group=True, oldest_f=f[:, -1])
     closed = np.isin(catch.index.month, [11, 12, 1])[:, None]
     changed = [f, f * (kg > 0.35), 2 * f * (kg > 0.5), f * ~closed]
-    totals = np.array([[(x * kg).sum() for x in population(g, m, entering, True)] for g in changed])
+    totals = []
+    for g in changed:
+        n, caught = population(g, m, entering, True)
+        totals.append([(n * (1 - np.exp(-g - m)) / (g + m) * kg).sum(), (caught * kg).sum()])
+    totals = np.array(totals)
     gains = cohort.gains(fit, CatchAtAge(catch, kg), MEASURES)
     assert_allclose(gains[["biomass", "yield"]], totals[1:] / totals[0] - 1, rtol=1e-8)
 

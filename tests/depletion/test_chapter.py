@@ -4,14 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from books import ROOT, SEASONS, make_book
+from books import CASES, ROOT, SEASONS, make_book, settings_of
 from stockbook import InputError
 from stockbook.book.edition import prepare
 from stockbook.inputs import Inputs
-from stockbook.simulate.depletion import sample_files, sample_records
+from stockbook.simulate.depletion import calendar, sample_files, sample_records
 from stockbook.studies import depletion as studies
 from stockbook.studies.depletion.outlook import known_so_far
 from stockbook.studies.depletion.seasons import load_seasons
+from stockbook.studies.registry import real_stocks
 
 SCENARIOS = "data/published/morocco_depletion_scenarios.csv"
 OWN = {"file": "own.csv", "catch_in": "numbers"}
@@ -54,9 +55,113 @@ def test_the_committed_files_are_the_simulation():
 def test_weights_become_the_numbers_that_were_simulated(tmp_path):
     inputs = book(tmp_path, **SEASONS)
     data, expected = seasons(inputs), sample_records()
+    for records in (data.records, expected):
+        records["m_recruits"] *= records["arrival"] > 0
     pd.testing.assert_frame_equal(data.records[list(expected)], expected, atol=2e-3)
     assert data.notes == ()
     assert studies.season_starts(inputs)[1990] == pd.Timestamp("1990-11-01")
+    assert studies.season_starts(inputs)[2001] == pd.Timestamp("2001-12-01")
+
+
+def test_the_simulation_has_the_printed_calendar():
+    printed = pd.read_csv(ROOT / SEASONS["season"]["dates"], index_col="season")
+    months = printed[["opens", "closes"]].map(lambda day: pd.Period(day, "M"))
+    assert months.assign(closed=printed["closed_months"]).equals(calendar())
+
+
+def own_dates(folder, *rows, **settings):
+    inputs = book(
+        folder, monthly(np.arange(1, 25)), season={"dates": "d.csv", "steps": 4}, **settings
+    )
+    (folder / "d.csv").write_text("\n".join(["opens,closes", *rows]))
+    return inputs
+
+
+def test_a_season_that_closes_early_is_carried_to_the_last_step(tmp_path):
+    data = seasons(own_dates(tmp_path, "2001-10-15,2001-12-31", "2002-01-01,2002-02-10"))
+    assert list(data.records["catch_n"]) == [10, 11, 12, 0, 13, 14, 0, 0]
+    assert data.under_way.empty and "80.0% by number falls outside" in data.notes[0]
+
+
+def test_a_season_with_no_closing_date_is_under_way(tmp_path):
+    data = seasons(own_dates(tmp_path, "2001-03-01,2001-06-30", "2002-11-01,"))
+    assert list(data.under_way["catch_n"]) == [23, 24]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (["2001-03-01,2001-02-01"], "row 2: it closes before it opens"),
+        (["2001-03-01,2001-07-01"], "row 2: it lasts more than 4 steps"),
+        (["2001-11-01,2002-01-10", "2002-01-20,2002-03-01"], "row 3: it opens in a step of"),
+        (["2001-01-01,2001-02-01", "2001-11-01,2001-12-01"], "season 2001 appears more than once"),
+        ([",2001-02-01"], "opens"),
+    ],
+)
+def test_dates_that_cannot_be(tmp_path, rows, message):
+    with pytest.raises(InputError, match=f"d.csv.*{message}"):
+        seasons(own_dates(tmp_path, *rows))
+
+
+@pytest.mark.parametrize("iso", [True, False])
+def test_weeks_by_number_over_a_long_year(tmp_path, iso):
+    rows = pd.read_csv(CASES / "depletion/weekly-by-week-number/data/weekly.csv")
+    if iso:
+        rows = pd.concat([rows, rows.iloc[[13]].assign(week=53, catch=1750)])
+    season = {"week": 40, "step": "week", "steps": 20}
+    data = seasons(book(tmp_path, rows, records=OWN | {"week": "week"}, season=season))
+    assert list(data.records["catch_n"]) == sorted(rows["catch"], reverse=True)[:20]
+    assert any("not ISO weeks" in note for note in data.notes) != iso
+    if not iso:  # as the settings of the case had it, by dates
+        records = OWN | {"date": "date", "weeks": "january"}
+        season = {"month": 10, "step": "week", "steps": 20}
+        dated = seasons(book(tmp_path, rows, records=records, season=season))
+        assert dated.records.equals(data.records)
+
+
+def test_indices_need_no_effort():
+    data = seasons(Inputs(CASES / "depletion/depletion-needs-effort"))
+    assert list(data.records.filter(like="index")) == ["index_Trawl", "index_Canoe"]
+    assert data.notes == ()
+
+
+def test_fleets_add_their_catches_and_keep_their_rates(tmp_path):
+    trawl = monthly([8, 6, 4, 2], effort=2).assign(fleet="trawl", kg=2.0)
+    pots = monthly([3, 3, 1, 0], effort=[1, 0, 1, 0]).assign(fleet="pots", kg=0.5)
+    fleets = {name: {"where": {"fleet": name}} for name in ("trawl", "pots")}
+    records = OWN | {"catch_in": "t", "mean_weight": "kg", "fleets": fleets}
+    data = seasons(book(tmp_path, pd.concat([trawl, pots]), records=records))
+    assert list(data.records["catch_n"]) == [10_000, 9000, 4000, 1000]
+    assert list(data.records["index_trawl"]) == [2000, 1500, 1000, 500]
+    assert list(data.records["index_pots"].fillna(0)) == [6000, 0, 2000, 0]
+    assert data.notes[0].startswith("pots: Catch with zero")
+    with pytest.raises(InputError, match=r"fleet pots: no row for .* 2001-04-01"):
+        seasons(book(tmp_path, pd.concat([trawl, pots[:3]]), records=records))
+
+
+def test_a_monthly_index_is_freed_of_the_change_of_vessels(tmp_path):
+    stock = {(2001, 1): 8, (2001, 2): 4, (2001, 3): 2, (2002, 1): 3, (2002, 2): 2, (2002, 4): 1}
+    trips = pd.DataFrame(
+        {"year": year, "month": month, "boat": boat, "kg": size * power * error}
+        for (year, month), size in stock.items()
+        for boat, power in [("small", 1), *[("large", 3)] * month]
+        for error in (0.9, 1 / 0.9)
+    )
+    rows = monthly([9] * 16).assign(w=np.resize([1, 2.0], 16)).drop(columns="effort")
+    index = {"GLM": {"standardised": "trips", "rate_in": "weight"}}
+    book(
+        tmp_path, rows, records=OWN | {"catch_in": "kg", "mean_weight": "w"}, monthly_indices=index
+    )
+    trips.to_csv(tmp_path / "data/simulated/trips.csv", index=False)
+    entry = {"name": "Trips", "records": "data/simulated/trips.csv", "catch": "kg"}
+    with settings_of(tmp_path) as settings:
+        settings["standardise"] = {"trips": entry | {"factors": {"month": "month", "boat": "boat"}}}
+    inputs = Inputs(tmp_path)
+    found = seasons(inputs).records["index_GLM"]
+    np.testing.assert_allclose(
+        found / found.iloc[0], np.array([8, 2, 2, np.nan, 3, 1, np.nan, 0.5]) / 8
+    )
+    assert real_stocks(inputs) == []  # it rests on a simulated file
 
 
 def test_days_add_up_to_whole_weeks_across_new_year(tmp_path):
@@ -106,6 +211,8 @@ def test_an_absent_step_is_closed_only_if_the_settings_say_so(tmp_path):
         (monthly([9, 8, 7, 6]), {"years": [1990, 1991]}, "own.csv: no season"),
         (monthly([9, 8, 7, 6]), {"leave_out": ["2001-09"]}, "no step .* 2001-09-01"),
         (monthly([9, 8, 7, 6]), {"truth": "own.csv"}, "only simulated records"),
+        (monthly([9, 8, 7, 6]), {"vary": "cv"}, "need several seasons"),
+        (monthly([9, 8, 7, 6]), {"records": OWN | {"effort": None}}, "no effort and no index"),
         (monthly([0, 0, 7, 6]), {"in_season": {"target": 1}}, "a later `after`"),
         (
             monthly([9, 8, 7, 6]).assign(w=[1, 0, 1, 1]),
@@ -124,6 +231,9 @@ def test_check_names_the_place(tmp_path, rows, settings, message):
     [
         ({"m": [0.1, 0.2]}, "one for each of the season's 4 steps"),
         ({"records": OWN | {"catch_in": "t"}}, "give `mean_weight`"),
+        ({"records": OWN | {"fleets": {"a": {}, "b": {}}}}, "two fleets have the same catch"),
+        ({"target": 1, "in_season": {"target": 2}}, "give `target` once"),
+        ({"season": {"month": 1, "dates": "d.csv", "steps": 4}}, "one of `month`, `week` and"),
         ({"second_pulse": {"arrival": {2: 0.5}, "m": 0}}, "add up to 1"),
         ({"season": {"month": 1, "step": "day", "steps": 9}}, "need a `date` column"),
     ],
@@ -146,16 +256,18 @@ def test_check_reads_every_published_scenario(tmp_path):
 @pytest.mark.book
 def test_chapter_on_simulated_seasons(tmp_path):
     study = {"scenarios": {"file": SCENARIOS, "where": {"scenario": [1, 20]}}, "replicates": 2}
-    settings = {"years": [1995, 1999], "compare": ["independent"], "in_season": {"target": 5e6}}
+    settings = {"years": [1995, 1998], "compare": ["given"], "in_season": {"target": 1e6}}
     truth = "data/simulated/depletion_truth.csv"
     tables, words = run(book(tmp_path, **SEASONS, **settings, study=study, truth=truth))
     assert all(table["caption"].endswith("Simulated data.") for table in tables.values())
-    assert [row[-1] for row in tables["seasons"]["rows"]] == ["data"] * 5
+    assert [row[-1] for row in tables["seasons"]["rows"]] == ["data"] * 4
     assert [row[-1] for row in tables["convergence"]["rows"]] == ["yes", "yes"]
     assert [row[3] for row in tables["study-size"]["rows"]] == ["0.031", "0.062"]
-    chances = [float(row[-1].rstrip("%")) for row in tables["risk"]["rows"]]
-    assert chances == sorted(chances)
-    assert chances[0] < chances[-1]
+    for name in ("risk", "forecast"):
+        chances = [float(row[-1].rstrip("%")) for row in tables[name]["rows"]]
+        assert chances == sorted(chances)
+        assert chances[0] < chances[-1]
+    assert len(tables["study-both"]["rows"]) == 2
     assert "converged: 4 of 4" in words
 
 

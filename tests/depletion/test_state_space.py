@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from depletion_cases import FOUR_SEASONS, assert_same_quantiles
 from stockbook import InputError
 from stockbook.depletion import escapement_risk, fit_state_space, simulation
 from stockbook.depletion.scenarios import Scenario, replicate
-from stockbook.simulate.depletion import sample_records
 
 ONE_SEASON = pd.read_csv(Path(__file__).with_name("one_season.csv"))
 SOURCE_PRIORS = Scenario().priors()
@@ -38,16 +38,6 @@ JAGS = {
 }
 
 
-def assert_same_quantiles(fit, reference):
-    """The share of draws below each reference quantile, to four standard errors of the two runs."""
-    assert fit.converged
-    levels = np.array([0.05, 0.5, 0.95])
-    for name, quantiles in reference.items():
-        below = np.array([(fit.draws[name] < value).mean() for value in quantiles])
-        variance = levels * (1 - levels) * (1 / fit.convergence.loc[name, "ess"] + 1 / 1800)
-        assert (abs(below - levels) < 4 * np.sqrt(variance)).all(), (name, below)
-
-
 def season(index, catch=1000.0, label=2001):
     steps = np.arange(1, len(index) + 1)
     return pd.DataFrame(
@@ -69,7 +59,7 @@ def test_one_season_matches_jags(reference):
 @pytest.mark.parametrize("variant", JAGS)
 def test_seasons_with_a_second_pulse_and_closures_match_jags(variant):
     priors = {"n1": stats.lognorm(2, scale=2e8), "q": stats.lognorm(3, scale=2e-5)}
-    records, sharing = sample_records().query("1995 <= season <= 1998"), variant
+    records, sharing = FOUR_SEASONS, variant
     if variant == "exploitation":
         records, sharing = records.query("season == 1995"), "pooled"
         priors = {"q": priors["q"], "exploitation": stats.beta(8, 2)}
@@ -100,7 +90,7 @@ def test_each_index_has_its_own_catchability():
 
 
 def test_a_season_that_ends_before_the_second_pulse_has_none():
-    records = sample_records().query("season == 1995 or season == 1996 and step <= 3")
+    records = FOUR_SEASONS.query("season == 1995 or season == 1996 and step <= 3")
     fit = fit_state_space(records, "independent", draws=1600)
     assert (fit.of("n2", 1996) == 0).all()
     assert fit.of("n2", 1995).min() > 0

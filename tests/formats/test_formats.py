@@ -45,7 +45,7 @@ def test_a_report_of_the_first_release_builds_before_and_after_an_update(tmp_pat
     assert done.returncode == 0 and "stockbook update" in done.stderr, done.stderr
     comparison = compare(folder / "published", folder / "_build/results")
     unchanged = {*comparison.identical, *comparison.within_error}
-    assert {"cohort-summary", "depletion-seasons", "dynamic-posterior-fish"} <= unchanged
+    assert {"cohort-fishing", "depletion-classic", "dynamic-posterior-fish"} <= unchanged
     before, after = (
         pd.read_csv(f / "summary-status.csv")
         for f in (folder / "published", folder / "_build/results")

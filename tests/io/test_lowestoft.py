@@ -88,3 +88,66 @@ def test_working_group_sets(public, index, shape):
     assert [table.shape for table in tables.values()] == [shape] * 7
     catch = np.loadtxt(io.lowestoft.files_in_set(path)[1], skiprows=5)
     np.testing.assert_array_equal(tables["catch_numbers"], catch)
+
+
+def test_what_old_programs_write(tmp_path):
+    path = write(
+        tmp_path, "1.  layout", "1.0D+01 2.E+001 # first\n3. 4.\n5 6\n\x1a", years="2001.  2003."
+    )
+    assert io.read_lowestoft(path).to_numpy().tolist() == [[10, 20], [3, 4], [5, 6]]
+
+
+TUNING = """Tuning data
+102\t\t
+Survey #1: North, Q3
+2001 2003
+1 1 0.5 0.75 # summer
+1 2
+  100\t50 20 7
+  0 5 5
+  10 0 -1 9 9 # surplus
+Biomass
+2001 2002
+1 1 0 0
+-1 -1
+1 300
+1 NA
+"""
+
+
+def test_a_tuning_file(tmp_path):
+    (tmp_path / "f.dat").write_text(TUNING, newline="\r\n")
+    fleets = io.read_lowestoft_fleets(tmp_path / "f.dat")
+    survey = fleets["Survey #1: North, Q3"]
+    np.testing.assert_array_equal(survey.index, [[0.5, 0.2], [np.nan] * 2, [np.nan] * 2])
+    assert (survey.start, survey.end, survey.zeros) == (0.5, 0.75, 1)
+    assert list(fleets["Biomass"].index) == [-1]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("102", "103", "calls for 3 fleets, and the file ends after 2"),
+        ("102", "101", "more follows the last"),
+        ("102", "2", "100 plus the number of fleets"),
+        ("0 5 5", "0 5", "line 8: 2 numbers where"),
+        ("2001 2003", "2001 2004", "line 10: 0 numbers where"),
+        ("2001 2003", "2001 2002", "line 10: .* first and last year"),
+        ("2001 2002", "2001 2005", "fleet Biomass: its years call for 5 rows"),
+        ("0.5 0.75", "7 9", "line 5: give two codes"),
+        ("Biomass", "Survey #1: North, Q3", "two fleets are called"),
+    ],
+)
+def test_a_damaged_tuning_file(tmp_path, old, new, message):
+    (tmp_path / "f.dat").write_text(TUNING.replace(old, new))
+    with pytest.raises(InputError, match=f"f.dat.*{message}"):
+        io.read_lowestoft_fleets(tmp_path / "f.dat")
+
+
+def test_working_groups_tuning_files(public):
+    haddock = io.read_lowestoft_fleets(public / "catch_at_age/lowestoft_ns_haddock/hadivef.dat")
+    herring = io.read_lowestoft_fleets(public / "tuned/tuning_files/celtic_herring_fleet.txt")
+    indices = [fleet.index.stack().dropna() for fleet in (haddock | herring).values()]
+    assert list(map(len, indices)) == [105, 140, 112, 98, 150, 95]
+    sums = [11.729, 31.425, 1152.925, 2464.680, 346.463, 9_819_355]
+    assert list(map(sum, indices)) == pytest.approx(sums, abs=5e-4)

@@ -39,6 +39,19 @@ def exploitation(f: np.ndarray, m: np.ndarray) -> np.ndarray:
     return ratio(-f * np.expm1(-z), z)
 
 
+def mean_share(z: np.ndarray) -> np.ndarray:
+    """The mean number alive over a step, as a share of that at its start."""
+    return ratio(-np.expm1(-z), z, 1.0)
+
+
+def pope_step(
+    survivors: np.ndarray, catch: np.ndarray, half: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """N at the start of a step, and F. `half` is exp(M / 2)."""
+    survived, fished = survivors * half**2, catch * half
+    return survived + fished, np.log1p(ratio(fished, survived))
+
+
 def solve(catch: np.ndarray, m: np.ndarray, rules: Rules) -> Solution:
     cohorts = _Cohorts(catch, m, rules)
     if rules.terminal_f is not None:
@@ -77,10 +90,8 @@ class _Cohorts:
         stuck = np.zeros_like(self.caught)
         for t in reversed(range(len(n))):
             if t + 1 < len(n):
-                half = self.half[t, :-1]
-                survived = n[t + 1, 1:] * half**2 * self.caught_later[t, :-1]
-                fished = self.catch[t, :-1] * half
-                n[t, :-1], f[t, :-1] = survived + fished, np.log1p(ratio(fished, survived))
+                survivors = n[t + 1, 1:] * self.caught_later[t, :-1]
+                n[t, :-1], f[t, :-1] = pope_step(survivors, self.catch[t, :-1], self.half[t, :-1])
             f[t] = np.where(self.recent[t], terminal_f[t], f[t])
             f[t] = np.where(self.terminal[t] & ~self.recent[t], self._old_f(t, f[t]), f[t])
             stuck[t] = self.terminal[t] & (f[t] < TOLERANCE)

@@ -1,7 +1,7 @@
 """From tonnes by commercial category to numbers by narrow weight class."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -21,6 +21,17 @@ class CatchByWeight:
     tonnes: pd.DataFrame  # by month and category
     categories: pd.DataFrame  # lower, upper and mean weight in grams, and the count weighed
     notes: tuple[str, ...]
+
+    def heavier(self, factor: float) -> "CatchByWeight":
+        """The same tonnes, of animals that weigh `factor` times as much: whole, say, not gutted."""
+        numbers = self.numbers.rename(columns=lambda edge: edge * factor) / factor
+        grams = self.categories[["lower", "upper", "mean"]] * factor
+        return replace(
+            self,
+            numbers=numbers,
+            width=self.width * factor,
+            categories=self.categories.assign(**grams),
+        )
 
 
 def catch_by_weight(

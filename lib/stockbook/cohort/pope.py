@@ -11,6 +11,7 @@ from stockbook.errors import InputError, Problems
 from stockbook.text import tr
 
 POPE_WARNING = 0.05  # relative gap from Baranov's catch
+BLANK_YEARS = 3  # at the start or the end of the series
 UNUSUAL = 3  # ratio of a given terminal F to the F of earlier years
 
 
@@ -36,6 +37,10 @@ class Vpa:
         """How far Baranov's catch from `n` and `f` is from the observed one, as a share of it."""
         predicted = self.n.to_numpy() * backward.exploitation(self.f.to_numpy(), self.m.to_numpy())
         return grid.frame(grid.ratio(predicted, self.catch.to_numpy(), 1.0) - 1, self.catch)
+
+    def with_m(self, factor: float) -> "Vpa":
+        """The analysis again, with M multiplied."""
+        return fit(self.catch, self.m * factor, self.rules)
 
     def with_terminal_f(self, factor: float) -> "Vpa":
         """The analysis again, with the terminal F of the last step's cohorts multiplied."""
@@ -64,15 +69,9 @@ def vpa(
     like = catch_at_age
     _check_shape(like, oldest_ages, plus_group, oldest_f is None)
     problems, given, oldest = Problems(), None, None
+    steps = axes(like)
     with problems.gather():
-        steps = grid.calendar(like.index)
-    with problems.gather():
-        grid.ages(like.columns)
-    problems.raise_any()
-    with problems.gather():
-        catch = grid.frame(grid.non_negative(like, like, "the catch"), like)
-    with problems.gather():
-        natural = grid.frame(grid.non_negative(m, like, "M"), like)
+        catch, natural = checked(like, m)
     with problems.gather():
         if not (isinstance(terminal_f, str) and terminal_f == "iterate"):
             given = grid.non_negative(terminal_f, like, "terminal_f")
@@ -85,6 +84,27 @@ def vpa(
         given, oldest, oldest_ages, plus_group, grid.per_year(steps), terminal_years
     )
     return fit(catch, natural, rules)
+
+
+def axes(catch: pd.DataFrame) -> pd.Index:
+    """Its steps, once they and its ages are known to follow one another."""
+    problems = Problems()
+    with problems.gather():
+        steps = grid.calendar(catch.index)
+    with problems.gather():
+        grid.ages(catch.columns)
+    problems.raise_any()
+    return steps
+
+
+def checked(catch: pd.DataFrame, m: Any) -> list[pd.DataFrame]:
+    """The catch and M, as tables of the same shape."""
+    problems, tables = Problems(), []
+    for name, value in (("the catch", catch), ("M", m)):
+        with problems.gather():
+            tables.append(grid.frame(grid.non_negative(value, catch, name), catch))
+    problems.raise_any()
+    return tables
 
 
 def fit(catch: pd.DataFrame, m: pd.DataFrame, rules: backward.Rules) -> Vpa:
@@ -108,7 +128,7 @@ def fit(catch: pd.DataFrame, m: pd.DataFrame, rules: backward.Rules) -> Vpa:
     numbers, fishing = grid.frame(n, catch), grid.frame(f, catch)
     steps = grid.calendar(catch.index)
     result = Vpa(catch, m, numbers, fishing, steps, rules, solution.iterations, ())
-    notes = _terminal_notes(result) + _zero_notes(result, terminal) + _accuracy_notes(result)
+    notes = _terminal_notes(result) + _zero_notes(result, terminal) + accuracy_notes(result)
     return replace(result, notes=tuple(notes))
 
 
@@ -173,7 +193,7 @@ def _zero_notes(fit: Vpa, terminal: np.ndarray) -> list[str]:
     return notes
 
 
-def _accuracy_notes(fit: Vpa) -> list[str]:
+def accuracy_notes(fit: Vpa) -> list[str]:
     notes: list[str] = []
     error, last = fit.pope_error.abs().to_numpy(), str(fit.catch.columns[-1])
     if error.max() > POPE_WARNING:
@@ -185,6 +205,18 @@ def _accuracy_notes(fit: Vpa) -> list[str]:
                 age=str(fit.catch.columns[a]),
                 step=grid.step_name(fit.steps[t]),
                 error=error.max(),
+            )
+        )
+    caught = fit.catch.iloc[:, -1].to_numpy() > 0
+    if (
+        caught.any()
+        and max(caught.argmax(), caught[::-1].argmax()) >= BLANK_YEARS * fit.rules.per_year
+    ):
+        notes.append(
+            tr(
+                "Age {age} has no catch for years on end. If the plus group was younger then, set"
+                " plus_age to that age, or the stock will come out too large.",
+                age=last,
             )
         )
     if last.endswith("+") and not fit.rules.plus_group:

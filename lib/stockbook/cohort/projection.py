@@ -1,26 +1,29 @@
 """Thompson and Bell's projection: the same recruits, fished differently."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.interpolate import CubicSpline
 
 from stockbook.cohort import grid
-from stockbook.cohort.backward import exploitation, grow_older
+from stockbook.cohort.backward import grow_older, mean_share
+from stockbook.cohort.catch_at_age import CatchAtAge
 from stockbook.cohort.pope import Vpa
-from stockbook.cohort.slicing import CatchAtAge
+from stockbook.cohort.slicing import Above
 from stockbook.errors import InputError
 
 POINTS = 301
+GAINS = ["yield", "biomass", "ssb"]
 
 
 @dataclass(frozen=True)
 class Measure:
     """A change in fishing, held over the whole series. The default is the fishery as observed."""
 
-    minimum_weight: float = 0  # grams; spares the young ages whose mean catch weight is less
+    minimum_weight: float = 0  # grams
     closed: tuple[int, ...] = ()  # calendar months
     effort: float = 1
 
@@ -46,39 +49,55 @@ class Stock:
     f: np.ndarray
     m: np.ndarray
     weights: np.ndarray
-    stock_weights: np.ndarray
+    mature: np.ndarray  # kilograms of spawner for each animal at the start of a step
+    f_before: np.ndarray
+    m_before: np.ndarray
+    above: Above | None = None  # where the catch is known by weight class
+    rescaled: bool = True
 
     @classmethod
     def of(cls, fit: Vpa, data: CatchAtAge) -> "Stock":
-        data = CatchAtAge(fit.catch, data.weights, data.stock_weights).checked()
+        data = replace(data, numbers=fit.catch).checked()
         if data.weights is None:
             raise InputError("Yield and biomass need mean weights at age. Give them.")
-        in_stock = data.weights if data.stock_weights is None else data.stock_weights
-        tables = (fit.catch, fit.n, fit.f, fit.m, data.weights, in_stock)
-        return cls(fit.steps, fit.rules.plus_group, *(t.to_numpy()[..., None] for t in tables))
+        opening: Any = data.opening_weights
+        mature = opening * (np.nan if data.maturity is None else data.maturity)
+        tables = {"catch": fit.catch, "n": fit.n, "f": fit.f, "m": fit.m, "weights": data.weights}
+        tables |= {"mature": mature, "f_before": data.f_before, "m_before": data.m_before}
+        arrays = {name: table.to_numpy()[..., None] for name, table in tables.items()}
+        above = data.slicer.cut(np.array([data.growth])) if data.slicer else None
+        return cls(fit.steps, fit.rules.plus_group, **arrays, above=above)
 
-    def spared(self, minimum_weight: float) -> np.ndarray:
-        """Ages by draws: every age before the first whose mean weight reaches the minimum."""
+    def legal(self, minimum_weight: float) -> tuple[np.ndarray, np.ndarray]:
+        """The share of each cell's catch that is above the minimum, and its mean weight.
+
+        Without weight classes, every age is spared before the first whose mean weight reaches it.
+        """
+        if self.above and minimum_weight:
+            numbers, weights = self.above(minimum_weight)
+            return grid.ratio(numbers, self.catch), weights
         tonnes, thousands = (self.catch * self.weights).sum(0), self.catch.sum(0)
         mean = grid.ratio(tonnes, thousands, self.weights.mean(0))
-        return np.logical_and.accumulate(1000 * mean < minimum_weight)
+        return ~np.logical_and.accumulate(1000 * mean < minimum_weight), self.weights
 
-    def fishing(self, measure: Measure) -> np.ndarray:
-        f = self.f * measure.effort * ~self.spared(measure.minimum_weight)
+    def project(self, measure: Measure, multiplier: Any = 1.0) -> np.ndarray:
+        """Yield, mean biomass and spawning biomass, each as steps by draws or by `multiplier`."""
+        share, weights = self.legal(measure.minimum_weight)
+        f = self.f * measure.effort * share * multiplier
         if measure.closed:
             if grid.per_year(self.steps) != 12:
                 raise InputError("A closed season needs monthly steps, and these are annual.")
             f[self.steps.month.isin(measure.closed)] = 0
-        return f
-
-    def project(self, f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Yield and opening biomass under `f`, as steps by draws."""
         n = self._forward(f)
-        if self.plus_group:
+        if self.plus_group and self.rescaled:
             # The VPA sizes the plus group from its catch, not from the survivors that enter it.
             # Keep that size, and change it in proportion to those survivors.
             n[:, -1] = self.n[:, -1] * grid.ratio(n[:, -1], self._forward(self.f)[:, -1], 1.0)
-        return (n * exploitation(f, self.m) * self.weights).sum(1), (n * self.stock_weights).sum(1)
+        mean = n * mean_share(f + self.m)
+        return np.sum([mean * f * weights, mean * self.weights, self.spawning(n, f)], axis=2)
+
+    def spawning(self, n: np.ndarray, f: np.ndarray) -> np.ndarray:
+        return n * np.exp(-self.f_before * f - self.m_before * self.m) * self.mature
 
     def _forward(self, f: np.ndarray) -> np.ndarray:
         n = np.empty_like(f)
@@ -88,11 +107,9 @@ class Stock:
         return n
 
     def gains(self, measures: list[Measure]) -> np.ndarray:
-        """Measures by (yield, biomass) by draws: the relative change over the whole series."""
-        totals = np.array(
-            [np.sum(self.project(self.fishing(m)), 1) for m in [Measure(), *measures]]
-        )
-        return grid.ratio(totals[1:], totals[0]) - 1
+        """Measures by `GAINS` by draws: the relative change over the whole series."""
+        totals = np.array([self.project(measure).sum(1) for measure in [Measure(), *measures]])
+        return grid.ratio(totals[1:], totals[0], np.nan) - 1
 
 
 @dataclass(frozen=True)
@@ -104,7 +121,10 @@ class Curves:
 
     @property
     def reference_points(self) -> pd.DataFrame:
-        """The multipliers `f_max` and `f_01`, and `max_yield`. NaN if beyond the curves' range."""
+        """The multipliers `f_max` and `f_01`, and `max_yield`. NaN if beyond the curves' range.
+
+        They depend on the cohorts then present. For equilibrium values, see `per_recruit`.
+        """
         points = {year: _reference_points(curve) for year, curve in self.yields.items()}
         return pd.DataFrame.from_dict(points, "index", columns=["f_max", "f_01", "max_yield"])
 
@@ -117,7 +137,7 @@ def thompson_bell(
         raise InputError(f"The highest effort multiplier is {highest}. Give a positive number.")
     stock = Stock.of(fit, data)
     multiplier = pd.Index(np.linspace(0, highest, POINTS).round(12), name="multiplier")
-    projected = stock.project(stock.fishing(measure or Measure()) * multiplier.to_numpy())
+    projected = stock.project(measure or Measure(), multiplier.to_numpy())[:2]
     yields, biomass = (pd.DataFrame(p, grid.years(fit.steps), multiplier) for p in projected)
     mean_yield = yields.mean() * grid.per_year(fit.steps)
     return Curves(
@@ -126,10 +146,16 @@ def thompson_bell(
     )
 
 
-def gains(fit: Vpa, data: CatchAtAge, measures: Iterable[Measure]) -> pd.DataFrame:
-    """A row for each measure: its relative change in `yield` and `biomass` over the series."""
-    changes = Stock.of(fit, data).gains(list(measures))
-    return pd.DataFrame(changes[..., 0], columns=["yield", "biomass"])
+def gains(
+    fit: Vpa, data: CatchAtAge, measures: Iterable[Measure], *, rescaled: bool = True
+) -> pd.DataFrame:
+    """For each measure, the relative change in `yield`, mean `biomass` and, given maturity, `ssb`.
+
+    The plus group keeps the size that its catch gave it, changed in proportion to the survivors
+    that enter it. If it is not `rescaled`, it is only those survivors.
+    """
+    changes = replace(Stock.of(fit, data), rescaled=rescaled).gains(list(measures))
+    return pd.DataFrame(changes[..., 0], columns=GAINS).iloc[:, : 2 + (data.maturity is not None)]
 
 
 def _reference_points(curve: pd.Series) -> tuple[float, float, float]:

@@ -1,17 +1,23 @@
-"""Catch at age, and the slicing of weight classes into it."""
+"""The conversion of weight classes into ages."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.interpolate import make_interp_spline
+from scipy.special import ndtr
 
 from stockbook.cohort import grid
+from stockbook.cohort.catch_at_age import CatchAtAge
 from stockbook.cohort.categories import CatchByWeight
 from stockbook.errors import InputError
 from stockbook.text import tr
+
+EM_PASSES = 30  # run to the end, the shares follow the noise in the weighings
+# Thousands and mean kilograms, as steps by ages by draws, of the animals above a weight in grams.
+Above = Callable[[float], tuple[np.ndarray, np.ndarray]]
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,7 @@ class Slicer:
     classes: CatchByWeight
     limits: np.ndarray
     first_age: int
+    spread: float = 0  # of log weight at age; with none, one weight is one age
 
     def age_count(self, growth: Any) -> Any:
         """Slower growth needs more ages to reach the plus group, whose weight is kept.
@@ -42,27 +49,75 @@ class Slicer:
         # Rounded, so that a limit on a class edge takes no sliver of the class beside it.
         return np.exp(curve(np.outer(np.arange(self.age_count(growth[0])), growth))).round(6)
 
-    def cut(self, growth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Thousands and mean kilograms, each as steps by ages by draws."""
-        limits, width = self.limits_at(growth), self.classes.width
-        edges = np.concatenate([0 * limits[:1], limits[1:], np.inf * limits[:1]])
-        start = self.classes.numbers.columns.to_numpy(float)[:, None, None]
-        # Animals are even within a class, so a class cut in two keeps its total weight.
-        inside = edges.clip(start, start + width)
-        share, middle = np.diff(inside, axis=1) / width, (inside[:, 1:] + inside[:, :-1]) / 2
-        by_class = self.classes.numbers.to_numpy()
-        numbers, grams = (np.tensordot(by_class, part, 1) for part in (share, share * middle))
-        usual = grid.ratio(grams.sum(0), numbers.sum(0), limits)
-        return numbers, grid.ratio(grams, numbers, usual) / 1000
+    def cut(self, growth: np.ndarray) -> Above:
+        limits = self.limits_at(growth)
+        sums = self._mixed(limits) if self.spread else self._sliced(limits)
 
-    def __call__(self, growth: float = 1.0) -> "CatchAtAge":
+        def above(minimum: float) -> tuple[np.ndarray, np.ndarray]:
+            numbers, grams = sums(minimum)
+            usual = grid.ratio(grams.sum(0), numbers.sum(0), limits)
+            return numbers, grid.ratio(grams, numbers, usual) / 1000
+
+        return above
+
+    def _parts(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The share of each class between successive `edges`, and its grams for each animal.
+
+        Animals are even within a class, so a class cut in two keeps its total weight.
+        """
+        start, width = (
+            self.classes.numbers.columns.to_numpy(float)[:, None, None],
+            self.classes.width,
+        )
+        inside = edges.clip(start, start + width)
+        share = np.diff(inside, axis=1) / width
+        return share, share * (inside[:, 1:] + inside[:, :-1]) / 2
+
+    def _sliced(self, limits: np.ndarray) -> Callable[[float], Any]:
+        edges = np.concatenate([0 * limits[:1], limits[1:], np.inf * limits[:1]])
+        by_class = self.classes.numbers.to_numpy()
+        return lambda least: [np.tensordot(by_class, p, 1) for p in self._parts(edges.clip(least))]
+
+    def _mixed(self, limits: np.ndarray) -> Callable[[float], Any]:
+        """Each month's shares of the ages are estimated by expectation-maximisation."""
+        by_class, chance = self.classes.numbers.to_numpy(), self._chances(limits)
+        ages = np.ones((len(chance), len(by_class), len(limits)))  # draws by steps by ages
+        for _ in range(EM_PASSES):
+            before, raised = ages, grid.ratio(by_class, ages @ chance.transpose(0, 2, 1))
+            ages = before * (raised @ chance)
+
+        def sums(least: float) -> list[np.ndarray]:
+            parts = self._parts(np.array([[least], [np.inf]]))
+            return [(before * (raised @ (chance * p[:, 0]))).transpose(1, 2, 0) for p in parts]
+
+        return sums
+
+    def _chances(self, limits: np.ndarray) -> np.ndarray:
+        """Of each class, given the age: draws by classes by ages.
+
+        Log weight is even between an age's limits, plus a normal error. The plus group spans two.
+        """
+        logs = np.log(np.vstack([limits, limits[-1] * (limits[-1] / limits[-2]) ** 2])).T[:, None]
+        upper = self.classes.numbers.columns.to_numpy(float)[:-1] + self.classes.width
+        z = (np.log(upper)[:, None] - logs) / self.spread
+        below = (
+            -np.diff(z * ndtr(z) + np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi))
+            * self.spread
+            / np.diff(logs)
+        )
+        chance = np.diff(below, axis=1, prepend=0, append=1).clip(0)
+        chance[..., -1] += 1e-12  # so that the heaviest animal still has an age
+        return chance
+
+    def __call__(self, growth: float = 1.0) -> CatchAtAge:
         ages = [str(self.first_age + i) for i in range(self.age_count(growth))]
         labels = pd.Index([*ages[:-1], f"{ages[-1]}+"], name="age")
         numbers, weights = (
             pd.DataFrame(cells[..., 0], self.classes.numbers.index, labels)
-            for cells in self.cut(np.array([growth]))
+            for cells in self.cut(np.array([growth]))(0)
         )
-        return CatchAtAge(numbers, weights, None, self, self.classes.notes + self._notes())
+        notes = self.classes.notes + self._notes()
+        return CatchAtAge(numbers, weights, None, self, notes, growth=growth)
 
     def _notes(self) -> tuple[str, ...]:
         totals = self.classes.numbers.sum()
@@ -74,72 +129,20 @@ class Slicer:
             limit=self.limits[0],
             share=share,
         )
-        return (note,) if share else ()
+        return (note,) if share and not self.spread else ()
 
 
-@dataclass(frozen=True)
-class CatchAtAge:
-    """Thousands of animals by step and age, with their mean weights in kilograms if known."""
-
-    numbers: pd.DataFrame
-    weights: pd.DataFrame | None = None
-    stock_weights: pd.DataFrame | None = None  # at the start of a step; by default `weights`
-    slicer: Slicer | None = None
-    notes: tuple[str, ...] = ()
-
-    def checked(self) -> "CatchAtAge":
-        """With weights shaped like the catch. A cell with no catch takes its age's mean weight."""
-        like = self.numbers
-        caught = grid.non_negative(like, like, "the catch") > 0
-        tables: dict[str, Any] = {}
-        filled = np.zeros_like(caught)
-        for key, name in (("weights", "the catch weight"), ("stock_weights", "the stock weight")):
-            if (given := getattr(self, key)) is not None:
-                cells = grid.spread(given, like, name)
-                known = np.isfinite(cells) & (cells > 0)
-                problem = f"{name} is missing or not positive, though there is a catch. Give it."
-                grid.refuse_cells(caught & ~known, like, problem)
-                table = grid.frame(cells, like).where(known)
-                # An age that was never caught or weighed borrows from the age beside it.
-                tables[key] = table.fillna(table.mean().ffill().bfill())
-                filled |= ~known
-        note = tr(
-            "Cells with neither catch nor weight, given the mean weight of their age: {count}.",
-            count=int(filled.sum()),
-        )
-        return replace(self, **tables, notes=(*self.notes, note) if filled.any() else self.notes)
-
-    def grouped(self, plus_age: int) -> "CatchAtAge":
-        """With `plus_age` and all older ages as one group, whose weights follow the catch."""
-        ages = grid.ages(self.numbers.columns)
-        if plus_age not in ages[2:]:
-            raise InputError(f"plus_age is {plus_age}. Choose from {ages[0] + 2} to {ages[-1]}.")
-        old, label = ages >= plus_age, f"{plus_age}+"
-        caught = grid.non_negative(self.numbers, self.numbers, "the catch")[:, old]
-        self.checked()
-
-        def joined(table: pd.DataFrame, group: np.ndarray) -> pd.DataFrame:
-            return table.loc[:, ~old].rename(columns=str).assign(**{label: group})
-
-        def weights(table: pd.DataFrame | None) -> pd.DataFrame | None:
-            if table is None:
-                return None
-            cells = grid.spread(table, self.numbers, "the weight")
-            mean = grid.ratio(np.nansum(cells[:, old] * caught, axis=1), caught.sum(1), np.nan)
-            return joined(grid.frame(cells, self.numbers), mean)
-
-        numbers = joined(self.numbers, caught.sum(1))
-        return CatchAtAge(
-            numbers, weights(self.weights), weights(self.stock_weights), None, self.notes
-        )
-
-
-def slice_ages(classes: CatchByWeight, limits: Sequence[float], first_age: int) -> CatchAtAge:
+def slice_ages(
+    classes: CatchByWeight, limits: Sequence[float], first_age: int, spread: float = 0
+) -> CatchAtAge:
     """Catch at age, where `limits` are the grams above which each month of age starts.
 
     The last age is a plus group, and the first also takes any lighter animal: no weight is lost.
+    With a `spread`, the standard deviation of log weight at age, a class is shared among ages.
     """
     grams = np.asarray(limits, float)
     if not (len(grams) >= 3 and np.isfinite(grams).all() and (np.diff(grams, prepend=0) > 0).all()):
         raise InputError("age limits: give three or more positive weights, in rising order.")
-    return Slicer(classes, grams, first_age)()
+    if not 0 <= spread <= 1:
+        raise InputError(f"The spread of log weight at age is {spread}. Give 0 to 1.")
+    return Slicer(classes, grams, first_age, spread)()

@@ -5,15 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.interpolate import CubicSpline
 
 from stockbook.cohort import backward, grid, pope
+from stockbook.cohort.catch_at_age import SHARES, CatchAtAge
 from stockbook.cohort.pope import Vpa
 from stockbook.cohort.projection import Measure, Stock
-from stockbook.cohort.slicing import CatchAtAge, Slicer
+from stockbook.cohort.slicing import Slicer
+from stockbook.cohort.tuning import Xsa
 from stockbook.errors import InputError
 from stockbook.text import tr
 
 BLOCK = 250  # draws solved together: enough to be fast, few enough to stay small in memory
+TUNED_RUNS = 7
 Range = tuple[float, float]
 
 
@@ -35,9 +39,11 @@ def rerun(fit: Vpa, data: CatchAtAge, m: float = 1, growth: float = 1) -> tuple[
     """The VPA and its data, with M and the speed of growth multiplied by these factors."""
     _check(data, (m, m), (growth, growth))
     if data.slicer is None or growth == 1:
-        return pope.fit(fit.catch, fit.m * m, fit.rules), data
-    sliced = data.slicer(growth)
-    natural, rules = _for_ages(fit, data.slicer.counterparts(sliced.numbers.shape[1]))
+        return fit.with_m(m), data
+    sliced, data = data.slicer(growth), data.checked()
+    alike = sliced.slicer.counterparts(sliced.numbers.shape[1])  # type: ignore[union-attr]
+    shares = {k: v.to_numpy()[:, alike] for k in SHARES if (v := getattr(data, k)) is not None}
+    (natural, rules), sliced = _for_ages(fit, alike), replace(sliced, **shares).checked()
     return pope.fit(sliced.numbers, grid.frame(natural * m, sliced.numbers), rules), sliced
 
 
@@ -64,16 +70,10 @@ def risk(
     _check(data, m, growth)
     if draws < 1:
         raise InputError(f"draws is {draws}. Give 1 or more.")
-    measures, stock = list(measures), Stock.of(fit, data)
+    measures = list(measures)
     low, high = np.transpose([m, growth])
     factors = np.random.default_rng(seed).uniform(low, high, (draws, 2))
-    gains, solved = np.empty((draws, len(measures))), np.empty(draws, bool)
-    counts = data.slicer.age_count(factors[:, 1]) if data.slicer else np.zeros(draws)
-    for count in np.unique(counts):
-        alike = np.flatnonzero(counts == count)
-        for block in np.split(alike, range(BLOCK, len(alike), BLOCK)):
-            drawn, solved[block] = _draw(fit, stock, data.slicer, *factors[block].T)
-            gains[block] = drawn.gains(measures)[:, 0].T
+    gains, solved = (_tuned if isinstance(fit, Xsa) else _untuned)(fit, data, measures, factors)
     if not solved.any():
         raise InputError(
             "The VPA has no solution for any draw of M and growth. Narrow their ranges, or give"
@@ -92,6 +92,31 @@ def risk(
     )
 
 
+def _tuned(
+    fit: Vpa, data: CatchAtAge, measures: list[Measure], factors: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Only M varies, and gains change smoothly with it, so a few runs serve every draw."""
+    runs = np.linspace(0.999 * factors[:, 0].min(), 1.001 * factors[:, 0].max(), TUNED_RUNS)
+    gains = [Stock.of(fit.with_m(m), data).gains(measures)[:, 0, 0] for m in runs]
+    return CubicSpline(runs, gains)(factors[:, 0]), np.ones(len(factors), bool)
+
+
+def _untuned(
+    fit: Vpa, data: CatchAtAge, measures: list[Measure], factors: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The gains in yield of each draw, and whether it has a solution."""
+    gains, solved = np.empty((len(factors), len(measures))), np.empty(len(factors), bool)
+    counts = data.slicer.age_count(factors[:, 1]) if data.slicer else np.zeros(len(factors))
+    nothing = np.zeros(1)  # spawners are not asked for
+    stock = replace(Stock.of(fit, data), mature=nothing, f_before=nothing, m_before=nothing)
+    for count in np.unique(counts):
+        alike = np.flatnonzero(counts == count)
+        for block in np.split(alike, range(BLOCK, len(alike), BLOCK)):
+            drawn, solved[block] = _draw(fit, stock, data.slicer, *factors[block].T)
+            gains[block] = drawn.gains(measures)[:, 0].T
+    return gains, solved
+
+
 def _draw(
     fit: Vpa, stock: Stock, slicer: Slicer | None, m_factor: np.ndarray, growth: np.ndarray
 ) -> tuple[Stock, np.ndarray]:
@@ -100,9 +125,9 @@ def _draw(
         m, rules = fit.m.to_numpy(), fit.rules
         stock = replace(stock, catch=stock.catch.repeat(len(growth), axis=2))
     else:
-        catch, weights = slicer.cut(growth)
+        catch, weights = (above := slicer.cut(growth))(0)
         m, rules = _for_ages(fit, slicer.counterparts(catch.shape[1]))
-        stock = replace(stock, catch=catch, weights=weights, stock_weights=weights)
+        stock = replace(stock, catch=catch, weights=weights, above=above)
     m = m[..., None] * m_factor
     found = backward.solve(stock.catch, m, rules)
     return replace(stock, n=found.n, f=found.f, m=m), ~(found.stuck | found.unsettled).any((0, 1))

@@ -16,12 +16,13 @@ from stockbook.sampling.statespace import Observations, Process, Start, pool
 from stockbook.sampling.target import Points, Target
 
 Values = dict[str, Array]
-# Each spread between seasons; its deviate; and roughly the error left by one season's records.
+# Each spread between seasons; its deviate; and roughly the error that a season's records leave in
+# it, in standard deviations of the index.
 SPREADS = {
-    "alpha_sd": ("alpha_z", 0.5),
-    "cv_sd": ("cv_z", 0.3),
-    "delay_sd": ("delay_z", 1.0),
-    "q_sd": ("q_z", 0.4),
+    "alpha_sd": ("alpha_z", 2.8),
+    "cv_sd": ("cv_z", 1.5),
+    "delay_sd": ("delay_z", 5.0),
+    "q_sd": ("q_z", 2.0),
 }
 
 
@@ -78,15 +79,15 @@ class Model(Target):
     def values(self, points: Points) -> tuple[Values, Array]:
         if "q_z" in self.local.scales and not self.pools_n1:
             # The data fix N1 times the season's q. Sampling that product lets q_sd move freely.
-            spread = self.shared.natural(points.shared[:, None])[0]["q_sd"]
+            shared = self.shared.natural(points.shared[:, None])[0]
             sign = -1 if "n1" in self.local.scales else 1
             local = points.local.copy()
-            local[..., 0] += sign * spread * _narrowing(spread, SPREADS["q_sd"][1]) * local[..., -1]
+            local[..., 0] += sign * shared["q_sd"] * _narrowing(shared, "q_sd") * local[..., -1]
             points = points._replace(local=local)
         v, log_prior = super().values(points)
-        for name, (deviate, error) in SPREADS.items():
+        for name, (deviate, _) in SPREADS.items():
             if name in v:
-                sampled, factor = v[deviate], _narrowing(v[name], error)
+                sampled, factor = v[deviate], _narrowing(v, name)
                 v[deviate] = sampled * factor
                 log_prior = log_prior + np.log(factor) + (sampled**2 - v[deviate] ** 2) / 2
         v |= self._own(v)
@@ -254,6 +255,7 @@ def _cv(sd: Array) -> Array:
     return np.sqrt(np.expm1(np.minimum(sd, 20) ** 2))
 
 
-def _narrowing(spread: Array, error: float) -> Array:
+def _narrowing(v: Values, spread: str) -> Array:
     """The data narrow a deviate as its spread grows. What is sampled keeps its scale."""
-    return error / np.hypot(spread, error)
+    error = SPREADS[spread][1] * v["sd"]
+    return error / np.hypot(v[spread], error)

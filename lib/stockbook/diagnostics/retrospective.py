@@ -26,8 +26,12 @@ def mohns_rho(full: Outcome, peeled: dict[int, Outcome]) -> pd.Series:
     """The mean of (peel - full) / full in each peel's last year. NaN unless every fit succeeded."""
     if not peeled or any(fit.failure for fit in [full, *peeled.values()]):
         return pd.Series(np.nan, QUANTITIES)
-    ratios = [fit.trajectory.loc[year] / full.trajectory.loc[year] for year, fit in peeled.items()]
-    return pd.DataFrame(ratios).mean() - 1  # F is 0 / 0 in a year with no catch, which is skipped
+    return revisions(full.trajectory, {year: fit.trajectory for year, fit in peeled.items()}).mean()
+
+
+def revisions(full: pd.DataFrame, peeled: dict[int, pd.DataFrame]) -> pd.DataFrame:
+    """By peel, of tables by year. Their mean, Mohn's rho, skips the F of a year with no catch."""
+    return pd.DataFrame([peel.loc[year] / full.loc[year] - 1 for year, peel in peeled.items()])
 
 
 def pattern(full: Outcome, peeled: dict[int, Outcome], band: tuple[float, float]) -> Verdict:

@@ -13,6 +13,7 @@ from stockbook.studies import rule_trials
 from stockbook.studies.advice import Assessment
 from stockbook.studies.decision import Decision
 from stockbook.studies.stocks import StockData
+from stockbook.studies.terms import Terms
 from stockbook.tables import advice as tables
 from stockbook.tables.rule_trials import verdict
 from stockbook.tables.table import Column, Table
@@ -28,7 +29,10 @@ def with_catch(
         )
     settings, by_model = decision.terms.settings, decision.index is None
     rule = [tables.rule_in_words(settings) if by_model else _index_rule(stock, decision)]
-    rule += [*_limited(stock, decision), tables.recent_in_words(settings)]
+    rule += [
+        *limited(stock, decision.terms, decision.unlimited, decision.limit),
+        tables.recent_in_words(settings),
+    ]
     rule.append(verdict(rule_trials.trials(inputs, model) if model else None, settings.limit))
     error = (
         0
@@ -37,7 +41,7 @@ def with_catch(
     )
     return replace(
         finding,
-        advice=_advised(stock, decision),
+        advice=advised(stock, decision.terms, decision.amount, decision.basis),
         catch=Catch(decision.terms.year, decision.amount, decision.basis, joined(rule), error),
         caveats=(*finding.caveats, *_caveats(decision, model)),
         quality=(*finding.quality, *(_range(model) if model and by_model else ())),
@@ -45,22 +49,22 @@ def with_catch(
     )
 
 
-def _advised(stock: StockData, decision: Decision) -> str:
-    terms, unit = decision.terms, stock.unit
+def advised(stock: StockData, terms: Terms, amount: float, basis: str) -> str:
+    unit = stock.unit
     year = stock.calendar(terms.year)
-    if decision.basis == "rb":
+    if basis == "rb":
         year = tr("each of {years}", years=[year, stock.calendar(terms.year + 1)])
-    if decision.amount == 0:
+    if amount == 0:
         return tr("The advice for {year} is a catch of zero.", year=year)
     limit = tr(
         "The advice for {year} is a catch of at most {catch} {unit}.",
         year=year,
-        catch=decision.amount,
+        catch=amount,
         unit=unit,
     )
     if terms.recent == 0:
         return limit
-    change = decision.amount / terms.recent - 1
+    change = amount / terms.recent - 1
     values = {"change": abs(change), "recent": terms.recent, "unit": unit}
     if display(abs(change), ".0%") == display(0, ".0%"):
         comparison = tr("That equals the recent catch.")
@@ -88,21 +92,20 @@ def _index_rule(stock: StockData, decision: Decision) -> str:
     return joined([follows, how[decision.basis]])
 
 
-def _limited(stock: StockData, decision: Decision) -> Iterator[str]:
-    limits = decision.terms.settings.limits
-    given = {"catch": decision.unlimited, "unit": stock.unit}
-    if decision.limit == "msy":
+def limited(stock: StockData, terms: Terms, unlimited: float, limit: str | None) -> Iterator[str]:
+    limits, given = terms.settings.limits, {"catch": unlimited, "unit": stock.unit}
+    if limit == "msy":
         yield tr(
             "The rule alone gives {catch} {unit}, which the ceiling set from MSY lowers.", **given
         )
-    elif decision.limit == "rise":
+    elif limit == "rise":
         yield tr(
             "The rule alone gives {catch} {unit}, but the advice may rise only {share:.0%} above"
             " the recent catch or the last advice, whichever is larger.",
             **given,
             share=limits.rise,
         )
-    elif decision.limit == "cut":
+    elif limit == "cut":
         yield tr(
             "The rule alone gives {catch} {unit}, but the settings limit a cut to {share:.0%}.",
             **given,

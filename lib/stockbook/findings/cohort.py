@@ -4,9 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from stockbook.findings import cohort_tuned
 from stockbook.findings.finding import RECENT, Exhibit, Finding, Panel, catch_panel
 from stockbook.inputs import Inputs
 from stockbook.studies import cohort
+from stockbook.studies.cohort_advice import advise
 from stockbook.studies.stocks import StockData
 from stockbook.tables.cohort import SETTLED, f_label
 from stockbook.tables.table import Column, Table
@@ -15,12 +17,15 @@ from stockbook.text import joined, tr
 
 def finding(inputs: Inputs, stock: StockData) -> Finding:
     study = cohort.load(inputs.about(stock.key))
+    if study.review:
+        return cohort_tuned.finding(study.review, advise(inputs.about(stock.key), study))
     whole = [study.by_year(table) for table in (study.series, *study.terminal_range)]
     # A year that is covered only in part would show as a fall, unless there is no other.
     whole = [t.drop(study.partial_years) if len(t) > len(study.partial_years) else t for t in whole]
     series, low, high = (table.assign(recruits=table["recruits"] / 1000) for table in whole)
     labels = {"recruits": tr("Recruits (millions)"), "f": f_label(study)}
-    labels |= {"biomass": tr("Biomass (t)")} if study.weighed else {}
+    size = {"ssb": tr("SSB (t)")} if "ssb" in series else {"biomass": tr("Biomass (t)")}
+    labels |= size if study.weighed else {}
     panels = [catch_panel(series["catch"], "t")] if study.weighed else []
     for key, label in labels.items():
         bounds = {"estimate": series[key], "lower": low[key], "upper": high[key]}

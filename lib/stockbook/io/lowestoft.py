@@ -5,14 +5,25 @@ age; layout code), then the values. An index file lists the files of one stock.
 """
 
 import re
-from itertools import takewhile
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from stockbook.errors import InputError, Problems
-from stockbook.io import decoding, limits
+from stockbook.io import limits
+from stockbook.io.lowestoft_lines import (
+    NUMBER,
+    Line,
+    integers,
+    leading_numbers,
+    read_lines,
+    span,
+    split,
+    to_number,
+    uncommented,
+)
 from stockbook.io.messages import in_file, quote
 
 __all__ = ["files_in_set", "read_lowestoft", "read_lowestoft_set"]
@@ -30,9 +41,7 @@ QUANTITIES = (
 )
 # Layout code: whether values vary by year, and by age.
 LAYOUTS = {1: (True, True), 2: (False, True), 3: (False, False), 5: (True, False)}
-NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")
-
-Line = tuple[int, list[str]]
+TUNING_PLACE = 11  # in an index
 
 
 def read_lowestoft(path: str | Path) -> pd.DataFrame:
@@ -40,57 +49,63 @@ def read_lowestoft(path: str | Path) -> pd.DataFrame:
 
     Landings are totals over ages, so they have one column, labelled with the first age.
     """
-    return _read(Path(path))[1]
+    return read_quantity(path)
+
+
+def read_quantity(path: str | Path, quantity: str | None = None) -> pd.DataFrame:
+    """`attrs["code"]` is the quantity that the file itself claims to hold, if any."""
+    code, table, by_age = _read(Path(path))
+    claimed = QUANTITIES[code - 1] if 1 <= code <= len(QUANTITIES) else None
+    table = table.iloc[:, :1] if (quantity or claimed) == "landings" and not by_age else table
+    table.attrs["code"] = claimed
+    return table
 
 
 def read_lowestoft_set(index_path: str | Path) -> dict[str, pd.DataFrame]:
     """The tables that an index file lists, under the names in `QUANTITIES`."""
-    problems, tables = Problems(), {}
-    for quantity, path in _listed(Path(index_path)).items():
+    problems, tables, paths = Problems(), {}, _listed(Path(index_path))
+    for quantity, path in paths.items():
         with problems.gather():
-            code, tables[quantity] = _read(path)
-            with in_file(path):
-                _check_quantity(code, quantity)
+            tables[quantity] = read_quantity(path, quantity)
+    claims = {quantity: table.attrs["code"] for quantity, table in tables.items()}
+    for quantity, claimed in claims.items():
+        # Some programs write one code in every file. A code found only out of place is a mix-up.
+        if claimed not in (None, quantity) and list(claims.values()).count(claimed) == 1:
+            with problems.gather(), in_file(paths[quantity]):
+                raise InputError(
+                    f"line 2: its code stands for {claimed}, but the index lists this file in the"
+                    f" place of {quantity}. Correct the code or the order of the index, or name the"
+                    " files one by one."
+                )
     problems.raise_any()
     return tables
 
 
 def files_in_set(index_path: str | Path) -> list[Path]:
-    """The files that `read_lowestoft_set` reads, not counting the index itself."""
-    return list(_listed(Path(index_path)).values())
+    """The files that `read_lowestoft_set` reads and any tuning file, without the index itself."""
+    return [*_listed(Path(index_path)).values(), *filter(None, [tuning_file(index_path)])]
 
 
-def _check_quantity(code: int, quantity: str) -> None:
-    if 1 <= code <= len(QUANTITIES) and QUANTITIES[code - 1] != quantity:
-        raise InputError(
-            f"line 2: code {code} stands for {QUANTITIES[code - 1]}, but the index lists this file"
-            f" in the place of {quantity}. Correct the code or the order of the index."
-        )
-
-
-def _lines(path: Path) -> list[tuple[int, str]]:
-    """The lines after the title that hold something, with their numbers."""
-    data = limits.read_bytes(path)
-    # Only the title is prose, so a doubtful code page does no harm.
-    text = decoding.decode(data, decoding.unicode_encoding(data) or "latin-1")
-    limits.check_shape(text.count("\n"), 1)
-    lines = [(n, line.strip(" \t\xa0,;")) for n, line in enumerate(text.split("\n"), 1)]
-    lines = [(n, line) for n, line in lines if line and (n == 1 or not line.startswith("#"))]
-    titled = text.split("\n", 1)[0].strip() or (lines and not lines[0][1][0].isdigit())
-    return lines[1:] if titled else lines
+def tuning_file(index_path: str | Path) -> Path | None:
+    """The eleventh that an index lists, if it is there."""
+    index = Path(index_path)
+    with suppress(InputError):
+        for _, name in read_lines(index)[TUNING_PLACE : TUNING_PLACE + 1]:
+            return _beside(index, uncommented(name))
+    return None
 
 
 def _listed(index: Path) -> dict[str, Path]:
     with in_file(index):
-        lines = _lines(index)
-        if len(lines) < 2 or not lines[0][1].isdigit():
+        lines = read_lines(index)
+        if len(lines) < 2 or not re.fullmatch(r"\d\d?(\s+[^\d\s].*)?", lines[0][1]):
             raise InputError(
                 "this is not a Lowestoft index, which has a title, a sex code, then one file name"
                 " a line. Name the index of the set."
             )
         problems, paths = Problems(), {}
         for quantity, (number, name) in zip(QUANTITIES, lines[1:], strict=False):
-            if name.strip("*"):
+            if (name := uncommented(name)).strip("*"):
                 with problems.gather(f"line {number}"):
                     paths[quantity] = _beside(index, name)
         problems.raise_any()
@@ -106,47 +121,24 @@ def _beside(index: Path, name: str) -> Path:
     raise InputError(f"no file {quote(name)} beside the index. Add it, or write **** in its place.")
 
 
-def _read(path: Path) -> tuple[int, pd.DataFrame]:
+def _read(path: Path) -> tuple[int, pd.DataFrame, bool]:
     with in_file(path):
-        lines = [(n, re.split(r"\s*[,;]\s*|\s+", line)) for n, line in _lines(path)]
+        lines = list(map(split, read_lines(path)))
         if len(lines) < 5:
             raise InputError(
                 "this is not a Lowestoft data file, which has a title, four lines of codes, then"
                 " values. Check that it is complete, and not the index."
             )
-        _, code = _integers(lines[0], 2, "the sex and quantity codes")
-        years = _span(lines[1], "year", limits.FIRST_YEAR, limits.LAST_YEAR)
-        ages = _span(lines[2], "age", 0, limits.COLUMNS)
-        (layout,) = _integers(lines[3], 1, "the layout code")
+        _, code = integers(lines[0], 2, "the sex and quantity codes")
+        years = span(lines[1], "year", limits.FIRST_YEAR, limits.LAST_YEAR)
+        ages = span(lines[2], "age", 0, limits.COLUMNS)
+        (layout,) = integers(lines[3], 1, "the layout code")
         if layout not in LAYOUTS:
             raise InputError(f"line {lines[3][0]}: no layout has code {layout}. Use 1, 2, 3 or 5.")
         by_year, by_age = LAYOUTS[layout]
         values = _values(lines[4:], len(years) if by_year else 1, len(ages) if by_age else 1)
-    if code == 1 and not by_age:
-        ages = ages[:1]
     table = np.broadcast_to(values, (len(years), len(ages))).copy()
-    return code, pd.DataFrame(table, index=years, columns=ages)
-
-
-def _integers(line: Line, count: int, what: str) -> list[int]:
-    number, words = line
-    found = list(takewhile(NUMBER.fullmatch, words))  # a comment may follow
-    if len(found) != count or not all(word.isdigit() and len(word) < 10 for word in found):
-        raise InputError(
-            f"line {number}: a Lowestoft file has {what} here, not {quote(' '.join(words))}."
-            " Correct the line."
-        )
-    return [int(word) for word in found]
-
-
-def _span(line: Line, name: str, lowest: int, highest: int) -> pd.Index:
-    first, last = _integers(line, 2, f"the first and last {name}")
-    if not lowest <= first <= last <= highest:
-        raise InputError(
-            f"line {line[0]}: the {name}s run from {first} to {last}. Write the first, then the"
-            f" last, between {lowest} and {highest}."
-        )
-    return pd.Index(np.arange(first, last + 1), name=name)
+    return code, pd.DataFrame(table, index=years, columns=ages), by_age
 
 
 def _values(lines: list[Line], height: int, width: int) -> np.ndarray:
@@ -159,8 +151,8 @@ def _values(lines: list[Line], height: int, width: int) -> np.ndarray:
     del problems[10:]
     problems.raise_any()
     if width == 1 and len(lines) == 1 and len(lines[0][1]) == height:
-        return np.array(lines[0][1], dtype=float)[:, None]
-    values = np.array(_rows(lines, width), dtype=float)
+        return np.array(leading_numbers(lines[0]))[:, None]
+    values = np.array([list(map(to_number, row)) for row in _rows(lines, width)])
     # Working groups' files have surplus rows, which can mislead only if the rows differ.
     if len(values) > height and (values == values[0]).all():
         return values[:1]

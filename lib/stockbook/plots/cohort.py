@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm, LogNorm
 from matplotlib.figure import Figure
@@ -44,18 +45,33 @@ def fishing(study: Study) -> Figure:
 def stock(study: Study) -> Figure:
     labels = {
         "recruits": tr("Recruits (millions)"),
-        "biomass": tr("Biomass (t)"),
+        **(
+            {"ssb": tr("SSB (t)")}
+            if study.review and "ssb" in study.series
+            else {"biomass": tr("Biomass (t)")}
+        ),
         "f": f_label(study),
     }
     keys = [key for key in labels if key in study.series]
-    figure, axes = style.panels(len(keys), columns=1, height=1.6, sharex=True)
+    figure, axes = style.panels(len(keys), columns=1, height=1.3, sharex=True)
     time = _time(study)
     for ax, key in zip(axes, keys, strict=True):
         unit = 1000 if key == "recruits" else 1
-        low, high = (bound[key] / unit for bound in study.terminal_range)
-        ax.plot(time, study.series[key] / unit, label=tr("Estimate"))
-        style.band(ax, time, low, high, label=tr("Last F halved or doubled"))
-        if study.truth is not None:
+        ax.plot(time, study.series[key] / unit, label=tr("Estimate"), zorder=3)
+        if study.review:
+            for peel in study.review.peels.values():
+                ax.plot(
+                    peel[key] / unit,
+                    "-o",
+                    color=style.GREY,
+                    lw=0.7,
+                    markevery=[-1],
+                    label=tr("Without the last years"),
+                )
+        else:
+            low, high = (bound[key] / unit for bound in study.terminal_range)
+            style.band(ax, time, low, high, label=tr("Last F halved or doubled"))
+        if study.truth is not None and key in study.truth:
             ax.plot(time, study.truth[key] / unit, "--", color=style.VERMILION, label=tr("Truth"))
         ax.set(ylabel=labels[key], ylim=(0, None))
         style.year_axis(ax)
@@ -63,15 +79,32 @@ def stock(study: Study) -> Figure:
     return figure
 
 
+def biomass(study: Study) -> Figure:
+    figure, (ax,) = style.panels(height=2.0)
+    tonnes = study.biomass
+    colours = colormaps[style.SEQUENTIAL](np.linspace(0, 1, tonnes.shape[1]))
+    labels = [str(age) for age in tonnes]
+    ax.stackplot(
+        _time(study), tonnes.T, colors=colours, labels=labels, edgecolor="white", linewidth=0.2
+    )
+    ax.set(ylabel=tr("Biomass (t)"), xmargin=0)
+    style.year_axis(ax)
+    ax.legend(title=_age_label(study), ncols=5, loc="upper left", fontsize=7)
+    return figure
+
+
 def curves(study: Study) -> Figure:
-    figure, (left, right) = style.panels(2, height=3)
+    figure, (left, right) = style.panels(2, height=2.4)
     curves, years = study.curves, words.shown_years(study)
     for i, year in enumerate(years):
         look = {"color": style.BLACK, "linewidth": 2} if year == "mean" else _line(i)
         left.plot(curves.yields[year], label=display(words.year_name(year, study.calendar)), **look)
         right.plot(curves.biomass[year], **look)
     points = curves.reference_points.loc[years]
-    for key, label, marker in (("f_01", tr("F0.1"), "o"), ("f_max", tr("Fmax"), "^")):
+    for key, label, marker in (
+        ("f_01", tr("A tenth of the slope"), "o"),
+        ("f_max", tr("Peak"), "^"),
+    ):
         effort = points[key].dropna()
         tonnes = [np.interp(x, curves.yields.index, curves.yields[y]) for y, x in effort.items()]
         if tonnes:
@@ -85,7 +118,7 @@ def curves(study: Study) -> Figure:
 
 def minimum_weights(study: Study) -> Figure:
     variants = words.m_variants(study)
-    figure, axes = style.panels(len(variants), columns=3, height=2.9, sharey=True)
+    figure, axes = style.panels(len(variants), columns=3, height=2.3, sharey=True)
     for ax, variant in zip(axes, variants, strict=True):
         ax.plot(variant.curves.yields["mean"], color=style.BLACK, lw=2, label=tr("No minimum"))
         for i, measure in enumerate(m for m in study.measures if m.minimum_weight):
@@ -117,7 +150,7 @@ def closures(study: Study) -> Figure:
 def _map(
     study: Study, cells: pd.DataFrame, label: str, extend: Any, rows: int = 1, **scale: Any
 ) -> Figure:
-    figure, (ax, *_) = style.panels(rows, columns=1, height=2.3)
+    figure, (ax, *_) = style.panels(rows, columns=1, height=1.8)
     middle = _time(study) + (1 / 24 if study.monthly else 0)
     mesh = ax.pcolormesh(middle, grid.ages(cells.columns), cells.T, **scale)
     ax.set_yticks(*_age_ticks(study))

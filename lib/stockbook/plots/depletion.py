@@ -59,7 +59,7 @@ def lines(study: DepletionStudy, season: int) -> Figure:
 
 def seasons(study: DepletionStudy) -> Figure:
     (size, unit), verdicts = study.unit, study.fit.evidence["verdict"]
-    figure, axes = style.panels(len(study.quantities), height=2.1)
+    figure, axes = style.panels(len(study.quantities), height=1.7)
     groups = {"data": (tr("Estimate"), "o", 0), "prior": (tr("Mostly prior"), "s", 1)}
     for ax, name in zip(axes, study.quantities, strict=True):
         scale = 1 if name == "exploitation" else size
@@ -92,7 +92,7 @@ def _points(study: DepletionStudy, ax: Axes, x: pd.Series, values: pd.DataFrame)
 def abundance(study: DepletionStudy) -> Figure:
     (size, unit), years = study.unit, study.fit.evidence.index
     rows = np.array_split(years, min(math.ceil(len(years) / SEASONS_A_ROW), 4))
-    figure, axes = style.panels(len(rows), 1, 1.5 if len(rows) > 1 else 2.6, sharey=True)
+    figure, axes = style.panels(len(rows), 1, 1.15 if len(rows) > 1 else 2.6, sharey=True)
     for ax, row in zip(axes, rows, strict=True):
         for season in (season for season in row if season in study.measured):
             time = _time(study, study.steps(season))
@@ -129,7 +129,7 @@ def residuals(study: DepletionStudy) -> Figure:
 
 def ridge(study: DepletionStudy, season: int) -> Figure:
     (size, unit), q = study.unit, q_name(implied(study.fit, season).columns[0])
-    figure, axes = style.panels(len(study.models), height=1.9, sharex=True, sharey=True)
+    figure, axes = style.panels(len(study.models), 4, 1.5, sharex=True, sharey=True)
     for ax, (model, fit) in zip(axes, study.models.items(), strict=True):
         every = max(len(fit.draws) // RIDGE_DRAWS, 1)
         n1, catchability = fit.of("n1", season)[::every], fit.of(q, season)[::every]
@@ -137,10 +137,9 @@ def ridge(study: DepletionStudy, season: int) -> Figure:
         if study.truth is not None:
             true = study.truth.loc[season]
             ax.plot(true["n1"] / size, true["q"], "x", ms=7, color=style.BLACK, label=tr("Truth"))
-        ax.set(title=model_name(model), xscale="log", yscale="log")
+        ax.set(title=style.wrap(model_name(model), 20), xscale="log", yscale="log")
     figure.supylabel(tr("Catchability q"), size="medium")
-    for ax in axes[-2:]:
-        ax.set_xlabel(quantity_name("n1", unit))
+    axes[-1].set_xlabel(tr("N1 ({unit})", unit=unit))
     if study.truth is not None:
         style.legend(figure)
     return figure

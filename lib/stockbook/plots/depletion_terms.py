@@ -18,7 +18,7 @@ BINS = 30
 
 def priors(study: DepletionStudy) -> Figure:
     found = terms.estimated(study)
-    figure, axes = style.panels(len(found), 4, 1.15)
+    figure, axes = style.panels(len(found), 5, 1.1)
     for ax, (name, (fit, draws)) in zip(axes, found.items(), strict=True):
         prior, size = fit.priors[name], study.unit[0] if name == "n1" else 1
         low, high = draws.quantile([0.01, 0.99])
@@ -30,7 +30,7 @@ def priors(study: DepletionStudy) -> Figure:
             middle, np.diff(prior.cdf(edges)) / prior.sf(0), color=style.BLACK, label=tr("Prior")
         )
         ax.set(xscale="log", yticks=[])
-        ax.set_title(style.wrap(terms.label(study, name), 24), size=7.5)
+        ax.set_title(style.wrap(terms.label(study, name), 20), size=7)
     style.legend(figure)
     return figure
 

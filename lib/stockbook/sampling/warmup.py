@@ -117,7 +117,7 @@ def by_ensemble(
     visited = earlier or target.start(walkers, random)
     rows = np.linspace(0, len(visited.local) - 1, walkers).astype(int)
     last = Points(*(part[rows] for part in visited))
-    for steps, components in [(2, 1)] * (0 if earlier else 14) + [(5, 2)] * (1 + 2 * effort):
+    for steps, components in [(2, 1)] * (0 if earlier else 9) + [(5, 2)] * (1 + 2 * effort):
         proposal = Proposal.fit(visited.shared, visited.local, components, random)
         visited = chains.run(IndependenceMove(target, proposal, tries=2), last, steps, 1, random)
         last = _without_stragglers(target, Points(*(p[-walkers:] for p in visited)), random)

@@ -37,7 +37,14 @@ class Settings(Section):
         stocks = info.data.get("stocks", {})
         own = [key for key in ("last", "decision") if getattr(advice, key) is not None]
         own += ["interim.catch"] * (advice.interim != "same_f") + ["amounts"] * bool(advice.amounts)
-        if own and sum(stock.catch is not None for stock in stocks.values()) > 1:
+        if (
+            own
+            and sum(
+                bool(stock.catch or (stock.cohort and stock.cohort.tuning))
+                for stock in stocks.values()
+            )
+            > 1
+        ):
             raise ValueError(f"`{own[0]}` belongs to one stock: put it in that stock's `advice`")
         for key, stock in stocks.items():
             if (merged := stock.advice.under(advice)).limit > merged.trigger:

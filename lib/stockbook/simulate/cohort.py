@@ -64,8 +64,8 @@ class Sea:
         return np.array([(catch * self.grams).sum() / 1000 for _, catch in months])
 
 
-def sample_files() -> dict[str, pd.DataFrame]:
-    rng = np.random.default_rng(SEED)
+def sample_files(seed: int = SEED) -> dict[str, pd.DataFrame]:
+    rng = np.random.default_rng(seed)
     sea = simulate(rng)
     present, catch = (np.array(part) for part in zip(*sea.run(), strict=True))
     landings, samples = _records(sea, catch, rng)
@@ -135,12 +135,11 @@ def _weighings(sea: Sea, caught: np.ndarray, rng: np.random.Generator) -> pd.Dat
 def _truth(sea: Sea, present: np.ndarray, catch: np.ndarray) -> pd.DataFrame:
     ages = [sea.age.astype(int) == age for age in range(MEAN_AGES[0], MEAN_AGES[1] + 1)]
     midway = present.mean(1) * np.exp(-M / TICKS / 2) - catch / TICKS / 2
-    opening_grams = np.sqrt(sea.grams * np.vstack([sea.grams[:1], sea.grams[:-1]]))
     columns = {
         "year": MONTHS[SHOWN].year,
         "month": MONTHS[SHOWN].month,
         "recruits": sea.recruits.reshape(-1, TICKS).sum(1)[SHOWN].round(),
-        "biomass": ((present[:, 0] * opening_grams).sum((1, 2)) / 1000).round(),
+        "biomass": ((midway * sea.grams).sum((1, 2)) / 1000).round(),
         "f": np.mean([catch[:, a].sum((1, 2)) / midway[:, a].sum((1, 2)) for a in ages], 0).round(
             4
         ),

@@ -8,17 +8,22 @@ import numpy as np
 import pandas as pd
 
 from stockbook import cohort
-from stockbook.cohort import CatchAtAge, Measure, Vpa, grid
+from stockbook.cohort import CatchAtAge, Measure, Vpa, grid, pope
+from stockbook.cohort.backward import mean_share
+from stockbook.cohort.equilibrium import PerRecruit
 from stockbook.cohort.mortality import Gnomonic
-from stockbook.cohort.projection import Curves
+from stockbook.cohort.projection import Curves, Stock
+from stockbook.cohort.tuning import Xsa
 from stockbook.cohort.uncertainty import Risk, rerun
-from stockbook.errors import InputError, Problems
+from stockbook.errors import InputError, located
 from stockbook.inputs import Inputs
 from stockbook.settings.cohort import Cohort, Truth
-from stockbook.studies import cohort_data
+from stockbook.studies import cohort_advice, cohort_data, cohort_tuning
+from stockbook.studies.cohort_tuning import Review
 from stockbook.text import PLAIN_YEARS, Calendar, tr
 
 TERMINAL_FACTORS = (0.5, 2.0)
+MOVED = 0.02  # of a gain, by the rule for the plus group
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,17 @@ class Study:
     m_factor: float = 1
     growth_factor: float = 1
     calendar: Calendar = PLAIN_YEARS
+    published: pd.DataFrame | None = None  # minimum_weight, m, effort, year, gain
+
+    @cached_property
+    def review(self) -> Review | None:
+        """Of the tuning, if there is any."""
+        return Review(self, self.fit) if isinstance(self.fit, Xsa) else None
+
+    @property
+    def replays(self) -> bool:
+        """Whether the period is replayed under other measures. A tuned stock has its forecast."""
+        return self.weighed and (not self.review or bool(self.settings.minimum_weights))
 
     @property
     def name(self) -> str:
@@ -79,18 +95,83 @@ class Study:
 
     @cached_property
     def series(self) -> pd.DataFrame:
-        """By step: recruits in thousands and mean F; with weights, catch and biomass in tonnes."""
-        fit, data, (first, last) = self.fit, self.data, self.mean_ages
-        distance = np.maximum(first - self._ages, self._ages - last).clip(0)
-        f = fit.f.loc[:, distance == distance.min()].mean(axis=1)
-        table = pd.DataFrame({"recruits": fit.recruits, "f": f})
-        if data.weights is not None:
-            in_stock = data.weights if data.stock_weights is None else data.stock_weights
-            table["catch"] = (fit.catch * data.weights).sum(axis=1)
-            table["biomass"] = (fit.n * in_stock).sum(axis=1)
-        return table
+        """By step: recruits in thousands and mean F; with weights, catch and biomass in tonnes.
 
-    def by_year(self, table: pd.DataFrame, summed: Any = ("recruits", "catch")) -> pd.DataFrame:
+        Biomass is the mean over the step. With maturity there is ssb, and with discards, landings.
+        """
+        fit, data = self.fit, self.data
+        table = pd.DataFrame({"recruits": fit.recruits, "f": self._mean(fit.f)})
+        if data.weights is not None:
+            table["catch"] = (fit.catch * data.weights).sum(axis=1)
+            table["biomass"] = self.biomass.sum(axis=1)
+        if data.weights is not None and data.maturity is not None:
+            stock = Stock.of(fit, data)
+            table["ssb"] = stock.spawning(stock.n, stock.f).sum((1, 2))
+        if data.stock_weights is not None:
+            table["opening_biomass"] = (fit.n * data.stock_weights).sum(axis=1)
+        if data.landed is not None:
+            table["landings"] = (data.landed * data.landed_weights).sum(axis=1)
+        return table.loc[fit.n.index]
+
+    def _mean(self, f: pd.DataFrame) -> pd.Series:
+        return f.loc[:, self._ages_of_mean].mean(axis=1)
+
+    @property
+    def _ages_of_mean(self) -> np.ndarray:
+        first, last = self.mean_ages
+        distance = np.maximum(first - self._ages, self._ages - last).clip(0)
+        return distance == distance.min()
+
+    @property
+    def biomass(self) -> pd.DataFrame:
+        """Tonnes by step and age, as the mean over the step."""
+        return self.fit.n * mean_share((self.fit.f + self.fit.m).to_numpy()) * self.data.weights
+
+    def recent(self, table: Any) -> pd.Series:
+        """The mean at age over the last years."""
+        steps = self.settings.recent_years * grid.per_year(self.fit.steps)
+        return table.loc[self.fit.n.index].tail(steps).mean()
+
+    def pattern(self, f: pd.Series, weights: Any) -> PerRecruit:
+        """This F at age and these catch weights, with the recent biology."""
+        data, ages = self.data, grid.ages(self.fit.f.columns)[self._ages_of_mean]
+        return cohort.per_recruit(
+            f,
+            self.recent(self.fit.m),
+            weights,
+            self.recent(data.opening_weights),
+            None if data.maturity is None else self.recent(data.maturity),
+            self.fit.rules.plus_group,
+            (ages[0], ages[-1]),
+            f_before=self.recent(data.f_before),
+            m_before=self.recent(data.m_before),
+        )
+
+    @property
+    def landed_weights(self) -> pd.Series:
+        """The recent kilograms landed for each animal caught."""
+        data = self.data
+        if data.landed is None:
+            return self.recent(data.weights)
+        share = self.recent(data.landed / data.numbers.where(data.numbers > 0)).fillna(1)
+        return share * self.recent(data.landed_weights)
+
+    @cached_property
+    def per_recruit(self) -> PerRecruit | None:
+        """Of the landings, each recent year's pattern counting alike. None if it is not defined."""
+        yearly = self.by_year(self.fit.f, ()).tail(self.settings.recent_years)
+        mean = self._mean(yearly)
+        if not (self.weighed and mean.any()) or (
+            self.fit.rules.plus_group and not self.recent(self.fit.m).iloc[-1] > 1e-4
+        ):
+            return None
+        return self.pattern(
+            yearly[mean > 0].div(mean[mean > 0], axis=0).mean(), self.landed_weights
+        )
+
+    def by_year(
+        self, table: pd.DataFrame, summed: Any = ("recruits", "catch", "landings")
+    ) -> pd.DataFrame:
         """Annual sums of the `summed` columns, and annual means of the others."""
         rules = {key: "sum" if key in summed else "mean" for key in table}
         return table.groupby(grid.years(self.fit.steps)).agg(rules)
@@ -109,7 +190,7 @@ class Study:
         limits = [Measure(minimum_weight=grams) for grams in settings.minimum_weights]
         closures = [Measure(closed=months) for months in settings.closures if self.monthly]
         efforts = [Measure(effort=effort) for effort in settings.efforts if effort != 1]
-        return list(dict.fromkeys(limits + closures + efforts)) if self.weighed else []
+        return list(dict.fromkeys(limits + closures + efforts)) if self.replays else []
 
     def gains(self, measures: list[Measure]) -> pd.DataFrame:
         return cohort.gains(self.fit, self.data, measures)
@@ -127,8 +208,24 @@ class Study:
         fit, data = rerun(self.fit, self.data, m, growth)
         return replace(self, fit=fit, data=data, m_factor=m, growth_factor=growth)
 
+    def with_fit(self, fit: Vpa) -> "Study":
+        """Of these catches, or of their first years."""
+        return replace(self, fit=fit)
+
     def with_terminal_f(self, factor: float) -> "Study":
-        return replace(self, fit=self.fit.with_terminal_f(factor))
+        return self.with_fit(self.fit.with_terminal_f(factor))
+
+    @cached_property
+    def other_conversion(self) -> "Study | None":
+        """The mixture if the catch was sliced, and the reverse; None if it has no solution."""
+        slicer, source = self.data.slicer, self.settings.categories
+        assert slicer and source
+        data = replace(slicer, spread=0 if slicer.spread else source.spread)()
+        data = replace(self.data, numbers=data.numbers, weights=data.weights, slicer=data.slicer)
+        try:
+            return replace(self, data=data, fit=pope.fit(data.numbers, self.fit.m, self.fit.rules))
+        except InputError:
+            return None
 
     @cached_property
     def terminal_range(self) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -139,7 +236,8 @@ class Study:
     @cached_property
     def variants(self) -> tuple[list["Study"], list[str]]:
         """This study, then one for each end of each range; and notes on those with no solution."""
-        ends = [(m, 1.0) for m in self.settings.m_range] + [(1.0, g) for g in self.growth_range]
+        ends = [(m, 1.0) for m in self.settings.m_cases or self.settings.m_range]
+        ends += [(1.0, g) for g in self.growth_range]
         studies: list[Study] = [self]
         notes: list[str] = []
         for m, growth in dict.fromkeys(end for end in ends if end != (1, 1)):
@@ -158,22 +256,48 @@ class Study:
 
     def risk(self, seed: int) -> Risk:
         ranges = self.settings.m_range, self.growth_range
-        return cohort.risk(self.fit, self.data, self.measures, *ranges, self.settings.draws, seed)
+        risk = cohort.risk(self.fit, self.data, self.measures, *ranges, self.settings.draws, seed)
+        return replace(risk, notes=(*risk.notes, *self._plus_group_notes()))
+
+    def _plus_group_notes(self) -> list[str]:
+        kept, plain = (
+            cohort.gains(self.fit, self.data, self.measures, rescaled=rule)["yield"]
+            for rule in (True, False)
+        )
+        worst = (kept - plain).abs().idxmax()
+        note = tr(
+            "The plus group’s catch and the survivors that enter it disagree on its size. Built"
+            " from the survivors alone, it would turn a change in yield of {kept:+.1%} into"
+            " {plain:+.1%}. Check the terminal F and M of the oldest ages.",
+            kept=kept[worst],
+            plain=plain[worst],
+        )
+        return [note] if abs(kept[worst] - plain[worst]) > MOVED else []
 
 
 def load(inputs: Inputs) -> Study:
     settings = inputs.analysis("cohort")
     data, m_in_files = cohort_data.read(inputs, settings)
-    problems = Problems()
-    with problems.gather(f"assessment.yml, cohort, with {cohort_data.catch_file(settings)}"):
-        study = replace(_solve(settings, data, m_in_files), calendar=inputs.calendar(settings))
-    problems.raise_any()
+    fleets = cohort_tuning.fleets(inputs, settings) if settings.tuning else {}
+    with located(f"assessment.yml, cohort, with {cohort_data.catch_file(settings)}"):
+        study = replace(
+            _solve(settings, data, m_in_files, fleets), calendar=inputs.calendar(settings)
+        )
+    if source := settings.published_gains:
+        columns: dict[str, Any] = {
+            k: (k, "number") for k in ("minimum_weight", "m", "effort", "year", "gain")
+        }
+        study = replace(study, published=inputs.read(source, **columns))
     return _with_truth(inputs, study, settings.truth) if settings.truth else study
 
 
 def check(inputs: Inputs) -> list[str]:
-    """The VPA takes milliseconds, so it is part of the check."""
-    return load(inputs).caveats
+    """The VPA takes a fraction of a second, so it is part of the check."""
+    study = load(inputs)
+    if not study.review:
+        return study.caveats
+    cohort_advice.advise(inputs, study)
+    return [*study.caveats, *study.review.faults, *study.review.cautions]
 
 
 def measure_key(measure: Measure) -> str:
@@ -184,7 +308,7 @@ def measure_key(measure: Measure) -> str:
     return f"minimum {grams:g}" if grams else f"effort {measure.effort:g}"
 
 
-def _solve(settings: Cohort, data: CatchAtAge, m: Any) -> Study:
+def _solve(settings: Cohort, data: CatchAtAge, m: Any, fleets: dict[str, cohort.Fleet]) -> Study:
     ages, gnomonic = grid.ages(data.numbers.columns), None
     if settings.mean_ages and not set(settings.mean_ages) <= set(ages):
         raise InputError(f"mean_ages: choose ages from {ages[0]} to {ages[-1]}.")
@@ -195,6 +319,10 @@ def _solve(settings: Cohort, data: CatchAtAge, m: Any) -> Study:
         m = np.squeeze(settings.m)
     elif m is None:
         raise InputError("the set lists no file of natural mortality. Give m.")
+    if tuning := settings.tuning:
+        options = {k: v for k, v in tuning if k not in ("lowestoft", "fleets", "use")}
+        tuned = cohort.xsa(data.numbers, m, fleets, settings.plus_group, **options)
+        return Study(settings, data, tuned, gnomonic)
     fit = cohort.vpa(
         data.numbers,
         m,
@@ -213,10 +341,10 @@ def _with_truth(inputs: Inputs, study: Study, truth: Truth) -> Study:
             "assessment.yml, cohort.truth: only simulated catches have a known truth. Remove it, or"
             " mark the catches as simulated in data/sources.yml."
         )
-    keys = [key for key in ("recruits", "biomass", "f") if key in study.series]
+    keys = [key for key in ("recruits", "biomass", "f", "ssb") if key in study.series]
     columns: dict[str, Any] = {"year": ("year", "year")} | {key: (key, "number") for key in keys}
     columns |= {"month": ("month", "month")} if study.monthly else {}
-    stock = cohort_data.by_step(inputs.read(truth.stock, **columns), truth.stock)
+    stock = cohort_data.by_step(inputs.read(truth.stock, ("ssb",), **columns), truth.stock)
     stock = stock.reindex(study.fit.steps)
     if len(lacking := stock.index[stock.isna().any(axis=1)]):
         raise InputError(f"{truth.stock.file}: a value is missing for {lacking[0]}. Add it.")

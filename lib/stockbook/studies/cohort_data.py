@@ -4,42 +4,87 @@ import re
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from stockbook import cohort, io
 from stockbook.cohort import CatchAtAge, grid
-from stockbook.errors import InputError, Problems
+from stockbook.cohort.catch_at_age import SHARES, trailing_blanks
+from stockbook.errors import InputError, Problems, located
 from stockbook.inputs import Inputs, refuse_repeats
+from stockbook.io.lowestoft import read_quantity, tuning_file
 from stockbook.settings.base import Source
-from stockbook.settings.cohort import AgeTable, Categories, Cohort, Landings, Tables
+from stockbook.settings.cohort import AgeTable, Categories, Cohort, Landings, LowestoftFiles, Tables
+from stockbook.text import tr
 
 THOUSANDS = {"units": 1e-3, "thousands": 1.0, "millions": 1e3}
 KILOGRAMS = {"g": 1e-3, "kg": 1.0}
+# The field of `CatchAtAge` that each file of a Lowestoft set fills.
+FIELDS = {
+    "catch_weights": "weights",
+    "stock_weights": "stock_weights",
+    "maturity": "maturity",
+    "f_before_spawning": "f_before",
+    "m_before_spawning": "m_before",
+    "landed_numbers": "landed",
+    "landed_weights": "landed_weights",
+}
 
 
 def read(inputs: Inputs, settings: Cohort) -> tuple[CatchAtAge, pd.DataFrame | None]:
     """The checked catch at age, and M if the files give it."""
     if settings.categories:
-        return _categories(inputs, settings.categories, settings), None
-    data, m = (
-        (_tables(inputs, settings.tables), None) if settings.tables else _set(inputs, settings)
-    )
-    problems = Problems()
-    with problems.gather(catch_file(settings)):
+        return _with_biology(_categories(inputs, settings.categories, settings), settings), None
+    data, m = _tables(inputs, settings.tables) if settings.tables else _set(inputs, settings)
+    with located(catch_file(settings)):
         kept = _in_years(grid.years(data.numbers.index), settings)
         data = replace(data, numbers=data.numbers[kept])
         grid.calendar(data.numbers.index)
-        grid.ages(data.numbers.columns)
+        _refuse_blank_oldest(data.numbers, settings.plus_age)
+        if (data.landed is None) != (data.landed_weights is None):
+            raise InputError("give the landed numbers and their weights together, or neither.")
+        data = _without_faulty_shares(data) if settings.lowestoft and not settings.tuning else data
         data = (data.grouped(settings.plus_age) if settings.plus_age else data).checked()
-    problems.raise_any()
-    return data, m
+    return _with_biology(data, settings), m
+
+
+def _refuse_blank_oldest(numbers: pd.DataFrame, plus_age: int | None) -> None:
+    ages, blank = grid.ages(numbers.columns), trailing_blanks(numbers)
+    first = blank[~blank.all(1)].any(0).argmax()
+    if first > 2 and not (plus_age and plus_age < ages[first]):
+        raise InputError(
+            f"the catch is blank from age {ages[first]} in {numbers.index[blank[:, first]][0]}. If"
+            f" the plus group was younger then, set `plus_age: {ages[first] - 1}`. If nothing was"
+            " caught, write 0."
+        )
+
+
+def _without_faulty_shares(data: CatchAtAge) -> CatchAtAge:
+    """A set may list files that an untuned VPA can do without."""
+    try:
+        CatchAtAge(data.numbers.fillna(0), **{key: getattr(data, key) for key in SHARES}).checked()
+    except InputError:
+        note = tr(
+            "Spawning biomass is not given: the files of maturity and of spawning time do not have"
+            " a share from 0 to 1 for every year and age."
+        )
+        return replace(data, maturity=None, f_before=0, m_before=0, notes=(*data.notes, note))
+    return data
+
+
+def _with_biology(data: CatchAtAge, settings: Cohort) -> CatchAtAge:
+    """What the settings give replaces what the files do."""
+    given = {FIELDS[key]: getattr(settings, key) for key in FIELDS if FIELDS[key] in SHARES}
+    shares: Any = {key: np.squeeze(value) for key, value in given.items() if value}
+    with located("assessment.yml, cohort"):
+        return replace(data, **shares).checked()
 
 
 def catch_file(settings: Cohort) -> str:
     if settings.categories:
         return settings.categories.landings.file
     source: Any = settings.tables.catch if settings.tables else settings.lowestoft
-    return source.file
+    return getattr(source, "catch_numbers", source).file
 
 
 def _in_years(years: Any, settings: Cohort) -> Any:
@@ -66,11 +111,17 @@ def _categories(inputs: Inputs, source: Categories, settings: Cohort) -> CatchAt
             weight=(source.weighings.value, "number"),
         )
     problems.raise_any()
+    whole, limits = source.gutted.factor if source.gutted else 1, np.array(source.age_limits)
+    if source.gutted and source.gutted.landings:
+        landings["catch"], samples["weight"] = whole * landings["catch"], whole * samples["weight"]
     try:
         classes = cohort.catch_by_weight(
             landings, samples, weighings, source.limits, source.class_width, source.smoothing
         )
-        return cohort.slice_ages(classes, source.age_limits, source.first_age)
+        spread = source.spread * (source.conversion == "mixture")
+        return cohort.slice_ages(
+            classes.heavier(whole), list(whole * limits), source.first_age, spread
+        )
     except InputError as error:
         raise InputError(*(_in_file(problem, source) for problem in error.problems)) from None
 
@@ -91,18 +142,24 @@ def _monthly(inputs: Inputs, source: Landings, **columns: Any) -> pd.DataFrame:
     return rows if fleet else rows.assign(fleet="1")
 
 
-def _tables(inputs: Inputs, source: Tables) -> CatchAtAge:
+def _tables(inputs: Inputs, source: Tables) -> tuple[CatchAtAge, pd.DataFrame | None]:
     problems, tables = Problems(), {}
-    for key in ("catch", "weights", "stock_weights"):
-        if table := getattr(source, key):
-            unit = THOUSANDS[source.numbers_in] if key == "catch" else KILOGRAMS[source.weights_in]
+    units = dict.fromkeys(("catch", "landed"), THOUSANDS[source.numbers_in]) | {
+        "m": 1,
+        "maturity": 1,
+    }
+    for key, table in source:
+        if isinstance(table, AgeTable):
             with problems.gather():
-                tables[key] = unit * _age_table(inputs, table)
+                tables[key] = units.get(key, KILOGRAMS[source.weights_in]) * age_table(
+                    inputs, table
+                )
     problems.raise_any()
-    return CatchAtAge(tables["catch"], tables.get("weights"), tables.get("stock_weights"))
+    m = tables.pop("m", None)
+    return CatchAtAge(tables.pop("catch"), **tables), m
 
 
-def _age_table(inputs: Inputs, source: AgeTable) -> pd.DataFrame:
+def age_table(inputs: Inputs, source: AgeTable) -> pd.DataFrame:
     keys: dict[str, Any] = {"year": (source.year, "year")}
     keys |= {"month": (source.month, "month")} if source.month else {}
     ages: dict[str, Any] = {age: (age, "number") for age in source.ages or _ages(inputs, source)}
@@ -130,12 +187,31 @@ def _ages(inputs: Inputs, source: AgeTable) -> list[str]:
 
 
 def _set(inputs: Inputs, settings: Cohort) -> tuple[CatchAtAge, pd.DataFrame | None]:
-    assert settings.lowestoft
-    tables = io.read_lowestoft_set(inputs.paths(settings.lowestoft)[0])
+    source, notes = settings.lowestoft, []
+    assert source
+    if isinstance(source, LowestoftFiles):
+        problems, tables = Problems(), {}
+        for key, file in ((key, file) for key, file in source if file):
+            with problems.gather():
+                tables[key] = read_quantity(inputs.paths(file)[0], key)
+        problems.raise_any()
+    else:
+        tables = io.read_lowestoft_set(index := inputs.paths(source)[0])
+        if tuning_file(index) and not settings.tuning:
+            notes.append(tr("The set has a tuning file, which the settings do not use."))
     if "catch_numbers" not in tables:
-        raise InputError(f"{settings.lowestoft.file}: no file of catch numbers is listed. Add it.")
+        raise InputError(f"{catch_file(settings)}: no file of catch numbers is listed. Add it.")
+    kinds = {"landed_numbers": "catch_numbers", "landed_weights": "catch_weights"}
+    if odd := [k for k, t in tables.items() if t.attrs.pop("code") not in (None, kinds.get(k, k))]:
+        notes.append(
+            tr(
+                "These Lowestoft files have the code of another quantity on line 2, and are used"
+                " for what they are listed as: {files}.",
+                files=odd,
+            )
+        )
     numbers = tables["catch_numbers"].rename(columns=str)
     if settings.plus_group:
         numbers = numbers.rename(columns={numbers.columns[-1]: f"{numbers.columns[-1]}+"})
-    weights = tables.get("catch_weights"), tables.get("stock_weights")
-    return CatchAtAge(numbers, *weights), tables.get("m")
+    given = {field: tables[key] for key, field in FIELDS.items() if key in tables}
+    return CatchAtAge(numbers, **given, notes=tuple(notes)), tables.get("m")

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.cohort import grid
+from stockbook.cohort import Measure, grid
 from stockbook.cohort.projection import Stock
 from stockbook.studies.cohort import Study
+from stockbook.tables import cohort_tuning
 from stockbook.tables.table import Column, Table
-from stockbook.text import Name, tr
+from stockbook.text import Name, joined, tr
 
 RECENT = 5  # years shown in a table or figure by age
 SETTLED = 0.1  # how much terminal F may move an estimate that rests on the catches
@@ -22,6 +23,7 @@ def f_label(study: Study) -> str:
 def facts(study: Study) -> dict[str, Any]:
     """What the chapter's prose quotes, and the conditions on its paragraphs."""
     fit, settings, measures = study.fit, study.settings, study.measures
+    source = settings.categories
     return {
         "stock": study.name,
         "first": study.step_name(fit.steps[0]),
@@ -33,10 +35,21 @@ def facts(study: Study) -> dict[str, Any]:
         "sliced": study.sliced,
         "caddy": study.gnomonic is not None,
         "plus_group": fit.rules.plus_group,
-        "catch_weights_only": study.weighed and study.data.stock_weights is None,
+        "catch_weights_only": False,  # on which the first release warned of a biomass too high
+        "mature": "ssb" in study.series,
+        "no_stock_weights": "ssb" in study.series and study.data.stock_weights is None,
+        "gutted": bool(source and source.gutted),
+        "mixture": bool(source and source.conversion == "mixture"),
+        "spread": source and source.spread,
+        "tuned": bool(study.review),
+        "replays": study.replays,
+        "rescaled": study.replays and fit.rules.plus_group,
+        "per_recruit": bool(study.per_recruit),
+        "recent_years": settings.recent_years,
+        "whole_ages": any(m.minimum_weight for m in measures) and not study.sliced,
         "limits": any(measure.minimum_weight for measure in measures),
         "closures": study.weighed and study.monthly,
-        "annual_closures": study.weighed and not study.monthly,
+        "annual_closures": study.replays and not study.monthly,
         "measures": bool(measures),
         "highest": settings.highest_effort,
         "draws": settings.draws,
@@ -112,25 +125,32 @@ def summary(study: Study) -> Table:
     frame = study.by_year(study.series)
     if study.truth is not None:
         frame = frame.join(study.by_year(study.truth).add_prefix("true_"))
-    if study.weighed:
+    if study.replays:
         frame = frame.join(study.curves.reference_points[["f_max", "f_01"]].add_suffix("_effort"))
     frame[[key for key in frame if key.endswith("recruits")]] /= 1000
     columns: dict[str, Any] = {
         "year": tr("Year"),
         "catch": Column(tr("Catch (t)"), ",.0f"),
+        "landings": Column(tr("Landings (t)"), ",.0f"),
         "recruits": tr("Recruits (millions)"),
         "true_recruits": tr("True recruits"),
         "biomass": Column(tr("Biomass (t)"), ",.0f"),
         "true_biomass": Column(tr("True biomass"), ",.0f"),
+        "ssb": Column(tr("SSB (t)"), ",.0f"),
+        "true_ssb": Column(tr("True SSB"), ",.0f"),
         "f": Column(f_label(study), ".3f"),
         "true_f": Column(tr("True F"), ".3f"),
     }
     frame = frame.reset_index()
+    if "true_ssb" in frame:  # there is no room for both
+        del columns["biomass"], columns["true_biomass"]
     return Table(frame, {key: column for key, column in columns.items() if key in frame})
 
 
 def terminal_rules(study: Study) -> list[str]:
     settings, fit = study.settings, study.fit
+    if study.review:
+        return cohort_tuning.controls(study.review.fit)
     if settings.terminal_f is not None:
         last = tr("In the last step F is assumed: {values:g}.", values=settings.terminal_f)
     elif settings.terminal_years:
@@ -175,6 +195,8 @@ def findings(study: Study) -> list[str]:
 
 
 def terminal_influence(study: Study) -> str:
+    if study.review:
+        return ""
     low, high = (bound["recruits"] for bound in study.terminal_range)
     recruits = study.series["recruits"]
     moved = np.maximum(high - recruits, recruits - low) > SETTLED * recruits
@@ -195,7 +217,7 @@ def terminal_influence(study: Study) -> str:
 
 
 def balances(study: Study) -> list[str]:
-    if not study.weighed:
+    if not study.replays:
         return []
     observed, sentences = study.series["catch"].sum(), []
     if study.data.slicer:
@@ -206,8 +228,7 @@ def balances(study: Study) -> list[str]:
                 sliced=observed,
             )
         )
-    stock = Stock.of(study.fit, study.data)
-    projected = stock.project(stock.f)[0].sum()
+    projected = Stock.of(study.fit, study.data).project(Measure())[0].sum()
     pope = tr(
         "At the observed effort the projected yield differs from the observed catch by"
         " {gap:+.1%}, the error of Pope's approximation. Gains are measured from the projected"
@@ -230,3 +251,54 @@ def against_truth(study: Study) -> list[str]:
     if not study.weighed:
         return [totals]
     return [totals, tr("For biomass the difference is {gap:+.0%}.", gap=error["biomass"])]
+
+
+def _conversions(study: Study) -> dict[str, Study]:
+    both = filter(None, (study, study.other_conversion))
+    return {
+        "mixture" if each.data.slicer and each.data.slicer.spread else "slicing": each
+        for each in both
+    }
+
+
+def _class_error(study: Study) -> float:
+    """The root mean square error of the log of each step's recruits."""
+    assert study.truth is not None
+    return float(
+        np.sqrt((np.log(study.fit.recruits.clip(1) / study.truth["recruits"]) ** 2).mean())
+    )
+
+
+def conversions(study: Study) -> Table:
+    names, rows = {"slicing": tr("Slicing"), "mixture": tr("Mixture")}, []
+    runs = {names[key]: each.series for key, each in _conversions(study).items()}
+    runs |= {} if study.truth is None else {tr("Truth"): study.truth}
+    for name, series in runs.items():
+        recruits = {"recruits": 12 * series["recruits"].mean(), "peak": series["recruits"].max()}
+        rows.append(
+            {"conversion": name, **series[["f", "biomass"]].mean(), **pd.Series(recruits) / 1000}
+        )
+    columns: dict[str, Any] = {
+        "conversion": tr("Conversion"),
+        "recruits": tr("Recruits (millions a year)"),
+        "peak": tr("Best month (millions)"),
+        "f": Column(f_label(study), ".3f"),
+        "biomass": Column(tr("Biomass (t)"), ",.0f"),
+    }
+    return Table(pd.DataFrame(rows, dtype=object), columns)
+
+
+def better_conversion(study: Study) -> str:
+    if study.other_conversion is None:
+        return tr("The VPA has no solution under the other conversion.")
+    if study.truth is None:
+        return ""
+    errors = {key: _class_error(each) for key, each in _conversions(study).items()}
+    sizes = tr(
+        "The typical error in the logarithm of a month’s recruits is {slicing:.2f} with slicing,"
+        " and {mixture:.2f} with the mixture.",
+        **errors,
+    )
+    if errors["mixture"] < errors["slicing"]:
+        return joined([sizes, tr("Here the mixture recovers the cohorts better.")])
+    return joined([sizes, tr("Here the mixture does not recover the cohorts better.")])

@@ -1,5 +1,6 @@
 """Tables and sentences on yield curves, management measures and their risks."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,9 @@ from stockbook.cohort.projection import Stock
 from stockbook.cohort.uncertainty import Risk
 from stockbook.studies.cohort import Study, measure_key
 from stockbook.tables.cohort import RECENT, f_label
+from stockbook.tables.cohort_advice import POINTS
 from stockbook.tables.table import Column, Table, probability_error, quantile_error
-from stockbook.text import PLAIN_YEARS, Calendar, month_name, tr
+from stockbook.text import PLAIN_YEARS, Calendar, Name, month_name, tr
 
 GAIN = "+.1%"
 LIKELY = 0.9
@@ -54,8 +56,8 @@ def _points(study: Study, years: list[Any]) -> pd.DataFrame:
 
 def _point_columns() -> dict[str, Any]:
     return {
-        "f_01_effort": Column(tr("Effort at F0.1"), ".2f"),
-        "f_max_effort": Column(tr("Effort at Fmax"), ".2f"),
+        "f_01_effort": Column(tr("Effort at a tenth of the slope"), ".2f"),
+        "f_max_effort": Column(tr("Effort at the peak"), ".2f"),
     }
 
 
@@ -73,9 +75,7 @@ def reference_points(study: Study) -> Table:
         columns
         | {
             "f": Column(f_label(study), ".3f"),
-            "f_01": Column(tr("F0.1"), ".3f"),
-            "f_max": Column(tr("Fmax"), ".3f"),
-            "max_yield": Column(tr("Yield at Fmax (t)"), ",.0f"),
+            "max_yield": Column(tr("Yield at the peak (t)"), ",.0f"),
         },
     )
 
@@ -90,14 +90,14 @@ def diagnosis(study: Study) -> str:
     gain = study.gains([Measure(effort=point["f_max"])])["yield"].iloc[0]
     if point["f_max"] < 1:
         return tr(
-            "In the mean year, fishing is above Fmax: {effort:.2f} times the observed effort would"
-            " give {gain:.1%} more yield from the same recruits.",
+            "Replayed with {effort:.2f} times the observed effort, the period would have given"
+            " {gain:.1%} more yield from the same recruits.",
             effort=point["f_max"],
             gain=gain,
         )
     return tr(
-        "In the mean year, fishing is not above Fmax: yield peaks at {effort:.2f} times the"
-        " observed effort, {gain:.1%} higher than with that effort unchanged.",
+        "The replayed yield peaks at {effort:.2f} times the observed effort, {gain:.1%} higher than"
+        " with that effort. This counts nothing for the stock that is left at the end.",
         effort=point["f_max"],
         gain=gain,
     )
@@ -113,7 +113,8 @@ def minimum_weights(study: Study) -> Table:
     for variant in m_variants(study):
         stock = Stock.of(variant.fit, variant.data)
         for grams in sorted({0.0, *study.settings.minimum_weights}):
-            spared = variant.fit.n.columns[stock.spared(grams)[:, 0]]
+            caught = (stock.legal(grams)[0] * stock.catch).sum((0, 2))
+            spared = variant.fit.n.columns[np.logical_and.accumulate(caught == 0) & (grams > 0)]
             gains = variant.gains([Measure(grams, effort=effort) for effort in efforts])["yield"]
             row = {
                 "case": variant_name(variant),
@@ -124,10 +125,55 @@ def minimum_weights(study: Study) -> Table:
     columns: dict[str, Any] = {
         "case": tr("Case"),
         "minimum_weight": Column(tr("Minimum (g)"), ",g"),
-        "spared": tr("Oldest age spared"),
+        "spared": tr("Oldest age wholly spared"),
     }
     columns |= {f"effort_{e:g}": Column(measure_name(Measure(effort=e)), GAIN) for e in efforts}
     return Table(pd.DataFrame(rows, dtype=object), columns)
+
+
+def yearly_gains(study: Study) -> Table:
+    """From the observed fishery under the same M. Shown at effort 1, or wherever published."""
+    rows = []
+    for variant in m_variants(study):
+        stock, m = Stock.of(variant.fit, variant.data), variant.fit.m.mean(axis=None)
+        observed = _by_year(study, stock, Measure())
+        for grams, effort in product(
+            study.settings.minimum_weights, sorted({1.0, *study.settings.efforts})
+        ):
+            gains = _by_year(study, stock, Measure(grams, effort=effort)) / observed - 1
+            case = {"minimum_weight": grams, "effort": effort, "m": m}
+            rows.append(case | dict(gains) | _printed(study, **case))
+    frame = pd.DataFrame(rows).sort_values(["minimum_weight", "effort", "m"], ignore_index=True)
+    columns: dict[str, Any] = {
+        "minimum_weight": Column(tr("Minimum (g)"), ",g"),
+        "effort": Column(tr("Effort"), "g"),
+        "m": Column("M", ".2f"),
+    }
+    printed = frame.filter(like="printed_").notna().any(axis=1)
+    shown = frame[printed if printed.any() else frame["effort"] == 1].copy()
+    for year in shown_years(study):
+        columns[str(year)] = Column(Name(str(year), {}) if year != "mean" else tr("Period"), "+.0%")
+        if f"printed_{year}" in frame:
+            pairs = zip(shown[str(year)], shown[f"printed_{year}"], strict=True)
+            shown[str(year)] = [
+                tr("{ours:+.0%} ({printed:+.0%})", ours=a, printed=b) for a, b in pairs
+            ]
+    return Table(frame, columns, display=shown)
+
+
+def _by_year(study: Study, stock: Stock, measure: Measure) -> pd.Series:
+    tonnes = study.by_year(pd.DataFrame({"catch": stock.project(measure)[0, :, 0]}))["catch"]
+    return pd.concat([tonnes.rename(str), pd.Series({"mean": tonnes.sum()})]).replace(0, np.nan)
+
+
+def _printed(study: Study, minimum_weight: float, effort: float, m: float) -> dict[str, float]:
+    """A row with no year is for the whole period."""
+    if (rows := study.published) is None:
+        return {}
+    rows = rows[(rows["minimum_weight"] == minimum_weight) & (rows["effort"] == effort)]
+    rows = rows[np.isclose(rows["m"], m, rtol=0.05)]
+    years = ["mean" if np.isnan(year) else int(year) for year in rows["year"]]
+    return {f"printed_{year}": gain for year, gain in zip(years, rows["gain"], strict=True)}
 
 
 def best_closure(study: Study) -> str:
@@ -147,7 +193,8 @@ def sensitivity(study: Study) -> Table:
     for variant in study.variants[0]:
         means = variant.series.mean()
         means["recruits"] *= (12 if study.monthly else 1) / 1000
-        points = _points(variant, ["mean"]).iloc[0] if study.weighed else {}
+        points = dict(_points(variant, ["mean"]).iloc[0]) if study.replays else {}
+        points |= dict(variant.per_recruit.reference_points) if variant.per_recruit else {}
         rows.append({"case": variant_name(variant), **means, **points})
     columns: dict[str, Any] = {
         "case": tr("Case"),
@@ -155,7 +202,11 @@ def sensitivity(study: Study) -> Table:
         "f": Column(f_label(study), ".3f"),
     }
     if study.weighed:
-        columns |= {"biomass": Column(tr("Biomass (t)"), ",.0f")} | _point_columns()
+        columns["biomass"] = Column(tr("Biomass (t)"), ",.0f")
+    if study.per_recruit:
+        columns |= {
+            key: Column(name, ".3f") for key, name in POINTS.items() if pd.notna(rows[0][key])
+        }
     return Table(pd.DataFrame(rows, dtype=object), columns)
 
 
@@ -183,6 +234,7 @@ def risks(study: Study, risk: Risk) -> Table:
     columns: dict[str, Any] = {
         "measure": tr("Measure"),
         "biomass": Column(tr("Biomass, reference"), GAIN),
+        **({"ssb": Column(tr("SSB, reference"), GAIN)} if "ssb" in frame else {}),
         "yield": Column(tr("Yield, reference"), GAIN),
         "median": Column(tr("Yield, over the draws"), GAIN, ("lower", "upper")),
         "probability": Column(tr("Probability of a gain"), ".0%"),

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from stockbook.advice.index_rules import INTERVALS
 from stockbook.findings import cecaf
 from stockbook.findings.standing import Standing
 from stockbook.inputs import Inputs
@@ -58,9 +59,7 @@ def _placed(standing: Standing) -> bool:
 def rules(standings: list[Standing]) -> str:
     """What the table's names of index rules stand for."""
     catches = (s.finding.catch for s in standings)
-    names = sorted(
-        {c.basis.removesuffix("-held") for c in catches if c} & {"rb", "chr", "1-over-2"}
-    )
+    names = sorted({c.basis.removesuffix("-held") for c in catches if c} & set(INTERVALS))
     note = tr(
         "Where no model gives a catch, the advice follows an index by one of ICES’s rules"
         " ({rules}). Such a rule is a precaution: its advice does not tell the state of the stock.",

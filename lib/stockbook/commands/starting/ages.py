@@ -6,6 +6,7 @@ from stockbook import io
 from stockbook.commands.starting.files import File, words
 from stockbook.commands.starting.plan import Noted, Plan, only_one, plain
 from stockbook.errors import InputError
+from stockbook.io.lowestoft import tuning_file
 from stockbook.settings.loading import TO_FILL
 from stockbook.studies import cohort
 
@@ -45,6 +46,10 @@ def add_tables(plan: Plan, files: list[File]) -> None:
         )
     else:
         plan.tell("No weights at age, so no biomass: give their table with --data as well.")
+    if roles["maturity"] and weights:
+        found["maturity"] = file = only_one(roles["maturity"], "the maturity at age")
+        tables["maturity"] = file.source(**file.timing)
+        plan.tell(f"Maturity: {file.path.name}")
     if unused := [file.path.name for file in files if file not in found.values()]:
         plan.tell(f"Not used: {', '.join(unused)}")
     plus = catch.ages[-1].strip().endswith("+")
@@ -76,7 +81,32 @@ def add_set(plan: Plan, files: list[File]) -> None:
         plan.tell("Natural mortality: that of the set")
     else:
         settings["m"] = plan.natural_mortality("year")
+    if path := tuning_file(file.path):
+        return _add_tuned(plan, settings, tables, io.read_lowestoft_fleets(path))
+    plan.tell("The set lists no tuning file, so there will be no status and no advice.")
     _add(plan, settings, len(ages), plus=True)
+
+
+def _add_tuned(plan: Plan, settings: dict[str, Any], tables: Any, fleets: Any) -> None:
+    if "cohort" in plan.stock:
+        raise InputError("Give a Lowestoft set or tables by age, not both.")
+    catch = tables["catch_numbers"]
+    plan.tell(f"Tuned by XSA to: {', '.join(fleets)}")
+    settings["plus_group"] = Noted(True, "whether the last age includes older animals")
+    # Ages that no fleet sees would rest on shrinkage alone.
+    plus = max(max(fleet.index.columns[-1] for fleet in fleets.values()) + 2, catch.columns[0] + 3)
+    if plus < catch.columns[-1]:
+        settings["plus_age"] = Noted(int(plus), "two more than the fleets' oldest age")
+    plan.tell(f"Plus group: age {min(plus, catch.columns[-1])} and older")
+    tonnes = (catch * tables.get("catch_weights", 1)).tail(10).sum()
+    middle = tonnes.index[(tonnes.cumsum() / tonnes.sum()).searchsorted([0.15, 0.85])]
+    young, old = (int(min(age, plus - 1, catch.columns[-2])) for age in middle)
+    settings["mean_ages"] = Noted([young, old], "of the mean F; these give most of the catch")
+    plan.tell(f"Mean F: ages {young} to {old}. Set `mean_ages` to those that the group uses.")
+    plan.stock["cohort"] = settings | {
+        "tuning": {"shrink_se": Noted(1.5, "see the manual for the rest")}
+    }
+    plan.advise_after(int(catch.index[-1]))
 
 
 def _add(plan: Plan, settings: dict[str, Any], ages: int, plus: bool) -> None:

@@ -9,6 +9,7 @@ from stockbook.errors import InputError
 from stockbook.inputs import Inputs
 from stockbook.settings.loading import TO_FILL
 from stockbook.settings.root import Settings
+from stockbook.text import PLAIN_YEARS, Calendar
 
 
 class Noted(NamedTuple):
@@ -41,6 +42,17 @@ class Plan:
         if self.request.m is None:
             self.missing.append(what)
         return Noted(TO_FILL if self.request.m is None else self.request.m, what)
+
+    def advise_after(self, last: int, calendar: Calendar = PLAIN_YEARS) -> None:
+        """The year after the last catch is usually being fished already."""
+        self.advice = {
+            "year": Noted(last + 2, "that the catch is advised for: move it on every year"),
+            "interim": Noted("same_f", "until then; or give the catch, as {catch: 1200}"),
+        }
+        years = calendar(last + 2), calendar(last + 1)
+        self.tell(
+            "Advice for {}, after the same fishing mortality in {}: see `advice`.".format(*years)
+        )
 
     def trial(self, **sections: Any) -> Inputs:
         """To see whether the data can bear these settings."""

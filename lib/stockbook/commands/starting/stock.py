@@ -7,7 +7,7 @@ from pathlib import Path
 
 from stockbook.commands.starting import ages, hauls, seasons, yearly
 from stockbook.commands.starting.files import KINDS, File, Request
-from stockbook.commands.starting.plan import Noted, Plan
+from stockbook.commands.starting.plan import Plan
 from stockbook.errors import InputError
 from stockbook.io.lowestoft import files_in_set
 from stockbook.studies.stocks import StockData, load_stock
@@ -105,13 +105,5 @@ def _add_models(plan: Plan) -> None:
 
 
 def _add_year(plan: Plan, stock: StockData) -> None:
-    """The year after the last catch is usually being fished already."""
     for last in stock.catch.dropna().index[-1:]:
-        plan.advice = {
-            "year": Noted(int(last) + 2, "that the catch is advised for: move it on every year"),
-            "interim": Noted("same_f", "until then; or give the catch, as {catch: 1200}"),
-        }
-        years = stock.calendar(last + 2), stock.calendar(last + 1)
-        plan.tell(
-            "Advice for {}, after the same fishing mortality in {}: see `advice`.".format(*years)
-        )
+        plan.advise_after(int(last), stock.calendar)

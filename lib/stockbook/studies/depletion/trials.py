@@ -11,6 +11,7 @@ from stockbook.inputs import Inputs, refuse_repeats
 from stockbook.settings.base import Source
 from stockbook.settings.depletion import Study
 
+RUN = ["scenario", "replicate"]
 SCORES = [f"{score}_{name}" for name in ("log_n1", "q", "cv", "n2") for score in ("mse", "bias")]
 
 
@@ -18,8 +19,8 @@ SCORES = [f"{score}_{name}" for name in ("log_n1", "q", "cv", "n2") for score in
 class Trials:
     scenarios: dict[int, Scenario]
     published: pd.DataFrame  # by scenario; NaN where nothing was printed
-    scores: pd.DataFrame  # a row for each fit, indexed by scenario; of the source's model
-    harvest: pd.DataFrame  # the same, with the catch equation
+    scores: pd.DataFrame  # a row for each fit, by scenario and replicate, of the source's model
+    harvest: pd.DataFrame  # the same with the catch equation, for the first half of them
 
 
 def read_scenarios(inputs: Inputs, source: Source) -> tuple[dict[int, Scenario], pd.DataFrame]:
@@ -40,11 +41,14 @@ def read_scenarios(inputs: Inputs, source: Source) -> tuple[dict[int, Scenario],
 
 def run_trials(inputs: Inputs, study: Study) -> Trials:
     scenarios, published = read_scenarios(inputs, study.scenarios)
-    runs = [(key, number) for key in scenarios for number in range(study.replicates)]
-    calls = [(scenarios[key], number, inputs.settings.seed) for key, number in runs]
-    index = pd.Index([key for key, _ in runs], name="scenario")
-    given, harvest = (
-        pd.DataFrame(inputs.batch(replicate, [(*call, model) for call in calls]), index)
-        for model in ("given", "harvest")
-    )
-    return Trials(scenarios, published, given, harvest)
+
+    def scores(model: str, count: int) -> pd.DataFrame:
+        runs = [(key, number) for key in scenarios for number in range(count)]
+        calls = [(scenarios[key], number, inputs.settings.seed, model) for key, number in runs]
+        return pd.DataFrame(
+            inputs.batch(replicate, calls), pd.MultiIndex.from_tuples(runs, names=RUN)
+        )
+
+    # A fit with the catch equation takes twice as long, and is compared season for season.
+    harvest = scores("harvest", max(study.replicates // 2, 2))
+    return Trials(scenarios, published, scores("given", study.replicates), harvest)

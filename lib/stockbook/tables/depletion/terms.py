@@ -47,7 +47,9 @@ def parameters(study: DepletionStudy) -> Table:
         row = {"key": name, "name": label(study, name), "contraction": learnt}
         row |= _cells("prior", fit.priors[name].ppf(LEVELS) / size)
         row |= _cells("posterior", draws.quantile(LEVELS) / size)
-        rows.append(row | {"identified": learnt >= terms.IDENTIFIED})
+        # A bound on the breakpoint narrows it, but does not find it.
+        found = name != "breakpoint" or terms.estimated_target(fit) is not None
+        rows.append(row | {"identified": found and learnt >= terms.IDENTIFIED})
         ess.append(fit.convergence["ess"].min())
     frame = pd.DataFrame(rows)
     columns: dict[str, Any] = {

@@ -104,7 +104,8 @@ def summary(trials: Trials) -> list[str]:
 
 def both(trials: Trials) -> Table:
     """The source's model beside the one with a catch equation."""
-    frame, error, models = pd.DataFrame(), {}, {"given": trials.scores, "harvest": trials.harvest}
+    frame, error = pd.DataFrame(), {}
+    models = {"given": trials.scores.loc[trials.harvest.index], "harvest": trials.harvest}
     columns: dict[str, Any] = {"scenario": tr("No."), "change": tr("Change from the base case")}
     for model, scores in models.items():
         by_scenario, name = scores.groupby("scenario", sort=False), catch_model_name(model)
@@ -120,12 +121,14 @@ def both(trials: Trials) -> Table:
 
 
 def both_summary(trials: Trials) -> str:
-    given, harvest = trials.scores, trials.harvest
+    given, harvest = trials.scores.loc[trials.harvest.index], trials.harvest
     sound = (given["flagged"] + harvest["flagged"]).to_numpy() == 0
+    sound &= [trials.scenarios[key].mortality == "assumed" for key, _ in harvest.index]
     if not sound.any():
         return ""
     return tr(
-        "In the {count} seasons that neither model flags, N1 averages {given:.2f} times the truth"
+        "In the {count} seasons with the right M that neither model flags,"
+        " N1 averages {given:.2f} times the truth"
         " with catches given, and {harvest:.2f} times with the catch equation. Of all the fits with"
         " that equation, {converged} converged.",
         count=int(sound.sum()),

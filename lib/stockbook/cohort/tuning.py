@@ -1,0 +1,252 @@
+"""A VPA tuned to indices at age, by Extended Survivors Analysis (XSA)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook.cohort import backward, grid, pope
+from stockbook.cohort.fleets import Fleet, line_up, taper_weights
+from stockbook.cohort.pope import Vpa
+from stockbook.cohort.survivors import Controls, Pass, Survivors
+from stockbook.errors import InputError, Problems
+from stockbook.text import spans, tr
+
+TOLERANCE, MAX_PASSES = 1e-8, 2000
+PLAIN_PASSES = 5  # before the power model starts
+
+
+@dataclass(frozen=True)
+class Xsa(Vpa):
+    fleets: Mapping[str, Fleet]
+    controls: Controls
+    converged: bool
+    # A row for each index value used: fleet, year, age, taper, log_index (on 1 January), residual,
+    # sd, and the intercept and slope that turn it into ln N. At slope 1, q = exp(-intercept).
+    residuals: pd.DataFrame
+    # A row for each estimate of a cohort's survivors: year_class, fleet (missing for a shrinkage),
+    # log_survivors, weight, later_f.
+    estimates: pd.DataFrame
+
+    def with_m(self, factor: float) -> "Xsa":
+        return _fit(self.catch, self.m * factor, self.fleets, self.rules.plus_group, self.controls)
+
+    def until(self, year: int) -> "Xsa":
+        """The analysis as it would have been made with data up to that year."""
+        kept = self.steps <= year
+        return _fit(
+            self.catch[kept], self.m[kept], self.fleets, self.rules.plus_group, self.controls
+        )
+
+    @cached_property
+    def _living(self) -> pd.DataFrame:
+        """The estimates for the cohorts of the last year, with their age in it."""
+        ages, rows = grid.ages(self.n.columns), self.estimates
+        rows = rows.assign(age=self.steps[-1] - rows["year_class"])
+        return rows[rows["age"] <= ages[-1 - self.rules.plus_group]]
+
+    @property
+    def survivors(self) -> pd.DataFrame:
+        """By age in the last year: survivors at its end, and two standard errors of their log."""
+
+        def summary(rows: pd.DataFrame) -> pd.Series:
+            weight, total = rows["weight"], rows["weight"].sum()
+            mean = weight @ rows["log_survivors"] / total
+            scatter = weight @ (rows["log_survivors"] - mean) ** 2
+            external = np.sqrt(scatter / total / (len(rows) - 1)) if len(rows) > 1 else np.nan
+            internal = np.sqrt(weight @ np.exp(-rows["later_f"])) / total
+            return pd.Series(
+                {"survivors": np.exp(mean), "internal": internal, "external": external}
+            )
+
+        return self._living.groupby("age").apply(summary)
+
+    @property
+    def by_fleet(self) -> pd.DataFrame:
+        """By age in the last year, each fleet's own estimate of the survivors."""
+        rows = self._living.assign(product=lambda r: r["weight"] * r["log_survivors"])
+        sums = rows.groupby(["age", "fleet"])[["product", "weight"]].sum()
+        return np.exp(sums["product"] / sums["weight"]).unstack()
+
+    @property
+    def shares(self) -> pd.DataFrame:
+        """By age in the last year, each fleet's share of the weight. The rest is shrinkage."""
+        weights = self._living.pivot_table("weight", "age", "fleet", "sum")
+        total = self._living.groupby("age")["weight"].sum()
+        fleets = self.residuals["fleet"].unique()
+        return weights.reindex(index=total.index, columns=fleets).fillna(0).div(total, axis=0)
+
+
+def xsa(
+    catch_at_age: pd.DataFrame,
+    m: Any,
+    fleets: Mapping[str, Fleet],
+    plus_group: bool = True,
+    q_plateau: int | None = None,
+    power_ages: Any = None,
+    shrink_se: float | None = 1.5,
+    shrink_years: int = 5,
+    shrink_ages: int | None = None,
+    taper: tuple[float, float] | None = None,
+    passes: int | None = None,
+    *,
+    min_se: float = 0.3,
+    shrink_abundance: bool = True,
+) -> Xsa:
+    """Numbers and F by year and age, as `vpa` gives them, with the survivors set by `fleets`.
+
+    Ages above `q_plateau`, by default the one before the oldest true age, share its catchability.
+    Up to the age `power_ages` catchability depends on abundance, and with `shrink_abundance`
+    survivors are drawn towards their mean. F is drawn, with standard error `shrink_se` or not at
+    all, towards its mean over `shrink_years` earlier years or `shrink_ages` younger ages (5, or
+    half the ages). `taper` is the range in years and the power of the weights on earlier data. No
+    estimate has an error below `min_se`. It runs to convergence unless `passes` is given.
+    """
+    if grid.per_year(pope.axes(catch_at_age)) != 1:
+        raise InputError("Tuning needs a catch at age by year, and this one is by month.")
+    catch, natural = pope.checked(catch_at_age, m)
+    ages = grid.ages(catch.columns)[: -1 if plus_group else None]
+    if len(ages) < 3 or len(catch) < 3:
+        raise InputError("Tuning needs at least three years, and three ages besides a plus group.")
+    controls = Controls(
+        int(ages[-2]) if q_plateau is None else q_plateau,
+        None if power_ages is None or not np.size(power_ages) else int(np.max(power_ages)),
+        shrink_se,
+        shrink_years,
+        min(5, len(ages) // 2) if shrink_ages is None else shrink_ages,
+        taper,
+        passes,
+        min_se,
+        shrink_abundance,
+    )
+    _check(controls, ages)
+    return _fit(catch, natural, fleets, plus_group, controls)
+
+
+def _check(c: Controls, ages: np.ndarray) -> None:
+    counts = [c.shrink_years, c.shrink_ages, 1 if c.passes is None else c.passes]
+    rules = {
+        f"q_plateau is {c.q_plateau}. Choose from {ages[0]} to {ages[-1]}": c.q_plateau in ages,
+        "power_ages must be below q_plateau": c.power_ages is None or c.power_ages < c.q_plateau,
+        "Nothing holds the oldest age's catchability. Lower q_plateau, or give shrink_se": bool(
+            c.shrink_se or c.q_plateau < ages[-1]
+        ),
+        "shrink_se and min_se must be positive": c.min_se > 0
+        and (c.shrink_se is None or c.shrink_se > 0),
+        "shrink_years, shrink_ages and passes must be 1 or more": min(counts) >= 1,
+        "taper needs a range of over 2 years, and a power of 0 or more": c.taper is None
+        or (c.taper[0] > 2 and c.taper[1] >= 0),
+    }
+    Problems(f"{rule}." for rule, holds in rules.items() if not holds).raise_any()
+
+
+def _fit(
+    catch: pd.DataFrame, m: pd.DataFrame, fleets: Mapping[str, Fleet], plus_group: bool, c: Controls
+) -> Xsa:
+    true, years = slice(-1 if plus_group else None), grid.calendar(catch.index)
+    ages, taper = (
+        grid.ages(catch.columns)[true],
+        taper_weights(np.arange(len(years))[::-1], c.taper),
+    )
+    rows, notes = line_up(fleets, years, ages, c.q_plateau, taper)
+    rows = rows.assign(t=rows["year"] - years[0], a=rows["age"] - ages[0])
+    model = Survivors(catch.to_numpy()[:, true], m.to_numpy()[:, true], rows, taper, ages[0], c)
+    last, passes, moved = _iterate(model, c.passes)
+    n, f = _with_plus_group(last, catch, m) if plus_group else (last.n, last.f)
+    first_class = years[0] - ages[-1]
+    fit = Xsa(
+        catch,
+        m,
+        grid.frame(n, catch),
+        grid.frame(f, catch),
+        years,
+        backward.Rules(f, last.f[:, -1], c.shrink_ages, plus_group, 1, None),
+        passes,
+        (),
+        fleets,
+        c,
+        moved <= TOLERANCE,
+        _residuals(rows, last),
+        _estimates(rows, last, first_class),
+    )
+    notes += _notes(
+        fit,
+        first_class + np.flatnonzero(model.restarted),
+        first_class + np.flatnonzero(np.isinf(last.log_p)),
+    )
+    return replace(fit, notes=(*notes, *pope.accuracy_notes(fit)))
+
+
+def _iterate(model: Survivors, passes: int | None) -> tuple[Pass, int, float]:
+    """The last pass, its number, and the most that it moved any ln P."""
+    log_p = model.first_guess()
+    for number in range(1, (passes or MAX_PASSES) + 1):
+        last = model.run(log_p, number > PLAIN_PASSES)
+        known = np.isfinite(last.log_p)
+        moved, log_p = np.abs(last.log_p[known] - log_p[known]).max(), last.log_p
+        if not passes and number > PLAIN_PASSES + 1 and moved <= TOLERANCE:
+            break
+    return last, number, float(moved)
+
+
+def _with_plus_group(last: Pass, catch: pd.DataFrame, m: pd.DataFrame) -> tuple[Any, Any]:
+    f = np.where(last.f[:, -1] > 0, last.f[:, -1], last.f[:, -2])
+    n = grid.ratio(catch.to_numpy()[:, -1], backward.exploitation(f, m.to_numpy()[:, -1]))
+    return np.column_stack([last.n, n]), np.column_stack([last.f, f])
+
+
+def _residuals(rows: pd.DataFrame, last: Pass) -> pd.DataFrame:
+    found = last.calibration._asdict()
+    columns = {key: found[key] for key in ("residual", "sd", "intercept", "slope")}
+    return rows[["fleet", "year", "age", "taper"]].assign(log_index=found["u"], **columns)
+
+
+def _estimates(rows: pd.DataFrame, last: Pass, first_class: int) -> pd.DataFrame:
+    cohort, value, weight = map(np.concatenate, zip(*last.estimates, strict=True))
+    table = pd.DataFrame(
+        {"year_class": first_class + cohort, "log_survivors": value, "weight": weight}
+    )
+    table = table.join(rows[["fleet"]].assign(later_f=last.calibration.later_f))
+    return table[table["weight"] > 0].fillna({"later_f": 0})
+
+
+def _notes(fit: Xsa, restarted: np.ndarray, unknown: np.ndarray) -> list[str]:
+    notes: list[str] = []
+    if not fit.converged:
+        notes.append(
+            tr(
+                "The XSA has not converged after {passes} passes, so its results depend on where it"
+                " started.",
+                passes=fit.iterations,
+            )
+        )
+    rows, oldest = fit.residuals, fit.controls.power_ages
+    plain = rows[(rows["age"] <= oldest) & (rows["slope"] == 1)] if oldest is not None else rows[:0]
+    notes += [
+        tr(
+            "“{fleet}”: the power model has too few years or no positive slope, so catchability is"
+            " constant at ages {ages}.",
+            fleet=name,
+            ages=spans(ages),
+        )
+        for name, ages in plain.groupby("fleet")["age"]
+    ]
+    if len(restarted):
+        notes.append(
+            tr(
+                "Year classes with no index and no catch in their last cell, rebuilt from their"
+                " last catch: {years}.",
+                years=spans(restarted),
+            )
+        )
+    if len(unknown):
+        notes.append(
+            tr(
+                "Year classes whose survivors cannot be estimated, and count as zero: {years}.",
+                years=spans(unknown),
+            )
+        )
+    return notes

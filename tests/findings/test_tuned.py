@@ -1,0 +1,186 @@
+"""From settings to the status and the catch of a tuned VPA."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from numpy.testing import assert_allclose
+from pypdf import PdfReader
+
+from books import pdf_text, start, stockbook
+from stockbook import InputError
+from stockbook.findings.standing import standing
+from stockbook.inputs import Inputs
+from stockbook.simulate import tuned
+from stockbook.studies import cohort
+from stockbook.studies.cohort_advice import advise
+from stockbook.tables import cohort_advice
+
+TABLES, TRUTH = tuned.simulate(1)
+FLEETS = {k: {"file": f"{k}.csv", "start": t, "end": t} for k, (t, *_) in tuned.SURVEYS.items()}
+SETTINGS = {
+    "tables": {"catch": "catch.csv", "weights": "weights.csv"},
+    "m": tuned.M,
+    "maturity": tuned.MATURITY[:10].tolist(),
+    "mean_ages": list(tuned.MEAN_AGES),
+    "tuning": {"fleets": FLEETS, "q_plateau": 5},
+}
+
+
+def report(folder, tables=TABLES, advice=None, base=SETTINGS, **settings):
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.csv")
+    stock = {
+        "name": "Fish",
+        "cohort": {k: v for k, v in (base | settings).items() if v is not None},
+    }
+    whole = {"title": "Test", "stocks": {"own": stock}, "advice": advice or {}}
+    (folder / "assessment.yml").write_text(yaml.safe_dump(whole))
+    return Inputs(folder)
+
+
+def finding(folder, *arguments, **settings):
+    return standing(report(folder, *arguments, **settings), "own").finding
+
+
+def outlook(inputs):
+    return advise(inputs, cohort.load(inputs))
+
+
+def test_the_simulated_stock_is_recovered_and_advised(tmp_path):
+    inputs = report(tmp_path, advice={"year": 2007})
+    series, found = cohort.load(inputs).series, standing(inputs, "own").finding
+    assert_allclose((series / TRUTH)[list(TRUTH)].mean(), 1, atol=0.07)
+    assert (found.status.quadrant, found.catch.year) == ("both", 2007)
+    assert 0 < found.catch.amount < series["catch"].iloc[-1]
+
+
+def test_the_advice_settings_apply(tmp_path):
+    free = {"year": 2007, "rule": "fmsy", "limits": {"msy": None, "rise": None}}
+    base = outlook(report(tmp_path, advice=free))
+    assert base.advised.fbar == pytest.approx(base.study.per_recruit.reference_points["f40"])
+    spared = outlook(report(tmp_path, advice=free | {"interim": {"catch": 100}}))
+    assert spared.interim[2006].catch == pytest.approx(100)
+    assert spared.advised.catch > base.advised.catch
+    held = outlook(report(tmp_path, advice=free | {"last": 9000, "limits": {"cut": 0.1}}))
+    assert (held.limit, held.advised.catch) == ("cut", pytest.approx(8100))
+    points = {"f_msy": 0.3, "b_trigger": 2 * float(base.advised.ssb), "b_lim": 0}
+    halved = outlook(report(tmp_path, advice={"year": 2007}, reference_points=points))
+    assert halved.by_rule.fbar == pytest.approx(0.15)
+    with pytest.raises(InputError, match="cannot supply 1e\\+06 t in 2006"):
+        cohort.check(report(tmp_path, advice=free | {"interim": {"catch": 1e6}}))
+
+
+def shuffled(table, seed):
+    return table.sample(frac=1, random_state=seed).set_axis(table.index)
+
+
+def creeping(table, _):
+    return table.mul(1.25 ** (table.index.to_series() - 1998).clip(0), axis=0)
+
+
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [
+        (shuffled, "do not follow the year classes"),
+        (lambda table, _: table[::-1].set_axis(table.index), "do not follow the year classes"),
+        (lambda table, _: table.loc[:1998], "fishing has not changed"),
+        (creeping, "keep being revised"),
+    ],
+)
+def test_damaged_surveys_give_no_status_and_no_catch(tmp_path, damage, words):
+    found = finding(
+        tmp_path, TABLES | {key: damage(TABLES[key], n) for n, key in enumerate(FLEETS)}
+    )
+    assert (found.status, found.catch) == (None, None)
+    assert words in found.state
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"tuning": None, "terminal_f": 0.3}, "needs a survey"),
+        ({"maturity": None}, "maturity at age"),
+    ],
+)
+def test_what_advice_needs(tmp_path, settings, words):
+    found = finding(tmp_path, **settings)
+    assert (found.status, found.catch) == (None, None) and words in found.advice
+
+
+def plaice(folder, public, **tuning):
+    source = public / "tuned/xsa_plaice_2008"
+    stock = pd.read_csv(source / "stock.csv").pivot(index="year", columns="age")
+    names = {"catch": "catch_n", "weights": "catch_wt", "stock_weights": "stock_wt", "m": "m"}
+    names |= {"maturity": "maturity", "landed": "landings_n", "landed_weights": "landings_wt"}
+    tables, fleets = {key: stock[name] for key, name in names.items()}, {}
+    for (name, *times), rows in pd.read_csv(source / "fleets.csv").groupby(
+        ["fleet", "start", "end"]
+    ):
+        tables[name] = rows.pivot(index="year", columns="age", values="index")
+        fleets[name] = {"file": f"{name}.csv", "start": float(times[0]), "end": float(times[1])}
+    tuning |= {
+        "fleets": fleets,
+        "q_plateau": 9,
+        "shrink_se": 0.5,
+        "shrink_ages": 5,
+        "taper": [20, 3],
+    }
+    settings = {
+        "tables": {key: f"{key}.csv" for key in names},
+        "mean_ages": [2, 6],
+        "tuning": tuning,
+    }
+    return report(folder, tables, {"year": 2010}, settings)
+
+
+def test_plaice_reference_points_and_options(tmp_path, public):
+    found = outlook(plaice(tmp_path, public, passes=30))
+    curves, last = found.study.per_recruit, found.study.series.iloc[-1]
+    assert_allclose(last[["recruits", "ssb", "f"]], [844_041, 206_480, 0.35631], rtol=2e-5)
+    f01 = curves.reference_points["f01"]
+    points = [*curves.reference_points, curves.f_leaving(0.3), curves.yields(f01)]
+    assert_allclose(points, [0.135379, 0.087594, 0.093177, 0.131569, 0.129579], atol=1e-6)
+    assert_allclose(curves.spawners(np.array([0, f01])), [4.45674, 1.86492], atol=1e-5)
+    assert found.forecast.recruits == pytest.approx(900_370, abs=0.5)
+    assert found.interim[2009].catch == pytest.approx(106_368, abs=0.5)
+    table = pd.read_csv(public / "tuned/xsa_plaice_2008/published_options.csv")
+    for row in table.itertuples():
+        by_f01 = row.option == "F0.1"
+        year = found.forecast.year(f01 if by_f01 else float(row.option) * last["f"])
+        published = row.catch_2010, row.ssb_2010, row.ssb_2011
+        assert_allclose(
+            [year.catch, year.ssb, year.next_ssb], published, atol=4 if by_f01 else 0.5, rtol=0
+        )
+    same = cohort_advice.options(found).frame.set_index("option").loc["Same F"]
+    assert_allclose(same[["ssb_change", "catch_change"]], [0.091, 0.199], atol=5e-4)
+    assert 0 < same["discards"] < same["landings"]
+
+
+def test_plaice_retrospective(tmp_path, public):
+    rho = cohort.load(plaice(tmp_path, public)).review.revisions.mean()
+    assert_allclose(rho, [0.0003, 0.0239, -0.0997], atol=5e-5)
+
+
+def test_haddock_from_its_lowestoft_set(tmp_path, public):
+    index = str(public / "catch_at_age/lowestoft_ns_haddock/hadividx.dat")
+    tuning = {"q_plateau": 6, "shrink_se": 2, "shrink_ages": 3}
+    settings = {"lowestoft": index, "plus_age": 8, "mean_ages": [2, 4], "tuning": tuning}
+    study = cohort.load(report(tmp_path, {}, base=settings))
+    assert_allclose(
+        study.series.iloc[-1][["recruits", "ssb", "f"]], [681_158, 205_719, 0.29736], rtol=2e-5
+    )
+    assert_allclose(study.review.revisions.mean(), [-0.0651, 0.1168, -0.3536], atol=5e-5)
+
+
+@pytest.mark.book
+def test_haddock_from_new_to_its_sheet(tmp_path, public):
+    said = start(
+        tmp_path, public / "catch_at_age/lowestoft_ns_haddock/hadividx.dat", name="Haddock"
+    )
+    assert "Tuned by XSA to: EngGFS Q3 GRT" in said
+    done = stockbook("build", tmp_path)
+    assert done.returncode == 0, done.stderr
+    sheet = tmp_path / "_build/sheets/haddock.pdf"
+    assert "The advice for 2013 is a catch of at most" in pdf_text(sheet)
+    assert len(PdfReader(sheet).pages) <= 2
