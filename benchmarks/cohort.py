@@ -103,6 +103,7 @@ def verdicts() -> None:
         "sound": lambda table, seed: table,
         "shuffled": lambda t, seed: t.sample(frac=1, random_state=seed).set_axis(t.index),
         "reversed": lambda table, seed: table[::-1].set_axis(table.index),
+        "q tripled": lambda table, seed: table.mul(np.where(table.index > 1998, 3, 1), axis=0),
         "15% creep": lambda t, seed: t.mul(1.15 ** (t.index.to_series() - 1998).clip(0), axis=0),
     }
     given = {"tables": {"catch": ""}, "m": tuned.M, "mean_ages": tuned.MEAN_AGES, "tuning": {}}

@@ -209,6 +209,7 @@ def harvest() -> None:
         records = pd.read_csv(TESTS / file)
         run, options = _harvest_by_jags(records, every), {}
         priors = {"n1": PRIORS["n1"], "q": PRIORS["q"], "survey_q": stats.lognorm(1, scale=1e-6)}
+        priors["n1_sd"] = stats.halfnorm()
         if every:
             options = dict(records.groupby("season")[["covariate", "survey"]].first())
             options |= {"spawners": True, "vary": list(VARYING)}

@@ -12,9 +12,12 @@ FOUR_SEASONS, SIX_SEASONS = (
     pd.read_csv(Path(__file__).parent / "depletion" / f"{n}_seasons.csv") for n in ("four", "six")
 )
 Q, CEILING = 2e-5, 1e8
+CYCLE = (0.15, 0.25, 0.45, 0.4, 0.2)
 
 
-def linked(seasons, seed, breakpoint=0.0, effect=0.0, drift=1.0, steps=5, pulse=0.0, cv=0.1):
+def linked(
+    seasons, seed, breakpoint=0.0, effect=0.0, drift=1.0, steps=5, pulse=0.0, cv=0.1, harvests=CYCLE
+):
     """Records with a covariate and a survey for each season, and the true N1 and escapement."""
     random, known = np.random.default_rng(seed), simulation.biology(steps)
     if pulse:
@@ -22,7 +25,7 @@ def linked(seasons, seed, breakpoint=0.0, effect=0.0, drift=1.0, steps=5, pulse=
         known["m_recruits"] = 0.05
     records, truth, left = [], [], np.inf
     for number in range(seasons):
-        covariate, harvest = random.normal(), (0.15, 0.25, 0.45, 0.4, 0.2)[number % 5]
+        covariate, harvest = random.normal(), harvests[number % len(harvests)]
         n1 = CEILING * min(1, left / (breakpoint or 1)) * random.lognormal(effect * covariate, 0.15)
         q = {"index": Q * drift ** (number - (seasons - 1) / 2)}
         shares = harvest * random.lognormal(0, 0.1, steps)
@@ -38,11 +41,15 @@ def by_season(records, name):
 
 
 def assert_same_quantiles(fit, reference, ess=1800):
+    assert fit.converged
+    assert_near_quantiles(fit, reference, ess)
+
+
+def assert_near_quantiles(fit, reference, ess):
     """The share of draws below each reference quantile, to four standard errors of the two runs.
 
     `ess` is the smallest of the reference run.
     """
-    assert fit.converged
     levels = np.array([0.05, 0.5, 0.95])
     for name, quantiles in reference.items():
         below = np.array([(fit.draws[name] < value).mean() for value in quantiles])

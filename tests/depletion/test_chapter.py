@@ -57,6 +57,10 @@ def test_weights_become_the_numbers_that_were_simulated(tmp_path):
     data, expected = seasons(inputs), sample_records()
     for records in (data.records, expected):
         records["m_recruits"] *= records["arrival"] > 0
+    # The file has tenths of a tonne, and whole days.
+    np.testing.assert_allclose(data.records["catch_n"], expected.pop("catch_n"), atol=50 / 0.8)
+    days = data.records["catch_n"] / expected.pop("index")
+    np.testing.assert_allclose(data.records["catch_n"] / data.records["index"], days, atol=0.6)
     pd.testing.assert_frame_equal(data.records[list(expected)], expected, atol=2e-3)
     assert data.notes == ()
     assert studies.season_starts(inputs)[1990] == pd.Timestamp("1990-11-01")

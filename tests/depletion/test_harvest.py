@@ -8,15 +8,23 @@ import pytest
 from scipy import stats
 
 from books import CASES
-from depletion_cases import FOUR_SEASONS, SIX_SEASONS, assert_same_quantiles, by_season, linked
+from depletion_cases import (
+    FOUR_SEASONS,
+    SIX_SEASONS,
+    assert_near_quantiles,
+    by_season,
+    linked,
+)
 from stockbook import InputError
 from stockbook.depletion import escapement_risk, evidence, fit_state_space, next_recruitment, terms
 from stockbook.depletion.records import arrivals
 from stockbook.depletion.structure import VARYING
+from stockbook.sampling import driver
 from stockbook.sampling.space import Space
 
 PRIORS = {"n1": stats.lognorm(2, scale=2e8), "q": stats.lognorm(3, scale=2e-5)}
 BREAKPOINT, EFFECT = 1.5e7, 0.3
+PULSED = (0.2, 0.45, 0.08, 0.1, 0.15)  # so that the stock falls below the breakpoint, and recovers
 # 5%, 50% and 95% in JAGS 4.3.1, from `python benchmarks/depletion.py harvest`.
 JAGS = {
     "n1[1995]": (5.998e7, 7.982e7, 1.192e8),
@@ -53,22 +61,33 @@ def harvest(records, **options):
     return fit_state_space(records, **{"catch_model": "harvest", "draws": 1600} | options)
 
 
-def test_the_catch_equation_matches_jags():
-    assert_same_quantiles(harvest(FOUR_SEASONS, priors=PRIORS, draws=3200), JAGS, ess=1100)
+@pytest.fixture
+def one_attempt(monkeypatch):
+    """Few seasons mix slowly. These tests allow for a smaller ESS, to save the further attempts."""
+    monkeypatch.setattr(driver, "EFFORTS", (1,))
 
 
-def test_every_term_at_once_matches_jags():
+def test_the_catch_equation_matches_jags(one_attempt):
+    fit = harvest(FOUR_SEASONS, priors=PRIORS, draws=3200)
+    assert fit.convergence["ess"].min() > 200
+    assert_near_quantiles(fit, JAGS, ess=1100)
+
+
+def test_every_term_at_once_matches_jags(one_attempt):
     series = {name: by_season(SIX_SEASONS, name) for name in ("covariate", "survey")}
-    priors = PRIORS | {"survey_q": stats.lognorm(1, scale=1e-6)}
-    fit = harvest(SIX_SEASONS, priors=priors, spawners=True, vary=list(VARYING), **series)
-    assert_same_quantiles(fit, JAGS_EVERY_TERM, ess=600)
+    priors = PRIORS | {"survey_q": stats.lognorm(1, scale=1e-6), "n1_sd": stats.halfnorm()}
+    fit = harvest(
+        SIX_SEASONS, priors=priors, spawners=True, vary=list(VARYING), draws=3200, **series
+    )
+    assert fit.convergence["ess"].min() > 200
+    assert_near_quantiles(fit, JAGS_EVERY_TERM, ess=600)
     learnt = {k: terms.contraction(fit, k, v) for k, v in terms.parameters(fit, 2006).items()}
     assert learnt["drift_between"] < terms.IDENTIFIED < learnt["sd"]  # six years show no drift
 
 
 @pytest.fixture(scope="module")
 def planted():
-    records, truth = linked(16, 1, BREAKPOINT, EFFECT)
+    records, truth = linked(16, 1, BREAKPOINT, EFFECT, harvests=PULSED)
     known = records[records["season"] < 2016]
     series = {name: by_season(records, name) for name in ("covariate", "survey")}
     return harvest(known, spawners=True, **series), truth
@@ -83,7 +102,7 @@ def test_a_planted_link_is_found(planted):
 
 
 def test_shuffled_seasons_give_no_target_and_no_effect():
-    records, _ = linked(15, 1, BREAKPOINT, EFFECT)
+    records, _ = linked(15, 1, BREAKPOINT, EFFECT, harvests=PULSED)
     covariate, years = by_season(records, "covariate"), np.arange(2001, 2016)
     order = dict(zip(years, np.random.default_rng(1).permutation(years), strict=True))
     fit = harvest(records.replace({"season": order}), spawners=True, covariate=covariate)
@@ -121,7 +140,7 @@ def test_a_survey_tells_a_drift_in_catchability_from_one_in_recruitment():
 
 @pytest.mark.parametrize("catch_model", ["given", "harvest"])
 @pytest.mark.parametrize(("fall", "verdict"), [(0, "rising"), (0.1, "gaining")])
-def test_a_season_that_process_error_would_have_to_supply(catch_model, fall, verdict):
+def test_a_season_that_process_error_would_have_to_supply(one_attempt, catch_model, fall, verdict):
     """As found, it falls less than M does; then a little more, but less than its catch implies."""
     rows = pd.read_csv(CASES / "depletion" / "escapement-exceeds-survivors.csv")
     rate = (

@@ -55,7 +55,7 @@ def true_risk(alive, catch, steps, target):
 
 @pytest.mark.parametrize(("times", "status"), [(3, "below"), (1 / 3, "above")])
 def test_status_against_the_target(found, times, status):
-    stock = found(target=times * TRUTH["escapement"].iloc[-1])
+    stock = found(target=times * float(TRUTH["escapement"].iloc[-1]))
     assert summary.status([stock]).frame["status"][0] == f"Escapement {status} target"
     assert stock.quadrant is None
 

@@ -16,7 +16,7 @@ from stockbook.studies import cohort
 from stockbook.studies.cohort_advice import advise
 from stockbook.tables import cohort_advice
 
-TABLES, TRUTH = tuned.simulate(1)
+TABLES = tuned.simulate(1).tables
 FLEETS = {k: {"file": f"{k}.csv", "start": t, "end": t} for k, (t, *_) in tuned.SURVEYS.items()}
 SETTINGS = {
     "tables": {"catch": "catch.csv", "weights": "weights.csv"},
@@ -48,9 +48,10 @@ def outlook(inputs):
 
 
 def test_the_simulated_stock_is_recovered_and_advised(tmp_path):
-    inputs = report(tmp_path, advice={"year": 2007})
+    tables, truth = tuned.simulate(1, noise=0.1)
+    inputs = report(tmp_path, tables, advice={"year": 2007})
     series, found = cohort.load(inputs).series, standing(inputs, "own").finding
-    assert_allclose((series / TRUTH)[list(TRUTH)].mean(), 1, atol=0.07)
+    assert_allclose((series / truth)[list(truth)].mean(), 1, atol=0.03)
     assert (found.status.quadrant, found.catch.year) == ("both", 2007)
     assert 0 < found.catch.amount < series["catch"].iloc[-1]
 
@@ -75,8 +76,8 @@ def shuffled(table, seed):
     return table.sample(frac=1, random_state=seed).set_axis(table.index)
 
 
-def creeping(table, _):
-    return table.mul(1.25 ** (table.index.to_series() - 1998).clip(0), axis=0)
+def new_vessel(table, _):
+    return table.mul(np.where(table.index > 1998, 3, 1), axis=0)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +86,7 @@ def creeping(table, _):
         (shuffled, "do not follow the year classes"),
         (lambda table, _: table[::-1].set_axis(table.index), "do not follow the year classes"),
         (lambda table, _: table.loc[:1998], "fishing has not changed"),
-        (creeping, "keep being revised"),
+        (new_vessel, "keep being revised"),
     ],
 )
 def test_damaged_surveys_give_no_status_and_no_catch(tmp_path, damage, words):

@@ -82,6 +82,7 @@ def _values(fleet: Fleet) -> tuple[pd.DataFrame, int]:
     ):
         raise InputError("a value is not a finite number. Correct it, or leave it empty.")
     values = numbers.rename_axis(index="year", columns="age").stack().rename("index").reset_index()
+    values = values.sort_values(["year", "age"])
     return values[values["index"] > 0], fleet.zeros + int((values["index"] == 0).sum())
 
 

@@ -101,7 +101,8 @@ class Structure:
             "q_sd": stats.halfnorm(scale=0.5),
             "catch_sd": stats.loguniform(0.02, 3.0),
             "harvest_trend": stats.lognorm(2.0),
-            "n1_sd": stats.halfnorm(scale=1.0),
+            # Errors in the escapements could absorb all of it, and leave a forecast too sure.
+            "n1_sd": stats.lognorm(0.5, scale=0.4) if self.spawners else stats.halfnorm(scale=1.0),
             "alpha_sd": stats.halfnorm(scale=1.0),
             "n1_trend": stats.lognorm(0.1),
             "drift_within": stats.lognorm(0.5),

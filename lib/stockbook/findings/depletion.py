@@ -155,7 +155,7 @@ def _caveats(study: DepletionStudy, firm: list[int]) -> list[str]:
         "This model tends to overestimate a stock whose catches follow its abundance, so the share"
         " taken may be higher, and the number left lower."
     )
-    return [stale] * (firm[-1] != last) + [bias] * (study.settings.catch_model == "given")
+    return [stale] * bool(firm[-1] != last) + [bias] * (study.settings.catch_model == "given")
 
 
 def _recent(study: DepletionStudy, catch: Panel, estimates: dict[str, pd.DataFrame]) -> Exhibit:

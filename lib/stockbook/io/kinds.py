@@ -13,7 +13,7 @@ from stockbook.io import dates, names, numbers
 from stockbook.io.across import QUANTITIES
 from stockbook.io.cells import Cell, Column, Table
 
-Kind = Literal["number", "integer", "year", "month", "date", "text", "any"]
+Kind = Literal["number", "integer", "year", "month", "date", "date or blank", "text", "any"]
 
 NUMERIC: dict[str, tuple[Any, type]] = {
     "number": (numbers.number, np.float64),
@@ -40,6 +40,8 @@ class Converter:
             return pd.array(column.convert(_text, object), dtype="str")
         if kind == "date":
             return column.convert(self._date_parser(column), "datetime64[us]")
+        if kind == "date or blank":
+            return pd.to_datetime(self._iso_dates(column), format="ISO8601")
         parse, dtype = NUMERIC[kind]
         mark = self.decimal or numbers.decimal_mark(column, self.table)
         return column.convert(partial(parse, mark=mark), dtype)

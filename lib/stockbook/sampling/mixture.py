@@ -10,6 +10,7 @@ from stockbook.arrays import Array
 # An independence sampler sticks wherever its proposal is thinner than the target. So each fitted
 # component has a wide copy with few degrees of freedom, which takes this share of its weight.
 WIDE_SHARE, WIDE_SCALE, WIDE_DF = 0.15, 1.4, 3.0
+STRIDE = 1.8  # standard deviations
 BLOCK = 1000  # points at once: about what the processor's cache holds
 
 
@@ -73,6 +74,16 @@ class Mixture:
         steps = random.standard_normal(x.shape) * np.sqrt(variance * (1 - kept**2))[:, None]
         centre = kept * x + (1 - kept) * self.means[which]
         return centre + np.einsum("nij,nj->ni", self.factors[which], steps)
+
+    def stride(self, x: Array, random: Any) -> Array:
+        """A symmetric step in one coordinate, which the others follow as far as they usually do."""
+        centred = self.means - self.weights @ self.means
+        covariance = (
+            np.tensordot(self.weights, self.covariances, 1) + centred.T * self.weights @ centred
+        )
+        directions = covariance / np.sqrt(covariance.diagonal())[:, None]
+        length = STRIDE * random.standard_t(WIDE_DF, (len(x), 1))
+        return x + length * directions[random.choice(self.dimension, len(x))]
 
     def logpdf(self, x: Array) -> Array:
         if len(x) > BLOCK:

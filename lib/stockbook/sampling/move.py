@@ -136,25 +136,35 @@ class IndependenceMove(emcee.moves.Move):
         """The groups keep their residuals and noise, and so follow the shared parameters."""
         mixture = self.proposal.shared
         assert mixture
-        # The first try stays close: in many dimensions, and in the tails, few leaps are accepted.
-        close = mixture.near(now.shared, KEPT, random)
+        # The first try stays close, since in many dimensions few leaps are accepted. Half the time
+        # it is a stride along one parameter, which frees a walker that is far out in that one.
+        strides = random.random(len(density)) < 0.5
+        near = mixture.near(now.shared, KEPT, random)
+        close = np.where(strides[:, None], mixture.stride(now.shared, random), near)
         shared = np.concatenate([close, mixture.sample((self.tries - 1) * len(density), random)])
         local = self._repeat(now.local) + self.proposal.shift(shared - self._repeat(now.shared))
         new = Points(shared, local, self._repeat(now.noise))
         shared, local = np.concatenate([now.shared, shared]), np.concatenate([now.local, local])
         density = np.concatenate([density, self.target.log_density(new)])
-        kept = self._metropolis((density.sum(1) - mixture.logpdf(shared))[:, None], random)[:, 0]
+        log_proposal = mixture.logpdf(shared)
+        here, there, *_ = log_proposal.reshape(self.tries + 1, -1, 1)
+        symmetric = (there - here) * strides[:, None]  # a stride owes nothing to the mixture
+        kept = self._metropolis((density.sum(1) - log_proposal)[:, None], random, symmetric)[:, 0]
         return Points(shared[kept], local[kept], now.noise), density[kept]
 
     def _repeat(self, array: Array) -> Array:
         return np.concatenate([array] * self.tries)
 
-    def _metropolis(self, log_weights: Array, random: Any) -> Any:
-        """The row each chain ends on, of rows stacked as: current, first try, second try, ..."""
+    def _metropolis(self, log_weights: Array, random: Any, first: Any = 0) -> Any:
+        """The row each chain ends on, of rows stacked as: current, first try, second try, ...
+
+        `first` is added to the log ratio of the first try.
+        """
         current, *tries = log_weights.reshape(self.tries + 1, -1, log_weights.shape[1])
         last = np.zeros(current.shape, int)
         for number, proposed in enumerate(tries, 1):
-            accept = proposed + random.standard_exponential(current.shape) > current
+            margin = random.standard_exponential(current.shape) + (first if number == 1 else 0)
+            accept = proposed + margin > current
             current, last = np.where(accept, proposed, current), np.where(accept, number, last)
         return last * len(last) + np.arange(len(last))[:, None]
 

@@ -13,6 +13,8 @@ from stockbook.sampling.move import IndependenceMove, Proposal
 from stockbook.sampling.target import Points, Target
 
 MAX_ROUNDS = 60
+MANY, FEWER = 192, 64  # walkers
+SETTLED = 0.4  # standard deviations by which the walkers' centre may still move in two rounds
 EVEN_ENOUGH = 0.6  # the effective share of its draws at which a mixture needs no more refining
 NOTHING_FITS = (
     "The priors leave no stock large enough to have given the catches. Check their units, and"
@@ -109,21 +111,38 @@ def _power(log_weights: Array, ess: float) -> float:
 def by_ensemble(
     target: Target, effort: int, random: Any, earlier: Points | None
 ) -> tuple[Proposal, Points]:
-    """For several groups: alternate short runs of many walkers with refits to where they went.
+    """For several groups: alternate runs with refits to where the walkers went.
 
-    The points of an `earlier` attempt save the approach.
+    Many walkers make the approach in short runs, unless there are the points of an `earlier`
+    attempt. Fewer then make longer ones, since what the groups share is slow to spread out.
     """
-    walkers = 192
-    visited = earlier or target.start(walkers, random)
-    rows = np.linspace(0, len(visited.local) - 1, walkers).astype(int)
-    last = Points(*(part[rows] for part in visited))
-    for steps, components in [(2, 1)] * (0 if earlier else 9) + [(5, 2)] * (1 + 2 * effort):
-        proposal = Proposal.fit(visited.shared, visited.local, components, random)
-        visited = chains.run(IndependenceMove(target, proposal, tries=2), last, steps, 1, random)
-        last = _without_stragglers(target, Points(*(p[-walkers:] for p in visited)), random)
-        if components == 1:
-            visited = last
+    visited = earlier or target.start(MANY, random)
+    for _ in range(0 if earlier else 5):
+        visited = _without_stragglers(
+            target, _run(target, visited, visited, 1, 2, random)[1], random
+        )
+    last = Points(*(part[np.linspace(0, len(part) - 1, FEWER).astype(int)] for part in visited))
+    centres = [visited.shared.mean(0)]
+    for _ in range(MAX_ROUNDS // 3):
+        visited, last = _run(target, visited, last, 2, 8, random)
+        last = _without_stragglers(target, last, random)
+        centres.append(visited.shared.mean(0))
+        if (
+            len(centres) > 2
+            and (abs(centres[-1] - centres[-3]) < SETTLED * visited.shared.std(0)).all()
+        ):
+            break
+    visited, last = _run(target, visited, last, 2, 20 * effort, random)
     return Proposal.fit(visited.shared, visited.local, 3, random), last
+
+
+def _run(
+    target: Target, visited: Points, start: Points, components: int, steps: int, random: Any
+) -> tuple[Points, Points]:
+    """All the points of a run whose proposal is fitted to `visited`, and its last ones."""
+    proposal = Proposal.fit(visited.shared, visited.local, components, random)
+    points = chains.run(IndependenceMove(target, proposal, tries=2), start, steps, 1, random)
+    return points, Points(*(part[-len(start.local) :] for part in points))
 
 
 def _without_stragglers(target: Target, points: Points, random: Any) -> Points:

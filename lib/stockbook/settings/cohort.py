@@ -66,7 +66,7 @@ class Categories(Section):
     smoothing: PositiveInt = 3
     gutted: Gutted | None = None
     conversion: Literal["slicing", "mixture"] = "slicing"
-    spread: Annotated[float, Field(ge=0.01, le=1)] = 0.25  # of log weight at age, in the mixture
+    spread: Annotated[float, Field(ge=0.01, le=1)] = 0.15  # of log weight at age, in the mixture
 
 
 class AgeTable(Source):

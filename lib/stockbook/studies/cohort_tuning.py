@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 RHO_BAND = (-0.15, 0.2)  # for long-lived stocks, as in the production models' check
 MOST = 0.5
+TRACKS = 0.25  # of a fleet's variance; a survey in reverse order can reach about 0.2
 MIN_SETTLED = 15  # index values of cohorts that have left the true ages
 
 
@@ -87,9 +88,10 @@ class Review:
 
     @cached_property
     def tracking(self) -> pd.Series:
-        """By fleet, the share of its variance about each age's mean that the stock explains.
+        """By fleet, the share of the variance of its yearly changes at age that the stock explains.
 
-        The living cohorts are fitted to the index, so they are left out if enough others remain.
+        The VPA can bend to a survey's trend, but not to its good and bad year classes. The living
+        cohorts are fitted to the index, so they are left out if enough others remain.
         """
         rows, found = self.fit.residuals.query("taper > 0"), {}
         living = self.fit.steps[-1] - rows["year"] + rows["age"] <= self.fit.shares.index.max()
@@ -97,7 +99,7 @@ class Review:
             settled = own[~living[own.index]]
             own = settled if len(settled) >= MIN_SETTLED else own
             parts = pd.DataFrame({"all": own["log_index"], "left": own["residual"] / own["slope"]})
-            squares = ((parts - parts.groupby(own["age"]).transform("mean")) ** 2).sum()
+            squares = (parts.groupby(own["age"]).diff() ** 2).sum()
             found[name] = 1 - squares["left"] / squares["all"] if squares["all"] else np.nan
         return pd.Series(found)
 
@@ -108,7 +110,7 @@ class Review:
     @property
     def informed(self) -> float:
         """At the ages of mean F, the share of the weight held by fleets that track the stock."""
-        return float(self._shares.loc[:, self.tracking > 0].sum(axis=1).mean())
+        return float(self._shares.loc[:, self.tracking > TRACKS].sum(axis=1).mean())
 
     @property
     def faults(self) -> list[str]:
@@ -130,7 +132,7 @@ class Review:
         found = [self._revised(key) for key in self.patterned if key not in self.strong]
         if len(self.peels) < PEELS:
             found.append(tr("The series are too short for a full retrospective check."))
-        if lost := self.tracking.index[~(self.tracking > 0)].tolist():
+        if lost := self.tracking.index[~(self.tracking > TRACKS)].tolist():
             found.append(tr("These surveys do not follow the year classes: {fleets}.", fleets=lost))
         if ages := self._shares.index[self._shares.sum(axis=1) < MOST].tolist():
             found.append(

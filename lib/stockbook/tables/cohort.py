@@ -261,12 +261,12 @@ def _conversions(study: Study) -> dict[str, Study]:
     }
 
 
-def _class_error(study: Study) -> float:
-    """The root mean square error of the log of each step's recruits."""
+def _class_errors(study: Study) -> list[float]:
+    """The root mean square error of the log of the recruits, by month and by year."""
     assert study.truth is not None
-    return float(
-        np.sqrt((np.log(study.fit.recruits.clip(1) / study.truth["recruits"]) ** 2).mean())
-    )
+    pairs = [(study.series, study.truth), (study.by_year(study.series), study.by_year(study.truth))]
+    errors = (np.log(found["recruits"].clip(1) / true["recruits"]) for found, true in pairs)
+    return [float(np.sqrt((error**2).mean())) for error in errors]
 
 
 def conversions(study: Study) -> Table:
@@ -293,12 +293,21 @@ def better_conversion(study: Study) -> str:
         return tr("The VPA has no solution under the other conversion.")
     if study.truth is None:
         return ""
-    errors = {key: _class_error(each) for key, each in _conversions(study).items()}
-    sizes = tr(
-        "The typical error in the logarithm of a month’s recruits is {slicing:.2f} with slicing,"
-        " and {mixture:.2f} with the mixture.",
-        **errors,
-    )
-    if errors["mixture"] < errors["slicing"]:
-        return joined([sizes, tr("Here the mixture recovers the cohorts better.")])
-    return joined([sizes, tr("Here the mixture does not recover the cohorts better.")])
+    errors = {key: _class_errors(each) for key, each in _conversions(study).items()}
+    sentences = []
+    for step, slicing, mixture in zip(
+        (tr("a month"), tr("a year")), errors["slicing"], errors["mixture"], strict=True
+    ):
+        values = {"step": step, "slicing": slicing, "mixture": mixture}
+        better = tr(
+            "The mixture recovers the recruits of {step} better than slicing does: the typical"
+            " error in their logarithm is {mixture:.3f}, against {slicing:.3f}.",
+            **values,
+        )
+        no_better = tr(
+            "The mixture does not recover the recruits of {step} better than slicing does: the"
+            " typical error in their logarithm is {mixture:.3f}, against {slicing:.3f}.",
+            **values,
+        )
+        sentences.append(better if mixture < slicing else no_better)
+    return joined(sentences)

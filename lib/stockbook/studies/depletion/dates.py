@@ -87,9 +87,9 @@ def _own_dates(inputs: Inputs, source: Dates, season: Season, weeks: str) -> pd.
         {"season": (source.season, "year")} if source.season else {}
     )
     rows = inputs.read(
-        source, opens=(source.opens, "date"), closes=(source.closes, "date"), **columns
+        source, opens=(source.opens, "date"), closes=(source.closes, "date or blank"), **columns
     )
-    if rows.empty or rows["opens"].isna().any():
+    if rows.empty:
         raise InputError(f"{source.file}: give each season a row, with the day on which it opens.")
     rows = rows.assign(
         **{key: pd.to_datetime(rows[key]).dt.normalize() for key in ("opens", "closes")}

@@ -109,11 +109,14 @@ def by_month(inputs: Inputs, key: str, month: str) -> pd.Series:
 
     model = study.fit.model
     terms = {"presence": formula(model.presence.terms), "positive": formula(model.positive.terms)}
-    monthly = table.assign(**{YEAR: 12 * table[YEAR].astype(int) + numbers.astype(int) - 1})
+    first = int(table[YEAR].min())
+    monthly = table.assign(
+        **{YEAR: 12 * (table[YEAR].astype(int) - first) + numbers.astype(int) - 1}
+    )
     areas = _areas(inputs, settings.areas) if settings.areas else None
     with located(f"standardise.{key}, by month"):
         fit = _fit(inputs, settings.model_copy(update=terms), monthly, areas, search=False)
-    return fit.index["index"].rename(lambda n: pd.Timestamp(n // 12, n % 12 + 1, 1))
+    return fit.index["index"].rename(lambda n: pd.Timestamp(first + n // 12, n % 12 + 1, 1))
 
 
 def _fit(
