@@ -3,6 +3,7 @@
 Run: python benchmarks/depletion.py [study] [speed] [scaling] [agreement] [harvest]
 """
 
+import re
 import sys
 import time
 from collections.abc import Callable
@@ -113,6 +114,12 @@ HARVEST = """model {
                       pow(catch_sd, -2))
   }
 }"""
+# Six seasons say little of so many spreads, and under wide priors either sampler needs minutes.
+NARROW = {
+    "sd": "log_sd ~ dnorm(log(0.2), 25)",
+    "catch_sd": "log_tau ~ dnorm(log(0.2), 25)",
+    **{n: f"{n} ~ dlnorm(log(0.2), 25)" for n in ("n1_sd", "alpha_sd", "cv_sd", "delay_sd")},
+}
 VARIANTS = {
     "pooled": (BY_N1, "own_q[y] <- log_q"),
     "hierarchical": (BY_N1, "own_q[y] ~ dnorm(log_q, pow(q_sd, -2))"),
@@ -209,9 +216,10 @@ def harvest() -> None:
         records = pd.read_csv(TESTS / file)
         run, options = _harvest_by_jags(records, every), {}
         priors = {"n1": PRIORS["n1"], "q": PRIORS["q"], "survey_q": stats.lognorm(1, scale=1e-6)}
-        priors["n1_sd"] = stats.halfnorm()
         if every:
             options = dict(records.groupby("season")[["covariate", "survey"]].first())
+            priors |= dict.fromkeys(NARROW, stats.lognorm(0.2, scale=0.2))
+            priors["breakpoint"] = stats.lognorm(0.5, scale=0.12)
             options |= {"spawners": True, "vary": list(VARYING)}
         fit = depletion.fit_state_space(records, priors=priors, catch_model="harvest", **options)
         print(f"{file}: {gap(fit, run)}")
@@ -237,7 +245,11 @@ def _harvest_by_jags(records: pd.DataFrame, every: int) -> jags.Run:
         )
     monitor = "n1 escapement q sd catch_sd harvest_trend recruits n1_sd alpha alpha_sd".split()
     more = "drift_within drift_between n1_trend cv_sd delay_sd effect breakpoint survey_sd".split()
-    run = jags.run(HARVEST, data, inits, monitor + more * every, 150_000, 10_000, thin=15)
+    model = HARVEST
+    for line in [*NARROW.values(), "log_break ~ dnorm(log(0.12), 4)"] * every:
+        model = re.sub(rf"(?m)^  {line.split()[0]} ~.*", line, model)
+    iterations = 90_000 if every else 150_000
+    run = jags.run(model, data, inits, monitor + more * every, iterations, 10_000, thin=15)
     labels = list(enumerate(s.labels, 1))
     names = {f"{n}[{i}]": f"{n}[{label}]" for n in monitor[:2] for i, label in labels}
     return run._replace(draws=run.draws.rename(columns=names))

@@ -41,15 +41,11 @@ def by_season(records, name):
 
 
 def assert_same_quantiles(fit, reference, ess=1800):
-    assert fit.converged
-    assert_near_quantiles(fit, reference, ess)
-
-
-def assert_near_quantiles(fit, reference, ess):
     """The share of draws below each reference quantile, to four standard errors of the two runs.
 
     `ess` is the smallest of the reference run.
     """
+    assert fit.converged
     levels = np.array([0.05, 0.5, 0.95])
     for name, quantiles in reference.items():
         below = np.array([(fit.draws[name] < value).mean() for value in quantiles])

@@ -11,7 +11,7 @@ from books import CASES
 from depletion_cases import (
     FOUR_SEASONS,
     SIX_SEASONS,
-    assert_near_quantiles,
+    assert_same_quantiles,
     by_season,
     linked,
 )
@@ -23,6 +23,7 @@ from stockbook.sampling import driver
 from stockbook.sampling.space import Space
 
 PRIORS = {"n1": stats.lognorm(2, scale=2e8), "q": stats.lognorm(3, scale=2e-5)}
+SPREADS = ("sd", "catch_sd", "n1_sd", "alpha_sd", "cv_sd", "delay_sd")
 BREAKPOINT, EFFECT = 1.5e7, 0.3
 PULSED = (0.2, 0.45, 0.08, 0.1, 0.15)  # so that the stock falls below the breakpoint, and recovers
 # 5%, 50% and 95% in JAGS 4.3.1, from `python benchmarks/depletion.py harvest`.
@@ -63,24 +64,23 @@ def harvest(records, **options):
 
 @pytest.fixture
 def one_attempt(monkeypatch):
-    """Few seasons mix slowly. These tests allow for a smaller ESS, to save the further attempts."""
+    """Few seasons mix slowly. A verdict does not need the further attempts."""
     monkeypatch.setattr(driver, "EFFORTS", (1,))
 
 
-def test_the_catch_equation_matches_jags(one_attempt):
-    fit = harvest(FOUR_SEASONS, priors=PRIORS, draws=3200)
-    assert fit.convergence["ess"].min() > 200
-    assert_near_quantiles(fit, JAGS, ess=1100)
+def test_the_catch_equation_matches_jags():
+    assert_same_quantiles(harvest(FOUR_SEASONS, priors=PRIORS, draws=3200), JAGS, ess=1100)
 
 
-def test_every_term_at_once_matches_jags(one_attempt):
+def test_every_term_at_once_matches_jags():
     series = {name: by_season(SIX_SEASONS, name) for name in ("covariate", "survey")}
-    priors = PRIORS | {"survey_q": stats.lognorm(1, scale=1e-6), "n1_sd": stats.halfnorm()}
+    priors = PRIORS | {"survey_q": stats.lognorm(1, scale=1e-6)}
+    priors |= dict.fromkeys(SPREADS, stats.lognorm(0.2, scale=0.2))
+    priors["breakpoint"] = stats.lognorm(0.5, scale=0.12)
     fit = harvest(
         SIX_SEASONS, priors=priors, spawners=True, vary=list(VARYING), draws=3200, **series
     )
-    assert fit.convergence["ess"].min() > 200
-    assert_near_quantiles(fit, JAGS_EVERY_TERM, ess=600)
+    assert_same_quantiles(fit, JAGS_EVERY_TERM, ess=600)
     learnt = {k: terms.contraction(fit, k, v) for k, v in terms.parameters(fit, 2006).items()}
     assert learnt["drift_between"] < terms.IDENTIFIED < learnt["sd"]  # six years show no drift
 
