@@ -41,20 +41,21 @@ JAGS = {
     "alpha_sd": (0.03114, 0.3496, 1.349),
 }
 JAGS_EVERY_TERM = {
-    "n1[2001]": (1.03e8, 1.294e8, 1.69e8),
-    "n1[2004]": (2.828e7, 3.35e7, 4.2e7),
-    "escapement[2003]": (3.92e6, 8.106e6, 1.755e7),
-    "q": (1.257e-5, 1.814e-5, 2.345e-5),
-    "sd": (0.08146, 0.1261, 0.1822),
-    "n1_sd": (0.1397, 0.4345, 1.044),
-    "drift_within": (0.5513, 0.897, 1.362),
-    "drift_between": (0.9282, 0.9838, 1.042),
-    "n1_trend": (0.8467, 0.9734, 1.141),
-    "cv_sd": (0.06573, 0.3453, 0.7433),
-    "delay_sd": (0.0281, 0.2418, 0.6623),
-    "effect": (0.8351, 1.286, 1.773),
-    "breakpoint": (0.0002754, 0.1048, 0.3047),
-    "survey_sd": (0.1207, 0.2072, 0.3687),
+    "n1[2001]": (1.032e8, 1.338e8, 1.834e8),
+    "n1[2004]": (2.784e7, 3.37e7, 4.37e7),
+    "escapement[2003]": (4.301e6, 8.113e6, 1.556e7),
+    "q": (1.29e-5, 1.784e-5, 2.245e-5),
+    "sd": (0.1178, 0.1456, 0.1807),
+    "n1_sd": (0.1471, 0.2018, 0.2768),
+    "alpha": (0.2366, 0.4289, 0.6609),
+    "drift_within": (0.6105, 0.9165, 1.325),
+    "drift_between": (0.9305, 0.9864, 1.047),
+    "n1_trend": (0.8536, 0.9562, 1.085),
+    "cv_sd": (0.1476, 0.2052, 0.286),
+    "delay_sd": (0.1429, 0.1974, 0.2725),
+    "effect": (1.096, 1.388, 1.734),
+    "breakpoint": (0.07497, 0.1307, 0.2203),
+    "survey_sd": (0.119, 0.2117, 0.3805),
 }
 
 
@@ -80,7 +81,7 @@ def test_every_term_at_once_matches_jags():
     fit = harvest(
         SIX_SEASONS, priors=priors, spawners=True, vary=list(VARYING), draws=3200, **series
     )
-    assert_same_quantiles(fit, JAGS_EVERY_TERM, ess=600)
+    assert_same_quantiles(fit, JAGS_EVERY_TERM, ess=800)
     learnt = {k: terms.contraction(fit, k, v) for k, v in terms.parameters(fit, 2006).items()}
     assert learnt["drift_between"] < terms.IDENTIFIED < learnt["sd"]  # six years show no drift
 
@@ -212,3 +213,15 @@ def test_every_scale_keeps_its_prior(prior, ranked):
 def test_terms_that_the_records_cannot_bear(options, message):
     with pytest.raises(InputError, match=message):
         harvest(FOUR_SEASONS, **options)
+
+
+def test_an_irregular_catch_is_removed_but_measures_nothing():
+    records, _ = linked(1, 1, steps=10)
+    odd = records["step"] == 10
+    records = records.assign(
+        catch_n=records["catch_n"].mask(odd, 1), index=records["index"].mask(odd)
+    )
+    kept, left_out = (
+        harvest(records.assign(irregular=odd & x)).draws["catch_sd"] for x in (False, True)
+    )
+    assert left_out.median() < 0.2 and kept.median() > 1

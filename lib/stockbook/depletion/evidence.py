@@ -50,6 +50,7 @@ class Signs(NamedTuple):
     trend: float  # of the log index a step, less that of an unfished stock
     deviation: float  # the sum of the process errors, in standard errors
     p_surplus: float  # that more animals were caught or left than ever arrived
+    taken: float  # the median catch over all that arrived
 
 
 def signs(steps: pd.DataFrame, implied: pd.DataFrame, alive: Array, new: Array, sd: Array) -> Signs:
@@ -63,9 +64,11 @@ def signs(steps: pd.DataFrame, implied: pd.DataFrame, alive: Array, new: Array, 
     seen = np.flatnonzero(implied.notna().any(axis=1))
     # Past the last index the errors are only draws from their prior, and would dilute the test.
     errors = np.log(alive[1:] / np.maximum(expected, 1e-300))[: seen[-1] + 1] / sd
-    surplus = catch.sum() + alive[-1] > alive[0] + new.sum(0)
+    arrived = alive[0] + new.sum(0)
+    surplus, taken = catch.sum() + alive[-1] > arrived, np.median(catch.sum() / arrived)
     trend = _trend(np.log(implied.div(mid_step, axis=0)), steps["step"])
-    return Signs(len(seen), trend, errors.sum(0).mean() / np.sqrt(len(errors)), surplus.mean())
+    deviation = errors.sum(0).mean() / np.sqrt(len(errors))
+    return Signs(len(seen), trend, deviation, surplus.mean(), taken)
 
 
 def _trend(y: pd.DataFrame, step: pd.Series) -> float:
@@ -83,7 +86,9 @@ def judge(by_season: dict[Any, Signs], weights: pd.Series) -> pd.DataFrame:
     faults = {
         "short": table["steps"] < MIN_STEPS,
         "rising": ~(table["trend"] < -FLAT),
-        "gaining": (table["deviation"] > DEVIATION) | (table["p_surplus"] > SURELY),
+        "gaining": (table["deviation"] > DEVIATION)
+        | (table["p_surplus"] > SURELY)
+        | (table["taken"] > 1),
         "losing": table["deviation"] < -DEVIATION,
         "prior": ~(table["prior_weight"] <= MOSTLY),
     }

@@ -190,10 +190,10 @@ class Model(Target):
         return pool(implied, v["own_sd"][None, None] ** 2, seen)
 
     def _catches(self, v: Values, size: int) -> Observations:
-        s, fished = self.seasons, self.seasons.catch > 0
+        s, fished = self.seasons, self.seasons.regular
         taken = self._tiled(np.log(np.where(fished, s.catch, 1)) + s.m / 2, size)
         constant = -self._tiled(fished.sum(0), size) * np.log(v["catch_sd"])
-        weight = self._tiled(fished * 1.0, size) / v["catch_sd"] ** 2
+        weight = self._tiled(fished, size) / v["catch_sd"] ** 2
         return Observations(taken - s.within * np.log(v["harvest_trend"]), weight, constant)
 
     def _next_recruitment(self, v: Values, size: int) -> Callable[[Array], Array]:

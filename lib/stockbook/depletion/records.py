@@ -27,6 +27,7 @@ class Seasons:
     index: Array  # (index, step, season), with NaN for gaps
     second_pulse: bool  # true even if these seasons end before it starts
     schedule: Array  # `arrival`, with a short season's continued as in the others
+    regular: Array  # 1 in a step whose catch may follow the stock
 
     @property
     def within(self) -> Array:
@@ -129,6 +130,7 @@ def lay_out(records: pd.DataFrame, second_pulse: bool) -> Seasons:
     catch, m, arrival, m_recruits = map(grid, AMOUNTS)
     index = np.array([grid(name, np.nan) for name in indices])
     schedule = pd.DataFrame(grid("arrival", np.nan).T)
+    regular = (catch > 0) & (grid("irregular") == 0)
     return Seasons(
         list(lengths.index),
         list(lengths),
@@ -140,4 +142,5 @@ def lay_out(records: pd.DataFrame, second_pulse: bool) -> Seasons:
         index,
         second_pulse,
         schedule.fillna(schedule.mean()).to_numpy().T,
+        1.0 * np.where(regular.any(0), regular, catch > 0),
     )

@@ -83,6 +83,7 @@ def fit_state_space(
     Catches are "given", as in Robert (2008), or a "harvest" that follows the stock. The first
     overestimates a stock whose catches do follow it. With the second, seasons that are fitted
     together draw their N1 from one lognormal, and the prior n1 is that of its median, `recruits`.
+    A true value in a column `irregular` keeps a step's catch, as in a closure, from measuring it.
 
     `vary` may name "q_within", "q_between" (drifts of every index not in `steady`), "cv" and
     "timing" (of the second pulse). N1 may depend on the last escapement (`spawners`) and on a

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stockbook.depletion.evidence import cautions
 from stockbook.depletion.state_space import doubts
 from stockbook.findings import escapement
 from stockbook.findings.finding import RECENT, Exhibit, Finding, Panel, Status, catch_panel, chance
@@ -149,7 +150,7 @@ def _caveats(study: DepletionStudy, firm: list[int]) -> list[str]:
     if not study.fit.converged:
         return [tr("The model could not be fitted to these data.")]
     if not firm:
-        return doubts(study.fit)
+        return [*doubts(study.fit), *cautions(study.fit.evidence.tail(1))]
     stale = tr("The records of the last season, {season}, do not measure the stock.", season=last)
     bias = tr(
         "This model tends to overestimate a stock whose catches follow its abundance, so the share"

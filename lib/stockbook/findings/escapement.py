@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from stockbook.depletion.state_space import doubts
 from stockbook.findings.finding import Catch, Exhibit, Finding
 from stockbook.studies.depletion import DepletionStudy, outlook
 from stockbook.studies.depletion.outlook import Outlook
@@ -40,6 +41,8 @@ def with_catch(finding: Finding, study: DepletionStudy, stock: StockData) -> Fin
 def _obstacle(study: DepletionStudy, view: Outlook | None, stock: StockData) -> str:
     if view is None and outlook.target(study.settings, study.fit) is None:
         return tr("It needs an agreed number of animals to leave at the end of the season.")
+    if faults := doubts(study.fit):
+        return joined(faults)
     if view is None:
         return tr(
             "It needs the first records of the season, or a forecast from several seasons, up to"

@@ -33,6 +33,8 @@ def status(standings: list[Standing]) -> Figure:
 
 
 def caption(standings: list[Standing]) -> str:
+    if all(standing.estimates["lower"].isna().all() for standing in standings):
+        return tr("Stocks of known status. Lower right is the safe side.")
     return tr("Stocks of known status, with 95% intervals. Lower right is the safe side.")
 
 
@@ -54,6 +56,8 @@ def history(panels: Sequence[Panel]) -> Figure:
             style.guide(ax, guide)
         style.year_axis(ax)
         ax.locator_params("x", nbins=4)
+        if len(values) == 1:
+            ax.set_xlim(values.index[0] - 1.5, values.index[0] + 1.5)
         ax.tick_params(labelbottom=True)
         ax.set(title=style.wrap(title, 90 // min(columns, len(panels))), ylim=(0, 1.08 * top or 1))
     return figure

@@ -16,7 +16,8 @@ from stockbook.cohort.projection import Curves, Stock
 from stockbook.cohort.tuning import Xsa
 from stockbook.cohort.uncertainty import Risk, rerun
 from stockbook.errors import InputError, located
-from stockbook.inputs import Inputs
+from stockbook.inputs import Inputs, refuse_repeats
+from stockbook.settings.base import Source
 from stockbook.settings.cohort import Cohort, Truth
 from stockbook.studies import cohort_advice, cohort_data, cohort_tuning
 from stockbook.studies.cohort_tuning import Review
@@ -283,11 +284,8 @@ def load(inputs: Inputs) -> Study:
         study = replace(
             _solve(settings, data, m_in_files, fleets), calendar=inputs.calendar(settings)
         )
-    if source := settings.published_gains:
-        columns: dict[str, Any] = {
-            k: (k, "number") for k in ("minimum_weight", "m", "effort", "year", "gain")
-        }
-        study = replace(study, published=inputs.read(source, **columns))
+    if settings.published_gains:
+        study = replace(study, published=_published(inputs, settings.published_gains))
     return _with_truth(inputs, study, settings.truth) if settings.truth else study
 
 
@@ -333,6 +331,18 @@ def _solve(settings: Cohort, data: CatchAtAge, m: Any, fleets: dict[str, cohort.
         terminal_years=settings.terminal_years,
     )
     return Study(settings, data, fit, gnomonic)
+
+
+def _published(inputs: Inputs, source: Source) -> pd.DataFrame:
+    keys = ["minimum_weight", "effort", "m", "year"]
+    columns: dict[str, Any] = {key: (key, "number") for key in (*keys, "gain")}
+    rows = inputs.read(source, **columns)
+    if len(blank := rows.index[rows.drop(columns="year").isna().any(axis=1)]):
+        raise InputError(
+            f"{source.file}, row {blank[0]}: a cell is empty, which only `year` may be."
+        )
+    refuse_repeats(rows.fillna(0), keys, source)
+    return rows
 
 
 def _with_truth(inputs: Inputs, study: Study, truth: Truth) -> Study:

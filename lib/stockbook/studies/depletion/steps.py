@@ -78,6 +78,7 @@ def without_chosen(steps: pd.DataFrame, settings: Depletion) -> tuple[pd.DataFra
     chosen = steps["date"].isin(pd.to_datetime(days))
     zero = (steps[names] == 0).any(axis=1) & ~chosen
     steps = steps.assign(**steps[names].where(steps[names] > 0).mask(chosen, axis=0))
+    steps = steps.assign(irregular=chosen) if chosen.any() else steps
     notes: list[str] = []
     if zero.any():
         notes.append(
