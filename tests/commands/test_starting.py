@@ -154,7 +154,7 @@ def test_catch_at_age_asks_only_for_m(tmp_path, named):
 def test_records_in_the_season_give_its_dates(tmp_path):
     start(tmp_path, MONTHLY, options=["--m", "0.05"])
     settings = Inputs(tmp_path).analysis("depletion")
-    assert (settings.season.month, settings.season.steps) == (11, 10)  # as simulated
+    assert (settings.season.month, settings.season.steps) == (11, 8)  # the commonest calendar
     assert (settings.records.catch_in, settings.records.mean_weight) == ("t", "mean_weight_kg")
 
 

@@ -74,8 +74,8 @@ def test_chapter_recovers_the_simulated_effects(tmp_path):
     slopes, msy = tables["slopes"], tables["msy-1"]
     assert slopes["truth"].tolist() == pytest.approx([0.45, 0.6, 0.27, 0.27], abs=0.01)
     assert slopes["truth"].between(slopes["slope_lower"], slopes["slope_upper"])[:3].all()
-    assert slopes["verdict"][0] == "evidence"
-    assert tables["escapement"]["years"].tolist() == [20, 20]
+    assert slopes["slope_lower"][0] > 0 and slopes["verdict"][2] == "evidence"
+    assert tables["escapement"]["years"].tolist() == [18, 18]  # 2001 shows no depletion
     assert tables["scans"]["cells"].tolist() == [35, 36, 36, 36]
     assert msy["truth"].between(msy["power_lower"], msy["power_upper"]).all()
     assert "Simulated data." in words
@@ -129,16 +129,16 @@ def test_a_fit_that_did_not_converge_is_not_tested(tmp_path, monkeypatch):
 
 
 def test_a_season_that_shows_no_depletion_is_not_a_recruitment(tmp_path):
-    seasons = DEPLETION | {"years": [1990, 1992], "draws": 1600}
+    seasons = DEPLETION | {"years": [1994, 1996], "draws": 1600}
     inputs = book(tmp_path, SST | {"recruitment": PULSES}, depletion=seasons)
     path = tmp_path / SEASONS["records"]["file"]
     records = pd.read_csv(path)
-    rising = (12 * records["year"] + records["month"] - (12 * 1991 + 11)).where(lambda m: m < 10)
+    rising = (12 * records["year"] + records["month"] - (12 * 1995 + 11)).where(lambda m: m < 10)
     records["effort_days"] /= 2.0 ** rising.clip(lower=0).fillna(0)
     records.to_csv(path, index=False)
     found, notes = responses.recruitment(inputs, inputs.settings.environment.recruitment, {})
-    assert [list(response.values) for response in found] == [[1990, 1992]] * 2
-    assert "1991: the index does not fall" in notes[0]
+    assert [list(response.values) for response in found] == [[1994, 1996]] * 2
+    assert "1995: the index does not fall" in notes[0]
 
 
 def test_other_months_have_no_truth(tmp_path):

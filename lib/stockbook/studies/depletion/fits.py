@@ -20,10 +20,14 @@ def section(inputs: Inputs) -> Depletion:
 
 
 def main_fit(inputs: Inputs) -> DepletionFit:
-    """The main model without any link to recruitment, which a test of one would only find again."""
+    """The fit on which a link with recruitment is tested: no link, and a free N1 in each season.
+
+    The catch equation's model draws seasons towards their median, which would flatten a slope.
+    The bias of taking the catch as given is common to all seasons, and leaves a slope as it is.
+    """
     settings = section(inputs)
     data = load_seasons(inputs, settings)
-    return fit(inputs, data.records, structure(settings, data, "unlinked"))
+    return fit(inputs, data.records, structure(settings, data, "given"))
 
 
 def season_starts(inputs: Inputs) -> pd.Series:

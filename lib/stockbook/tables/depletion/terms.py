@@ -66,13 +66,13 @@ def unidentified(study: DepletionStudy) -> str:
     """The terms that were asked for, and that the records cannot estimate."""
     asked = {*VARYING.values(), "q_sd", "effect", "survey_sd"}
     names = [
-        label(study, name)
+        tr("“{name}”", name=label(study, name))
         for name, (fit, draws) in estimated(study).items()
         if name in asked and terms.contraction(fit, name, draws) < terms.IDENTIFIED
     ]
     sentence = tr(
         "Not identified by these records, so that the posterior mostly repeats the prior: {terms}.",
-        terms=[tr("“{name}”", name=name) for name in names],
+        terms=names,
     )
     return sentence if names else ""
 
