@@ -8,15 +8,18 @@ python run.py ...       any other stockbook command: new, add, update, check, co
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 import venv
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 PINS = ROOT / "requirements.txt"
+TEST_PINS = ROOT / "requirements-test.txt"  # with Dask
 LAB = "jupyterlab==4.7.0"
 
 
@@ -25,17 +28,35 @@ def install(*arguments: str | Path) -> None:
         sys.exit("The install failed, for the reason above. It needs a network connection.")
 
 
-def set_up() -> None:
+def is_installed(pins: Path) -> bool:
+    return PYTHON.exists() and stamp(pins).exists()
+
+
+def stamp(pins: Path) -> Path:
     # A virtual environment does not survive a move, so its place is part of the stamp.
-    state = PINS.read_bytes() + (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
-    wanted, stamp = hashlib.sha256(state).hexdigest(), VENV / "installed.sha256"
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
-        return
-    print("Installing the pinned packages into .venv. This takes a few minutes, once.", flush=True)
-    venv.create(VENV, clear=True, with_pip=True, symlinks=os.name != "nt")
-    install("--requirement", PINS)
-    install("--no-deps", "--no-build-isolation", "--editable", ROOT)
-    stamp.write_text(wanted)
+    state = pins.read_bytes() + (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
+    return VENV / f"installed-{hashlib.sha256(state).hexdigest()[:16]}"
+
+
+def set_up(testing: bool) -> None:
+    if not is_installed(PINS):
+        print(
+            "Installing the pinned packages into .venv. This takes a few minutes, once.", flush=True
+        )
+        venv.create(VENV, clear=True, with_pip=True, symlinks=os.name != "nt")
+        install("--requirement", PINS)
+        install("--no-deps", "--no-build-isolation", "--editable", ROOT)
+        stamp(PINS).touch()
+    if testing and not is_installed(TEST_PINS):
+        print("Installing the test tools and Dask into .venv, once.", flush=True)
+        install("--requirement", TEST_PINS)
+        stamp(TEST_PINS).touch()
+
+
+def run(*arguments: str, **options: Any) -> int:
+    """Ctrl-C reaches the command too, which needs a moment to stop its kernels."""
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.call([PYTHON, "-m", *arguments], **options)
 
 
 def main(arguments: list[str]) -> int:
@@ -43,15 +64,15 @@ def main(arguments: list[str]) -> int:
         sys.exit("Stockbook needs Python 3.11 or later.")
     if not arguments:
         sys.exit(__doc__)
-    set_up()
     command, *rest = arguments
+    set_up(command == "test" or any(word.startswith("--scheduler") for word in rest))
     if command == "test":
-        return subprocess.call([PYTHON, "-m", "pytest", "-n", "auto", *rest], cwd=ROOT)
+        return run("pytest", "-n", "auto", *rest, cwd=ROOT)
     if command == "lab":
         install("--constraint", PINS, LAB)
-        return subprocess.call([PYTHON, "-m", "jupyterlab", *rest])
+        return run("jupyterlab", *rest)
     env = os.environ | {"STOCKBOOK_COMMAND": f"python {sys.argv[0]}"}
-    return subprocess.call([PYTHON, "-m", "stockbook", *arguments], env=env)
+    return run("stockbook", *arguments, env=env)
 
 
 if __name__ == "__main__":

@@ -216,6 +216,7 @@ def harvest() -> None:
         records = pd.read_csv(TESTS / file)
         run, options = _harvest_by_jags(records, every), {}
         priors = {"n1": PRIORS["n1"], "q": PRIORS["q"], "survey_q": stats.lognorm(1, scale=1e-6)}
+        priors |= dict.fromkeys(("n1_sd", "alpha_sd"), stats.halfnorm())
         if every:
             options = dict(records.groupby("season")[["covariate", "survey"]].first())
             priors |= dict.fromkeys(NARROW, stats.lognorm(0.2, scale=0.2))

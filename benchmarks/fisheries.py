@@ -111,11 +111,13 @@ def replay(seed: int) -> dict[str, Any]:
 
 
 def table(names: Any, count: int, sharing: str, catch_model: str) -> None:
-    calls = [(name, seed, sharing, catch_model) for seed in range(1, count + 1) for name in names]
+    # The noisiest has twice the standard error, and gets twice the replicates.
+    counts = {name: count * (1 + (name == "CV 0.4" and sharing == "pooled")) for name in names}
+    calls = [(n, seed, sharing, catch_model) for n in names for seed in range(1, counts[n] + 1)]
     by_fishery = pd.DataFrame(batches.run(scores, calls)).groupby("fishery", sort=False)
     means, ratios = by_fishery.mean(), ["n1", "q", "escapement"]
     means[ratios], means["n1 s.e."] = np.exp(means[ratios]), by_fishery["n1"].sem()
-    print(f"{sharing}, {catch_model}: geometric mean over the truth, and coverage, of {count}")
+    print(f"{sharing}, {catch_model}: geometric mean over the truth, and coverage, of {counts}")
     print(means.to_string(float_format="%.3f"), flush=True)
 
 

@@ -6,12 +6,16 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
+from xml.etree import ElementTree
+from zipfile import ZipFile
 
 import yaml
+from bs4 import BeautifulSoup
 from click.testing import CliRunner
 from pypdf import PdfReader
 
 from stockbook.commands.cli import main
+from stockbook.commands.shipped import first_release
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
@@ -58,6 +62,18 @@ def make_book(folder, **settings):
     return folder
 
 
+def case(name, folder):
+    """A copy of a case. What it lacks to be a report comes from the first release."""
+    shutil.copytree(CASES / name, folder, dirs_exist_ok=True)
+    toc = (folder / "_toc.yml").read_text("utf-8")
+    for file, text in (first_release(own=True) | {"index.md": "# Report\n"}).items():
+        wanted = not file.startswith("chapters/") or f"{file[:-3]}\n" in toc
+        if wanted and not (folder / file).exists():
+            (folder / file).parent.mkdir(exist_ok=True)
+            (folder / file).write_text(text, "utf-8")
+    return folder
+
+
 def own_stock(folder, catch, index, name="Grouper", settings=None, **models):
     """A report on one stock, from data/stock.csv."""
     indices = {key: {"file": "data/stock.csv", "value": key} for key in index}
@@ -71,10 +87,10 @@ def own_stock(folder, catch, index, name="Grouper", settings=None, **models):
     return folder
 
 
-def stockbook(*arguments):
+def stockbook(*arguments, **variables):
     """Run the command, as a user would."""
     command = [sys.executable, "-m", "stockbook", *map(str, arguments)]
-    env = os.environ | {"PYTHONUTF8": "1"}
+    env = os.environ | {name: str(value) for name, value in variables.items()}
     return subprocess.run(command, capture_output=True, encoding="utf-8", env=env, check=False)
 
 
@@ -117,3 +133,16 @@ def edit(path, old, new):
 
 def pdf_text(path):
     return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
+
+
+def word_text(path):
+    """With its footnotes."""
+    with ZipFile(path) as archive:
+        parts = [archive.read(f"word/{name}.xml") for name in ("document", "footnotes")]
+    paragraphs = (p for part in parts for p in ElementTree.fromstring(part).iterfind(".//{*}p"))
+    return " ".join(" ".join("".join(p.itertext()) for p in paragraphs).split())
+
+
+def article(built, document):
+    page = (built / "html" / f"{document}.html").read_text("utf-8")
+    return BeautifulSoup(page, "html.parser").article

@@ -11,7 +11,7 @@ import joblib
 from filelock import FileLock
 from threadpoolctl import threadpool_limits
 
-from stockbook import fingerprint
+from stockbook import cache, fingerprint
 from stockbook.errors import InputError
 
 JOBS_VARIABLE = "STOCKBOOK_JOBS"
@@ -31,9 +31,9 @@ def cached(root: Path, function: Callable[..., T], /, *args: Any, **kwargs: Any)
     path = _entry(root, function, args, kwargs)
     # The lock makes a second chapter wait for a fit instead of repeating it.
     with FileLock(path.with_suffix(".lock")):
-        if not path.exists():
-            _store(path, _call(function, args, kwargs))
-    return pickle.loads(path.read_bytes())
+        if (stored := cache.load(path)) is None:
+            cache.store(path, stored := pickle.dumps(_call(function, args, kwargs)))
+    return pickle.loads(stored)
 
 
 def run(
@@ -47,17 +47,21 @@ def run(
     if not paths:
         return []
     with FileLock(paths[0].with_suffix(".lock")):
-        todo = {path: args for path, args in zip(paths, calls, strict=True) if not path.exists()}
-        for path, result in zip(todo, _parallel(function, list(todo.values())), strict=True):
-            _store(path, result)
-    return [pickle.loads(path.read_bytes()) for path in paths]
+        stored: dict[Path, Any] = {path: cache.load(path) for path in paths}
+        todo = {path: args for path, args in zip(paths, calls, strict=True) if not stored[path]}
+        for result, path in zip(_parallel(function, list(todo.values())), todo, strict=True):
+            stored[path] = pickle.dumps(result)
+            cache.store(path, stored[path])
+    return [pickle.loads(stored[path]) for path in paths]
 
 
-def _parallel(function: Callable[..., T], calls: list[tuple[Any, ...]]) -> list[T]:
-    if not calls:
-        return []
-    with _backend(len(calls)):
-        return joblib.Parallel()(joblib.delayed(_call)(function, args, {}) for args in calls)
+def _parallel(function: Callable[..., T], calls: list[tuple[Any, ...]]) -> Iterator[T]:
+    """Results come as they end, so that a build that is stopped keeps them."""
+    if calls:
+        with _backend(len(calls)):
+            way = "list" if os.environ.get(SCHEDULER_VARIABLE) else "generator"
+            tasks = (joblib.delayed(_call)(function, args, {}) for args in calls)
+            yield from joblib.Parallel(return_as=way)(tasks)
 
 
 @contextmanager
@@ -102,9 +106,3 @@ def _entry(root: Path, function: Callable[..., Any], args: Any, kwargs: Any) -> 
     key = joblib.hash((function.__module__, function.__qualname__, args, kwargs), "sha1")
     fits_folder(root).mkdir(parents=True, exist_ok=True)
     return fits_folder(root) / f"{key}.pickle"
-
-
-def _store(path: Path, result: Any) -> None:
-    draft = path.with_suffix(f".{os.getpid()}.tmp")
-    draft.write_bytes(pickle.dumps(result))
-    draft.replace(path)

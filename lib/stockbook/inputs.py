@@ -2,7 +2,6 @@
 
 import glob
 import os
-import unicodedata
 from collections.abc import Callable, Iterable
 from copy import copy
 from fnmatch import fnmatch
@@ -13,12 +12,12 @@ from typing import Any, ClassVar, Self, TypeVar, cast
 import pandas as pd
 
 from stockbook import batches, io
-from stockbook.errors import InputError, Problems
-from stockbook.fingerprint import digest
+from stockbook.errors import InputError, Problems, located
+from stockbook.fingerprint import digest_file
+from stockbook.io import codes, limits
 from stockbook.io.columns import Kind
 from stockbook.io.layout import SHORT_ROWS
 from stockbook.io.lowestoft import files_in_set
-from stockbook.io.names import suggest
 from stockbook.settings.base import File, SeriesSource, Source, files_in
 from stockbook.settings.loading import load
 from stockbook.settings.root import Provenance, Settings, Sources
@@ -120,13 +119,15 @@ class Inputs:
     def paths(self, source: File) -> list[Path]:
         """The file, or the files in name order if `file` is a pattern."""
         path = self.root / source.file
-        if path.is_file():
-            return [path]
-        # Path.glob refuses absolute patterns.
-        matches = glob.glob(source.file, root_dir=self.root)  # noqa: PTH207
-        if found := sorted(p for name in matches if (p := self.root / name).is_file()):
-            return found
-        raise InputError(f"{source.file}: no such file. Paths start at {SETTINGS_FILE}'s folder.")
+        found = [path] if path.is_file() else matching(self.root, source.file)
+        if not found:
+            raise InputError(
+                f"{source.file}: no such file. Paths start at {SETTINGS_FILE}'s folder."
+            )
+        for path in found:
+            with located(self.name(path)):
+                limits.check_size(path)
+        return found
 
     def name(self, path: Path) -> str:
         """A path as it is shown and recorded; a published report gives away no one's folders."""
@@ -140,7 +141,7 @@ class Inputs:
         self, source: Source, optional: tuple[str, ...] = (), /, **columns: tuple[str, Kind]
     ) -> pd.DataFrame:
         """The columns `key=(header, kind)` of the selected rows, indexed by their row numbers."""
-        filters = {f"where {header}": (header, "any") for header in source.where}
+        filters = {f"where {header}": (header, "text") for header in source.where}
         wanted: dict[str, Any] = columns | filters
         parts = self._parts(source, wanted, optional)
         # Codes that are all digits in one file and not in another must not become two levels.
@@ -149,7 +150,10 @@ class Inputs:
             parts = self._parts(source, wanted | as_text, optional)
         table = pd.concat(parts)
         for header, values in source.where.items():
-            table = _select(table, f"where {header}", values, source.file)
+            with located(source.file):
+                chosen, notes = codes.choose(table[f"where {header}"], values)
+            self.remarks |= dict.fromkeys(f"{source.file}, {note}" for note in notes)
+            table = table[chosen]
         return table.drop(columns=list(filters))
 
     def _parts(self, source: File, wanted: Any, optional: tuple[str, ...]) -> list[pd.DataFrame]:
@@ -207,7 +211,8 @@ class Inputs:
     def hashes(self) -> dict[str, str]:
         """SHA-256 of the settings and of each data file."""
         paths = [self.root / SETTINGS_FILE, *self.files()]
-        return {self.name(path): digest(path.read_bytes()) for path in paths}
+        Inputs.sections_read.add(SETTINGS_FILE)  # down to its comments
+        return {self.name(path): digest_file(path) for path in paths}
 
     def cached(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> T:
         """Call a library function, or reuse its result for the same arguments and library."""
@@ -216,6 +221,13 @@ class Inputs:
     def batch(self, function: Callable[..., T], arguments: Iterable[tuple[Any, ...]]) -> list[T]:
         """`cached` for each tuple of arguments, in parallel."""
         return batches.run(function, arguments, self.root)
+
+
+def matching(root: Path, pattern: str) -> list[Path]:
+    """Without hidden files, and the locks that Excel keeps beside an open workbook."""
+    names = glob.glob(pattern, root_dir=root)  # noqa: PTH207  # may be absolute
+    paths = (root / name for name in names)
+    return sorted(path for path in paths if path.is_file() and not path.name.startswith("~$"))
 
 
 def refuse_repeats(table: pd.DataFrame, keys: list[str], source: File) -> None:
@@ -238,13 +250,3 @@ def refuse_repeats(table: pd.DataFrame, keys: list[str], source: File) -> None:
 
 def _numeric(column: pd.Series | None) -> bool:
     return pd.api.types.is_numeric_dtype(column)
-
-
-def _select(table: pd.DataFrame, key: str, values: tuple[Any, ...], file: str) -> pd.DataFrame:
-    column = table[key]
-    if not _numeric(column):
-        values = tuple(unicodedata.normalize("NFC", str(value)) for value in values)
-    if absent := [value for value in values if not (column == value).any()]:
-        remedy = suggest(map(str, column.dropna().unique()), str(absent[0]))
-        raise InputError(f"{file}: no row {key} is {absent[0]!r}. {remedy}")
-    return table[column.isin(values)]

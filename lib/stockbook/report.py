@@ -118,12 +118,6 @@ def _emit(kind: str, item: dict[str, Any], views: dict[str, str]) -> None:
     show_in_notebook(views | {results.MIME: item | {"kind": kind}}, raw=True)
 
 
-def emit_sections_read() -> None:
-    """The build runs this after a chapter's last cell."""
-    _emit("sections", {"sections": sorted(Inputs.sections_read)}, {})
-    Inputs.sections_read.clear()  # the kernel may go on to another stock
-
-
 def _plain(value: Any) -> Any:
     if isinstance(value, np.generic):
         value = value.item()

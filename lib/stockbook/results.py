@@ -9,12 +9,15 @@ import pandas as pd
 
 from stockbook.errors import InputError
 from stockbook.fingerprint import digest
+from stockbook.io import limits
 from stockbook.text import Text
 
 FORMAT = 1
 MIME = "application/vnd.stockbook+json"  # how a result travels in a notebook's outputs
 MANIFEST = "manifest.json"
+PINS = "requirements.txt"
 ERRORS = "monte-carlo-errors"
+RESAVED = "If a spreadsheet has saved it, copy the published results again, unchanged."
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
@@ -41,7 +44,7 @@ def _export(value: Any) -> Any:
 
 def read_manifest(folder: Path) -> dict[str, Any]:
     try:
-        manifest = json.loads((folder / MANIFEST).read_text("utf-8"))
+        manifest = json.loads(limits.read_bytes(folder / MANIFEST))
         version = manifest["format"]
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(
@@ -62,7 +65,10 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 def read_table(path: Path) -> pd.DataFrame:
     """A saved table, as text."""
     try:
+        limits.check_size(path)
         table = pd.read_csv(path, dtype=str, keep_default_na=False, skip_blank_lines=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: this results file cannot be read: {error}") from None
+        raise InputError(f"{path}: this results file cannot be read: {error} {RESAVED}") from None
+    if table.shape[1] == 1 and re.search("[;\t]", table.columns[0]):
+        raise InputError(f"{path}: its columns are not separated by commas. {RESAVED}")
     return table.fillna("").map(lambda cell: cell.removeprefix("'"))

@@ -13,8 +13,9 @@ from typing import Any, NamedTuple, Self
 
 from babel import Locale
 from babel.lists import format_list
-from babel.messages.pofile import read_po
 from babel.numbers import get_decimal_symbol, get_group_symbol
+
+from stockbook import translations
 
 LANGUAGES = ("en", "fr")
 LOCALE = {"en": "en_GB", "fr": "fr"}
@@ -23,6 +24,7 @@ LOCALES = Path(__file__).parent / "locales"
 MISSING = "–"
 SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 UNIT_AFTER_NUMBER = re.compile(r"(?<=\}\s)\{unit\}")
+RIGHT_TO_LEFT = r"[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
 _folders = [LOCALES]
 
 
@@ -41,9 +43,9 @@ def use_locales(folder: Path) -> None:
 def catalogue(lang: str) -> dict[str, str]:
     """Source text to translation, from all gettext files of a language. Fuzzy ones are left out."""
     found: dict[str, str] = {}
-    for path in (path for folder in _folders for path in sorted((folder / lang).glob("*.po"))):
-        with path.open("rb") as file:
-            found |= {str(m.id): str(m.string) for m in read_po(file) if m.string and not m.fuzzy}
+    for folder in _folders:
+        for path in translations.files(folder / lang):
+            found |= translations.in_use(path, own=folder == LOCALES)
     return found
 
 
@@ -97,6 +99,12 @@ def joined(parts: Iterable[Any], separator: str = " ") -> Name:
     parts = list(parts)
     whole = {lang: separator.join(display(p, lang=lang) for p in parts) for lang in LANGUAGES}
     return Name(whole["en"], whole)
+
+
+def isolated(text: str) -> str:
+    """Marks off words in Arabic or Hebrew, which would reverse the years and signs beside them."""
+    run = rf"\u200e?({RIGHT_TO_LEFT}(?:[\d .'’-]*{RIGHT_TO_LEFT})*)\u200e?"
+    return re.sub(run, "\u200e\\1\u200e", text)
 
 
 def about(subject: str, notes: Iterable[str]) -> list[str]:

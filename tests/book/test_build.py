@@ -16,12 +16,11 @@ from bs4 import BeautifulSoup
 from books import edit, own_stock, pdf_text, stockbook
 from known_stock import stock
 from stockbook import fingerprint
-from stockbook.book.build import _publish
 from stockbook.book.chapters import read_chapters
 from stockbook.book.staleness import Runs
 from stockbook.inputs import Inputs
 
-pytestmark = pytest.mark.book
+pytestmark = [pytest.mark.book, pytest.mark.xdist_group("build")]
 
 HOSTILE = "=<script>alert(1)</script> *a* $b$ #c | \\(d\\) @e -- `f`"
 FRONT = "---\nkernelspec: {name: python3, display_name: Python, language: python}\n---\n"
@@ -225,15 +224,6 @@ def test_a_killed_build_leaves_the_report_and_the_next_succeeds(book):
     assert products(book) == before
     edit(chapter, wait, "import pandas")
     assert stockbook("build", book).returncode == 0
-
-
-def test_a_build_stopped_while_moving_its_files_is_completed(tmp_path):
-    for folder, text in ((tmp_path / ".ready" / "html", "new"), (tmp_path / "html", "old")):
-        folder.mkdir(parents=True)
-        (folder / "index.html").write_text(text)
-    _publish(tmp_path)
-    assert (tmp_path / "html" / "index.html").read_text() == "new"
-    assert not (tmp_path / ".ready").exists()
 
 
 def test_french_falls_back_with_a_notice_until_the_user_translates(book):

@@ -123,6 +123,9 @@ def test_a_wheel_carries_the_sample_and_the_templates(tmp_path):
         )
 
     assert str(tmp_path) in installed("-c", "import stockbook; print(stockbook.__file__)")
+    assert [p.name for p in (tmp_path / "site").glob("stockbook*") if "-" not in p.name] == [
+        "stockbook"
+    ]
     installed("-m", "stockbook", "new", "sample")
     installed("-m", "stockbook", "build", "sample", "--only", "provenance", "--language", "fr")
     pages = PdfReader(tmp_path / "sample" / "_build" / "fr" / "report.pdf").pages

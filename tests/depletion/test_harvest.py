@@ -70,7 +70,8 @@ def one_attempt(monkeypatch):
 
 
 def test_the_catch_equation_matches_jags():
-    assert_same_quantiles(harvest(FOUR_SEASONS, priors=PRIORS, draws=3200), JAGS, ess=1100)
+    priors = PRIORS | dict.fromkeys(("n1_sd", "alpha_sd"), stats.halfnorm())
+    assert_same_quantiles(harvest(FOUR_SEASONS, priors=priors, draws=3200), JAGS, ess=1100)
 
 
 def test_every_term_at_once_matches_jags():

@@ -1,97 +1,140 @@
-"""The site's pages as one document for pandoc, so that every format has the same numbers."""
+"""The site's pages as pandoc's input, so that every format has the same words and numbers."""
 
 import posixpath
 import re
 import subprocess
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import pypandoc
 from bs4 import BeautifulSoup, SoupStrainer
 
-from stockbook.errors import BuildError
+from stockbook.book import contents, paper
+from stockbook.book.edition import Edition
+from stockbook.book.paper import tag
+from stockbook.errors import BuildError, InputError
+from stockbook.fingerprint import digest
 
 TEMPLATES = Path(__file__).parent / "templates"
-WEB_ONLY = "a.headerlink, script, style, svg, .web-only, .toctree-wrapper, .backrefs"
+COVER = ""  # the title page's key among the documents
 
 
-def article(site: Path, document: str) -> str:
-    page = (site / f"{document}.html").read_text("utf-8")
-    soup = BeautifulSoup(page, "html.parser", parse_only=SoupStrainer("article"))
-    body: Any = soup.select_one("article.bd-article")
-    for tag in body.select(WEB_ONLY):
-        tag.decompose()
-    _maths(soup, body)
-    _anchors(soup, body, document)
-    _links(body, document)
-    _unfold(body)
-    for cell in body.select("td, th"):
-        cell["style"] = f"text-align: {'right' if 'number' in cell.get('class', ()) else 'left'}"
-        for paragraph in cell.find_all("p"):
-            paragraph.unwrap()
-    return body.decode_contents()
+def articles(edition: Edition, site: Path, pictures: Path) -> dict[str, Any]:
+    """By document, after the cover."""
+    front = next(iter(edition.pages))
+    wanted = {
+        document: page
+        for document, page in edition.pages.items()
+        if not (edition.is_proof and document != front and page.chapter.as_shipped("markdown"))
+    }
+    bodies, problems = {document: _read(site, document) for document in wanted}, []
+    for document, body in bodies.items():
+        faults = [*paper.adapt(body), *_pictures(body, edition, (site / document).parent, pictures)]
+        problems += [f"{edition.place(document, words)}: {cause}" for words, cause in faults]
+    if problems:
+        raise BuildError("\n".join(["The report cannot be typeset:", *dict.fromkeys(problems)]))
+    _link(bodies)
+    _arrange(bodies, edition.toc)
+    return {COVER: _cover(bodies[front], edition.inputs.settings.title)} | bodies
 
 
-def pandoc(content: bytes, site: Path, what: str, *arguments: str) -> bytes:
-    command = [pypandoc.get_pandoc_path(), "--fail-if-warnings", *arguments]
-    done = subprocess.run(command, input=content, capture_output=True, cwd=site, check=False)
+def pandoc(content: str, folder: Path, *arguments: str | Path) -> bytes:
+    command = [pypandoc.get_pandoc_path(), "--fail-if-warnings", *map(str, arguments)]
+    done = subprocess.run(command, input=content.encode(), capture_output=True, cwd=folder)
     if done.returncode:
-        raise BuildError(f"{what} cannot be typeset:\n{done.stderr.decode(errors='replace')}")
+        raise BuildError(done.stderr.decode(errors="replace"))
     return done.stdout
 
 
-def _maths(soup: BeautifulSoup, body: Any) -> None:
-    for tag in body.select(".math"):
-        number = tag.select_one(".eqno")
-        number = number.extract().get_text() if number else ""
-        block = tag.name == "div"
-        tex = re.sub(r"^\\[(\[]|\\[)\]]$", "", tag.get_text().strip())
-        tex = re.sub(r"(?s)^\\begin{split}(\s*\\begin.*)\\end{split}$", r"\1", tex)
-        # pandoc writes \! as -1em and \; as 0em.
-        tex = re.sub(r"\\.", lambda m: {r"\!": "", r"\;": r"\,"}.get(m[0], m[0]), tex)
-        tex = re.sub(r"(\d+)\{,\}(\d+)", r"\\text{\1,\2}", tex)  # a decimal comma has no space
-        script = soup.new_tag("script", type="math/tex" + "; mode=display" * block)
-        script.string = tex
-        tag.clear()
-        tag.append(script)
-        tag["class"], tag["data-number"] = "equation" if block else "inline", number
+def _read(site: Path, document: str) -> Any:
+    page = (site / f"{document}.html").read_text("utf-8")
+    soup = BeautifulSoup(page, "html.parser", parse_only=SoupStrainer("article"))
+    return soup.select_one("article.bd-article")
+
+
+def _pictures(body: Any, edition: Edition, base: Path, folder: Path) -> Iterator[tuple[str, str]]:
+    for image in body.select("img"):
+        source = image.get("src", "")
+        try:
+            paper.place_picture(image, edition.inputs.root, base / unquote(source), folder)
+        except (InputError, OSError):
+            yield source[:60], "a picture inside other HTML is not copied. Write it as ![](FILE)."
 
 
 def _label(document: str, anchor: str) -> str:
-    return re.sub(r"[^\w-]", "-", f"{document}--{anchor}")
+    return "x" + digest(f"{document}#{anchor}")[:12]
 
 
-def _anchors(soup: BeautifulSoup, body: Any, document: str) -> None:
-    """Make anchors unique in the book, and put them where pandoc keeps them."""
-    for tag in body.select("[id]"):
-        tag["id"] = _label(document, tag["id"])
-    for section in body.select("section"):
-        heading = section.find(re.compile("^h[1-6]$"))
-        heading["id"] = section["id"]
-        for anchor in section.find_all("span", id=True, recursive=False):
-            heading.insert_after(anchor)
-        section.unwrap()
-    if body.h1:
-        body.h1.insert_after(soup.new_tag("span", id=_label(document, "")))
-    for table in body.select("table[id]"):
-        table.wrap(soup.new_tag("div", id=table.attrs.pop("id")))
+def _link(bodies: dict[str, Any]) -> None:
+    """Links lead to anchors that are unique in the book. On paper, one to a file is plain text."""
+    targets = {}
+    for document, body in bodies.items():
+        targets[_label(document, "")] = body.h1 or body
+        for element in body.select("[id]"):
+            targets[_label(document, element.attrs.pop("id"))] = element
+    used = set()
+    for document, body in bodies.items():
+        for link in body.select("a"):
+            if re.match(r"\w+:", href := link.get("href", "")):
+                continue
+            page, _, anchor = map(unquote, href.partition("#"))
+            path = posixpath.normpath(posixpath.join(posixpath.dirname(document), page))
+            label = _label(path.removesuffix(".html") if page else document, anchor)
+            if href and label in targets:
+                link["href"] = "#" + label
+                used.add(label)
+            else:
+                link.name, link.attrs = "span", {}
+    for label in sorted(used):
+        _anchor(targets[label], label)
 
 
-def _links(body: Any, document: str) -> None:
-    def from_root(path: str) -> str:
-        return posixpath.normpath(posixpath.join(posixpath.dirname(document), path))
+def _anchor(element: Any, label: str) -> None:
+    """Put it where pandoc keeps it, and on the same page as the element."""
+    if "footnote" in element.get("class", ()):
+        element["id"] = label
+        return
+    if element.name in ("section", "figure", "table"):
+        element = (
+            element.find(["h1", "h2", "h3", "h4", "h5", "h6", "caption", "figcaption"]) or element
+        )
+    if re.fullmatch("h[1-6]", element.name):  # the contents would repeat a label inside it
+        element.insert_after(tag("span", id=label))
+    elif element.name in ("table", "ul", "ol", "dl", "pre", "img", "tr", "figure"):
+        element.insert_before(tag("span", id=label))
+    else:
+        (element.p or element).insert(0, tag("span", id=label))
 
-    for link in body.select("a[href]"):
-        if not re.match(r"\w+:", link["href"]):
-            page, _, anchor = link["href"].partition("#")
-            target = from_root(page).removesuffix(".html") if page else document
-            link["href"] = "#" + _label(target, anchor)
-    for image in body.select("img"):
-        image["src"] = from_root(image["src"])
+
+def _arrange(bodies: dict[str, Any], toc: contents.Tree) -> None:
+    """Parts get a heading, sections go under their chapter's, and links a line."""
+    last, parts = next(iter(bodies.values())), []
+    for item, depth in contents.walk(toc):
+        if item.get("caption"):
+            parts.append(tag(f"h{min(depth + 1, 6)}", item["caption"], kind="part"))
+        elif "url" in item:
+            link = tag("a", item["url"], href=item["url"])
+            last.extend([*parts, tag("p", f"{item.get('title', '')} ", link)])
+            parts = []
+        elif item.get("file") in bodies:
+            last = bodies[item["file"]]
+            for heading in last.find_all(re.compile("^h[1-6]$")):
+                heading.name = f"h{min(int(heading.name[1]) + depth, 6)}"
+            while parts:
+                last.insert(0, parts.pop())
+    for body in bodies.values():
+        for section in body.select("section"):
+            section.unwrap()
 
 
-def _unfold(body: Any) -> None:
-    """Paper has no folds: a solution becomes a box."""
-    for fold in body.select("details"):
-        fold.name, fold.attrs = "div", {"class": "admonition solution"}
-        fold.summary.name = "p"
+def _cover(front: Any, title: str) -> Any:
+    """The title page's parts leave the front page, and so does its heading if that is the title."""
+    cover = front.select_one(".title-page").extract()
+    heading = tag("div", title, kind="report-title")
+    logos = cover.select_one(".logos")
+    logos.insert_after(heading) if logos else cover.insert(0, heading)
+    if front.h1 and paper.letters(front.h1.get_text()) == paper.letters(title):
+        front.h1.decompose()
+    return cover

@@ -7,19 +7,21 @@ from collections.abc import Iterable
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from tokenize import TokenError
 from typing import Any
 from zipfile import ZipFile
 
 from babel.messages import Catalog
 from babel.messages.extract import extract
-from babel.messages.pofile import read_po, write_po
+from babel.messages.pofile import write_po
 
-from stockbook import text
-from stockbook.book import prose
+from stockbook import text, translations
+from stockbook.book import contents, prose
 from stockbook.book.chapters import SHEETS, read_chapter
+from stockbook.book.originals import FIRST_RELEASE
 from stockbook.fingerprint import PACKAGE
+from stockbook.inputs import matching
 
-FIRST_RELEASE = Path(__file__).with_name("first-release.zip")  # its pages, as `new` copied them
 # One file a subject. Text that two subjects share, or that belongs to none, is "common".
 SUBJECTS = (
     "cohort",
@@ -36,24 +38,23 @@ SUBJECTS = (
 
 def code_messages(code: str) -> list[str]:
     found = extract("python", BytesIO(code.encode()), keywords={"tr": None})
-    return [str(message) for _, message, _, _ in found]
+    try:
+        return [str(message) for _, message, _, _ in found]
+    except (SyntaxError, TokenError):  # running the cell will say what is wrong with it
+        return []
 
 
 def page_messages(root: Path) -> dict[str, list[str]]:
-    """By page."""
-    found: dict[str, list[str]] = {}
-    pages = (
-        path for folder in ("chapters", SHEETS) for path in sorted((root / folder).glob("*.md"))
-    )
-    for path in [root / "index.md", *pages]:
-        chapter = read_chapter(root, path.relative_to(root).with_suffix("").as_posix())
-        found[chapter.source] = [
-            message
-            for cell in chapter.notebook.cells
-            for message in (code_messages if cell.cell_type == "code" else prose.messages)(
-                cell.source
-            )
-        ]
+    """By page, with the captions of _toc.yml."""
+    toc = contents.read(root)
+    sheets = [path.relative_to(root).as_posix() for path in matching(root / SHEETS, "*.md")]
+    found = {"_toc": contents.captions(toc)}
+    for file in sorted({*contents.files(toc), *sheets}, key=lambda file: ("/" in file, file)):
+        if (root / file).is_file() and not file.endswith(".rst"):
+            chapter = read_chapter(root, file)
+            finders = {"code": code_messages, "markdown": prose.messages}
+            cells = (cell for cell in chapter.notebook.cells if cell.cell_type in finders)
+            found[chapter.source] = [m for c in cells for m in finders[c.cell_type](c.source)]
     return found
 
 
@@ -90,8 +91,8 @@ def update(path: Path, messages: Iterable[str], language: str, known: dict[str, 
     unnamed: Any = dict.fromkeys(("msgid_bugs_address", "last_translator", "language_team"), "none")
     catalog = Catalog(language, None, comment, "Stockbook", "1", fuzzy=False, **unnamed)
     if path.exists():
-        with path.open("rb") as file:
-            catalog = read_po(file)
+        catalog = translations.read(path)
+        catalog.charset = "utf-8"
     catalog.update(template, update_creation_date=False)
     for entry in catalog:
         entry.flags -= {"python-format", "python-brace-format"}

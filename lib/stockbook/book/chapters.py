@@ -1,34 +1,49 @@
-"""The pages of a report, read from _toc.yml. Some chapters give a page for each stock."""
+"""The pages of a report. Some of Stockbook's chapters give one for each stock, or none."""
 
+import re
+from collections import Counter
 from copy import deepcopy
-from dataclasses import dataclass
-from itertools import groupby
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
 
 import jupytext
+import nbformat
+from jupytext.myst import myst_to_notebook
 from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell, new_notebook
 
-from stockbook.book import prose
-from stockbook.errors import InputError
-from stockbook.inputs import Inputs
+from stockbook.book import contents, prose
+from stockbook.book.originals import is_shipped
+from stockbook.errors import InputError, Problems, located
+from stockbook.inputs import Inputs, matching
+from stockbook.io.decoding import read_text
 from stockbook.results import slug
-from stockbook.settings.yaml_files import YamlFile
 from stockbook.studies.registry import FOR_EACH_OF, TURNED_ON_BY
-from stockbook.text import tr
 
 SHEETS = "sheets"  # the folder of the group's own paragraphs, and that of the sheets' pages
+CALLS_A_STUDY = re.compile(r"\bstockbook(\.| import .*)(studies|tables|findings)\b")
 
 
 @dataclass(frozen=True)
 class Chapter:
-    source: str  # its file, without .md: chapters/cohort
+    file: str  # chapters/cohort.md
     notebook: NotebookNode
     stock: str | None = None  # its key, on a page about one stock
+    has_namesake: bool = False  # in another folder
+
+    @property
+    def source(self) -> str:
+        return self.file.rpartition(".")[0]
 
     @property
     def stem(self) -> str:
         return self.source.rpartition("/")[2]
+
+    @property
+    def role(self) -> str:
+        """Which of Stockbook's chapters it is, if any. The group's own may have the same name."""
+        ours = self.source == "chapters/glossary" or CALLS_A_STUDY.search("\n".join(self.code))
+        return self.stem if ours else ""
 
     @property
     def is_sheet(self) -> bool:
@@ -36,18 +51,39 @@ class Chapter:
 
     @property
     def name(self) -> str:
-        return self.stem if self.stock is None else f"{self.stem}-{slug(self.stock)}"
+        """In its labels and its results' files."""
+        path = self.source.removeprefix("chapters/").replace("/", "-")
+        name = path if self.has_namesake else self.stem
+        return name if self.stock is None else f"{name}-{slug(self.stock)}"
 
     @property
     def document(self) -> str:
         """As Sphinx names it. A sheet lies beside the group's file, so that its links hold."""
-        if self.is_sheet:
-            return f"{SHEETS}/{slug(str(self.stock))}"
-        return self.source.removesuffix(self.stem) + self.name
+        if self.stock is None:
+            return self.source
+        return (
+            f"{SHEETS}/{slug(self.stock)}" if self.is_sheet else f"{self.source}-{slug(self.stock)}"
+        )
+
+    @property
+    def files(self) -> list[str]:
+        """Those that its text comes from."""
+        return [f"{SHEETS}/{file_stem(str(self.stock))}.md"] * self.is_sheet + [self.file]
+
+    @property
+    def code_cells(self) -> list[NotebookNode]:
+        return [cell for cell in self.notebook.cells if cell.cell_type == "code"]
 
     @property
     def code(self) -> list[str]:
-        return [cell.source for cell in self.notebook.cells if cell.cell_type == "code"]
+        return [cell.source for cell in self.code_cells]
+
+    def as_shipped(self, *cell_types: str) -> bool:
+        """Whether all its cells of these types are Stockbook's own, unedited."""
+        cells = (cell.source for cell in self.notebook.cells if cell.cell_type in cell_types)
+        return all(
+            is_shipped(c.replace(f"Report(stock={self.stock!r})", "Report()")) for c in cells
+        )
 
 
 def tagged(cell: NotebookNode, tag: str) -> bool:
@@ -59,60 +95,74 @@ def file_stem(key: str) -> str:
     return key if key.replace("-", "").replace("_", "").isalnum() else slug(key)
 
 
-def _toc(root: Path) -> dict[str, Any]:
-    toc = YamlFile(root / "_toc.yml").data
-    if not (isinstance(toc, dict) and "root" in toc and isinstance(toc.get("chapters"), list)):
-        raise InputError("_toc.yml: give a `root` page and a flat list of `chapters`.")
-    if not all(isinstance(entry, dict) and set(entry) == {"file"} for entry in toc["chapters"]):
-        raise InputError("_toc.yml: write each chapter as `- file: chapters/NAME`.")
-    return toc
-
-
-def contents(root: Path, chapters: list[Chapter]) -> dict[str, Any]:
-    """_toc.yml for these pages. The sheets are a part of their own, with no numbers."""
-    toc = _toc(root)
-    options = toc.pop("options", None) or {}
-    parts: list[dict[str, Any]] = []
-    for sheets, pages in groupby(chapters[1:], lambda chapter: chapter.is_sheet):
-        own = {"caption": str(tr("Advice sheets"))} if sheets else options
-        if parts and not sheets:
-            own = {"caption": str(tr("Chapters"))} | own
-        parts.append(own | {"chapters": [{"file": page.document} for page in pages]})
-    del toc["chapters"]
-    return toc | {"parts": parts} if parts else toc
-
-
 def read_chapters(inputs: Inputs) -> list[Chapter]:
     """The front page, then the chapters that the settings turn on."""
-    toc, chapters = _toc(inputs.root), []
-    files = [toc["root"], *(entry["file"] for entry in toc["chapters"])]
-    sources = {str(file).removesuffix(".md"): Path(str(file)).stem for file in files}
-    for source, stem in sources.items():
-        stocks = FOR_EACH_OF[stem](inputs) if stem in FOR_EACH_OF else [None]
-        # With no stock, the first release's summary would say that all are simulated.
-        unfit = stem == "summary" and "sheet" not in sources.values() and not inputs.stocks
-        if stocks and not unfit and TURNED_ON_BY.get(stem, bool)(inputs):
-            chapter = read_chapter(inputs.root, source, inputs.settings.teaching)
-            chapters += [chapter if key is None else _on(chapter, key, inputs) for key in stocks]
+    files, problems, chapters = contents.files(contents.read(inputs.root)), Problems(), []
+    stems = Counter(PurePosixPath(file).stem.casefold() for file in files)
+    for file in files:
+        with problems.gather():
+            stem = PurePosixPath(file).stem
+            if not (inputs.root / file).exists() and not _stocks(inputs, stem, stems):
+                continue
+            chapter = read_chapter(inputs.root, file, inputs.settings.teaching)
+            chapter = replace(chapter, has_namesake=stems[stem.casefold()] > 1)
+            keys = _stocks(inputs, chapter.role, stems)
+            chapters += [chapter if key is None else _on(chapter, key, inputs) for key in keys]
+    problems.raise_any()
     _refuse_clashes(inputs.root, chapters)
     return chapters
 
 
-def read_chapter(root: Path, document: str, teaching: bool = True) -> Chapter:
-    try:
-        notebook = jupytext.reads((root / f"{document}.md").read_text("utf-8-sig"), fmt="md:myst")
-    except FileNotFoundError:
-        raise InputError(f"_toc.yml: {document}.md does not exist. Add or unlist it.") from None
-    except Exception as error:  # jupytext's errors have no common base
-        raise InputError(f"{document}.md: not a MyST notebook in UTF-8: {error}") from None
+def _stocks(inputs: Inputs, role: str, stems: Counter[str]) -> list[str | None]:
+    """Those that get a page each; None stands for a page on no one stock."""
+    # With no stock, the first release's summary would say that all are simulated.
+    unfit = role == "summary" and "sheet" not in stems and not inputs.stocks
+    if unfit or not TURNED_ON_BY.get(role, bool)(inputs):
+        return []
+    return FOR_EACH_OF[role](inputs) if role in FOR_EACH_OF else [None]
+
+
+def read_chapter(root: Path, file: str, teaching: bool = True) -> Chapter:
+    """From MyST Markdown, a notebook, a script in percent format, or reStructuredText."""
+    file += "" if file.endswith(contents.SUFFIXES) else ".md"
+    if not (root / file).is_file():
+        raise InputError(f"_toc.yml: {file} does not exist. Add or unlist it.")
+    with located(file):
+        notebook = _parse(read_text(root / file), PurePosixPath(file).suffix)
     notebook.cells = [cell for cell in notebook.cells if teaching or not tagged(cell, "teaching")]
-    return Chapter(document, notebook)
+    return Chapter(file, notebook)
+
+
+def _parse(text: str, suffix: str) -> NotebookNode:
+    try:
+        if suffix == ".rst":
+            return new_notebook(cells=[new_markdown_cell(text)])
+        if suffix == ".ipynb":
+            return nbformat.reads(text, as_version=4)
+        if suffix == ".md":
+            return _from_myst(text)
+        return jupytext.reads(text, fmt="py:percent")
+    except Exception as error:  # jupytext's errors have no common base
+        raise InputError(f"it cannot be read as a notebook: {error}") from None
+
+
+def _from_myst(text: str) -> NotebookNode:
+    """jupytext would take the +++ before a card's footer for the start of a cell."""
+
+    def masked(mark: re.Match[str]) -> str:
+        inside = prose.open_directives(text[: mark.start()])
+        return "\0" if inside and inside[-1].endswith("card") else mark[0]
+
+    notebook = myst_to_notebook(re.sub(r"(?m)^\+\+\+ *$", masked, text))
+    for cell in notebook.cells:
+        cell.source = cell.source.replace("\0", "+++")
+    return notebook
 
 
 def _on(chapter: Chapter, key: str, inputs: Inputs) -> Chapter:
     """The chapter with this stock in hand, and the group's paragraphs in their place."""
     if not any("Report()" in source for source in chapter.code):
-        raise InputError(f"{chapter.source}.md is run for each stock, so it must call `Report()`.")
+        raise InputError(f"{chapter.file} is run for each stock, so it must call `Report()`.")
     notebook = deepcopy(chapter.notebook)
     cells: list[NotebookNode] = []
     for cell in notebook.cells:
@@ -120,14 +170,14 @@ def _on(chapter: Chapter, key: str, inputs: Inputs) -> Chapter:
             cell.source = cell.source.replace("Report()", f"Report(stock={key!r})")
         cells += group_cells(inputs.root, file_stem(key), cell) if tagged(cell, "group") else [cell]
     notebook.cells = cells
-    return Chapter(chapter.source, notebook, key)
+    return replace(chapter, notebook=notebook, stock=key)
 
 
 def group_cells(root: Path, stem: str, heading: NotebookNode | None = None) -> list[NotebookNode]:
     """Those of sheets/STEM.md, as sections of a sheet; under `heading` if they start with none."""
     if not (root / SHEETS / f"{stem}.md").is_file():
         return []
-    cells = read_chapter(root, f"{SHEETS}/{stem}").notebook.cells
+    cells = read_chapter(root, f"{SHEETS}/{stem}.md").notebook.cells
     written = [cell for cell in cells if cell.cell_type == "markdown"]
     for cell, source in zip(written, prose.as_sections([c.source for c in written]), strict=True):
         cell.source = source
@@ -136,14 +186,14 @@ def group_cells(root: Path, stem: str, heading: NotebookNode | None = None) -> l
 
 
 def _refuse_clashes(root: Path, chapters: list[Chapter]) -> None:
-    names = [chapter.name for chapter in chapters]
+    names = [chapter.name.casefold() for chapter in chapters]
     if repeated := {name for name in names if names.count(name) > 1}:
         raise InputError(f"Two pages would be called {min(repeated)}. Rename a stock or a chapter.")
     stems = [file_stem(str(chapter.stock)) for chapter in chapters if chapter.is_sheet]
     if len({stem.casefold() for stem in stems}) < len(stems):
         raise InputError("The keys of two stocks differ only in their case. Rename one.")
     listed = {chapter.source for chapter in chapters}
-    for path in sorted((root / SHEETS).glob("*.md")) if stems else ():
+    for path in matching(root / SHEETS, "*.md") if stems else ():
         if path.stem not in stems and f"{SHEETS}/{path.stem}" not in listed:
             raise InputError(
                 f"{SHEETS}/{path.name} would be on no sheet. Name it after one of these stocks,"

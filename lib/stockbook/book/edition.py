@@ -3,25 +3,61 @@
 import shutil
 import sys
 from dataclasses import dataclass
+from functools import cached_property
 
-from stockbook import batches, text
+from stockbook import batches, text, translations
+from stockbook.book import contents
 from stockbook.book.chapters import read_chapters
-from stockbook.book.pages import Page
+from stockbook.book.originals import is_shipped
+from stockbook.book.pages import Page, Proof
+from stockbook.book.places import find
 from stockbook.book.staleness import Runs
 from stockbook.errors import BuildError, InputError
 from stockbook.inputs import Inputs
+from stockbook.io.decoding import read_text
 
-# Set by `stockbook build`, which has run the chapters already: the --only chapter, or "".
-PREPARED_VARIABLE = "STOCKBOOK_PREPARED"
+CHANGED = "Chapter {}: an input changed during the build. Build again."
 
 
 @dataclass(frozen=True)
 class Edition:
     inputs: Inputs
     pages: dict[str, Page]  # by document, in reading order
+    is_proof: bool = False  # of the prose, before any chapter is run
+
+    @cached_property
+    def toc(self) -> contents.Tree:
+        """_toc.yml, with the documents in place of the files."""
+
+        def documents(item: contents.Tree) -> list[str]:
+            return [name for name, page in self.pages.items() if page.chapter.file == item["file"]]
+
+        toc = contents.replaced(contents.read(self.inputs.root), documents)
+        return contents.translated(toc) | {"root": next(iter(self.pages))}
+
+    @property
+    def has_own_writing(self) -> bool:
+        """Whether anything is to be typeset that Stockbook's tests have not."""
+        root = self.inputs.root
+        files = [root / "_config.yml", root / "references.bib"]
+        return bool(
+            self.inputs.settings.logo
+            or translations.files(root / "locales" / text.language())
+            or not all(path.is_file() and is_shipped(read_text(path)) for path in files)
+            or not all(page.chapter.as_shipped("markdown", "raw") for page in self.pages.values())
+        )
+
+    def place(self, document: str | None, words: str, near: str = "") -> str:
+        """The file and line where these words were typed, as closely as that can be told."""
+        root = self.inputs.root
+        pages = [self.pages[document]] if document in self.pages else list(self.pages.values())
+        files = [file for page in pages for file in page.files(root)]
+        french = translations.files(root / "locales" / text.language())
+        files += [path.relative_to(root).as_posix() for path in french]
+        return find(root, files, words, near) or (pages[0].chapter.file if document else "")
 
 
-def prepare(inputs: Inputs, only: str | None = None, run: bool = True) -> Edition:
+def prepare(inputs: Inputs, only: str | None = None) -> Edition:
     """Run every stale chapter; or `only` that one, leaving out the other stale ones."""
     text.use_locales(inputs.root / "locales")
     chapters, runs = read_chapters(inputs), Runs(inputs)
@@ -31,20 +67,35 @@ def prepare(inputs: Inputs, only: str | None = None, run: bool = True) -> Editio
     ]
     if only and not chosen:
         raise InputError(f"--only: no chapter {only!r} to run. Choose among: {', '.join(names)}.")
-    if run:
-        _drop_old_fits(inputs)
-        todo = chosen if only else [c for c in chapters if runs.current(c) is None]
-        print(f"{len(todo)} of {len(names)} chapters to run", file=sys.stderr)
-        if todo:
-            from stockbook.book.execute import execute  # spares a prose edit Jupyter's imports
+    _drop_old_fits(inputs)
+    todo = chosen if only else [c for c in chapters if runs.current(c) is None]
+    print(f"{len(todo)} of {len(names)} chapters to run", file=sys.stderr)
+    if todo:
+        from stockbook.book import execute  # spares a prose edit Jupyter's imports
 
-            execute(todo, runs)
+        execute.execute(todo, runs)
     pages = {c.document: Page(c, runs.current(c), _values(inputs, c.stock)) for c in chapters}
     for page in pages.values():
         _refuse_repeated_names(page)
         if page.run is None and not only:
-            raise BuildError(f"Chapter {page.chapter.name}: an input changed during the build.")
+            raise BuildError(CHANGED.format(page.chapter.name))
     return Edition(inputs, pages)
+
+
+def unrun(inputs: Inputs) -> Edition:
+    text.use_locales(inputs.root / "locales")
+    pages = {c.document: Proof(c, _values(inputs, c.stock)) for c in read_chapters(inputs)}
+    return Edition(inputs, dict(pages), is_proof=True)
+
+
+def confirm(edition: Edition) -> None:
+    """Refuse the results of inputs that were edited while the chapters ran."""
+    runs = Runs(Inputs(edition.inputs.root))
+    ran = (page.chapter for page in edition.pages.values() if page.run)
+    if changed := [chapter for chapter in ran if runs.current(chapter) is None]:
+        for chapter in changed:
+            runs.forget(chapter)
+        raise BuildError(CHANGED.format(changed[0].name))
 
 
 def _values(inputs: Inputs, stock: str | None) -> dict[str, str]:

@@ -1,21 +1,25 @@
-"""Running the stale chapters, each in its own kernel, in parallel."""
+"""Running the stale chapters in Jupyter kernels, in parallel."""
 
 import os
 import re
-import subprocess
 import sys
 import time
-from collections import defaultdict
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import suppress
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from threading import Event
+from typing import Any
 
 import psutil
 from jupyter_client import AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpecManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
+from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_notebook
 from tqdm import tqdm
 
@@ -24,84 +28,133 @@ from stockbook.book.chapters import Chapter
 from stockbook.book.staleness import Run, Runs, item_of
 from stockbook.errors import BuildError
 
-LAST_CELL = "import stockbook.report; stockbook.report.emit_sections_read()\n%reset -f"
+KERNEL = "__import__('stockbook.book.kernel').book.kernel"
 # Chapters already share the cores; threads inside each would only contend.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+PERSONAL = ("PYTHONSTARTUP", "MPLBACKEND")
 # The slowest starts first. Those that wait on other chapters' cached fits start last.
 TURN = {"depletion": -1, "environment": 2, "summary": 1, "sheet": 3}
+PATIENCE = 0.2  # seconds. On Windows, Ctrl-C cannot break a wait that has no end.
 
 
 def execute(chapters: list[Chapter], runs: Runs) -> None:
     """Run these chapters and keep their outputs. The first failure stops the others."""
-    stop, groups = Event(), defaultdict(list)
-    for chapter in sorted(chapters, key=lambda chapter: TURN.get(chapter.stem, 0)):
-        groups[chapter.source].append(
-            chapter
-        )  # a kernel takes seconds to start, so stocks share one
     progress = tqdm(total=len(chapters), desc="Chapters", unit="chapter", disable=None, leave=False)
+    work = _Work(chapters, runs, progress)
     with progress, ThreadPoolExecutor(batches.jobs()) as pool:
-        pending, count = (
-            {pool.submit(_run, group, runs, stop): group for group in groups.values()},
-            0,
-        )
+        pending = set()
         try:
-            for future in as_completed(pending):
-                names, seconds = [chapter.name for chapter in pending[future]], future.result()
-                count += len(names)
-                done = f"[{count}/{len(chapters)}] ran {', '.join(names)} in {seconds:.0f} s"
-                tqdm.write(done, sys.stderr)
-                progress.update(len(names))
-        except BaseException:
-            stop.set()
-            _kill_kernels()
-            raise
+            for _ in range(min(batches.jobs(), len(work.waiting))):
+                pending.add(pool.submit(work.take_turns))
+            while pending:
+                done, pending = wait(pending, PATIENCE, FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+        finally:
+            work.stop.set()
+            while pending:  # a kernel may be only about to start
+                with suppress(KeyboardInterrupt):
+                    _kill_kernels()
+                    pending = wait(pending, PATIENCE).not_done
 
 
-def _run(chapters: list[Chapter], runs: Runs, stop: Event) -> float:
-    if stop.is_set():
-        return 0
-    start = time.monotonic()
-    parts = [[new_code_cell(source) for source in [*c.code, LAST_CELL]] for c in chapters]
-    folder = (runs.inputs.root / chapters[0].source).parent
+class _Work:
+    def __init__(self, chapters: list[Chapter], runs: Runs, progress: Any) -> None:
+        by_file = defaultdict(list)
+        for chapter in sorted(chapters, key=lambda chapter: TURN.get(chapter.role, 0)):
+            by_file[chapter.file].append(chapter)
+        self.waiting, self.runs, self.progress = deque(by_file.values()), runs, progress
+        self.stop, self.done, self.total = Event(), count(1), len(chapters)
 
-    def failed() -> str:
-        return next(c.name for c, part in zip(chapters, parts, strict=True) if not part[-1].outputs)
+    def take_turns(self) -> None:
+        """A kernel takes seconds to start, so Stockbook's chapters share one.
 
-    try:
-        _client([cell for part in parts for cell in part], folder).execute(
-            env=os.environ | ONE_THREAD | {"PYTHONPATH": _library_path()},
-            stderr=subprocess.DEVNULL,
-            cleanup_kc=True,
-        )
-    except CellExecutionError as error:
-        raise BuildError(f"Chapter {failed()} failed.\n{_cause(error)}") from None
-    except DeadKernelError:
-        raise BuildError(f"Chapter {failed()} failed: its kernel died.") from None
-    for chapter, cells in zip(chapters, parts, strict=True):
-        *outputs, (last,) = (cell.outputs for cell in cells)
-        sections = (item_of(last) or {})["sections"]
-        runs.keep(chapter, Run(runs.key(chapter, sections), sections, outputs))
-    return time.monotonic() - start
+        Other code could leave something behind in it, and gets a new kernel each time.
+        """
+        with ExitStack() as stack:
+            shared = None
+            for chapter in self._turns():
+                start = time.monotonic()
+                if chapter.as_shipped("code"):
+                    shared = shared or stack.enter_context(_kernel())
+                    self._run(chapter, shared)
+                else:
+                    with _kernel() as own:
+                        self._run(chapter, own)
+                done = f"[{next(self.done)}/{self.total}] ran {chapter.name}"
+                tqdm.write(f"{done} in {time.monotonic() - start:.0f} s", sys.stderr)
+                self.progress.update()
+
+    def _turns(self) -> Iterator[Chapter]:
+        with suppress(IndexError):
+            while not self.stop.is_set():
+                yield from (each for each in self.waiting.popleft() if not self.stop.is_set())
+
+    def _run(self, chapter: Chapter, client: NotebookClient) -> None:
+        client.nb.cells = cells = cells_to_run(chapter, self.runs.inputs.root)
+        try:
+            for number, cell in enumerate(cells):
+                if self.stop.is_set():
+                    raise BuildError("The build was stopped.")
+                try:
+                    client.execute_cell(cell, number)
+                finally:
+                    _tell_warnings(chapter, cell)
+        except CellExecutionError as error:
+            raise BuildError(f"Chapter {chapter.name} failed.\n{_cause(error)}") from None
+        except DeadKernelError:
+            raise BuildError(f"Chapter {chapter.name} failed: its kernel died.") from None
+        keep(chapter, cells, self.runs)
 
 
-def _client(cells: list[object], folder: Path) -> NotebookClient:
-    # With no folders to search, the kernel is this Python and not one the user has registered.
-    specs = KernelSpecManager(kernel_dirs=[])
-    kernel = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=specs)
-    notebook = new_notebook()
-    notebook.cells = cells
-    return NotebookClient(
-        notebook,
-        kernel,
-        timeout=None,
-        startup_timeout=300,
-        record_timing=False,
-        resources={"metadata": {"path": str(folder)}},
+def cells_to_run(chapter: Chapter, root: Path) -> list[NotebookNode]:
+    place = str(root), str((root / chapter.file).parent), not chapter.as_shipped("code")
+    own = (new_code_cell(cell.source, metadata=cell.metadata) for cell in chapter.code_cells)
+    first, last = f"{KERNEL}.begin(*{place!r})", f"{KERNEL}.end()\n%reset -f"
+    return [new_code_cell(first), *own, new_code_cell(last)]
+
+
+def keep(chapter: Chapter, cells: list[NotebookNode], runs: Runs) -> None:
+    _, *outputs, last = (cell.outputs for cell in cells)
+    read = next(filter(None, map(item_of, last)))
+    runs.keep(
+        chapter, Run(runs.key(chapter, read["sections"]), read["sections"], outputs, read["files"])
     )
 
 
+def _tell_warnings(chapter: Chapter, cell: NotebookNode) -> None:
+    """They belong on the console, and never in the report."""
+    said = "".join(output.text for output in cell.outputs if output.get("name") == "stderr")
+    cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+    if said.strip():
+        tqdm.write(f"Chapter {chapter.name} says: {said.strip()}", sys.stderr)
+
+
+@contextmanager
+def _kernel() -> Iterator[NotebookClient]:
+    """This Python, with none of the user's kernels, IPython profile or matplotlibrc."""
+    specs = KernelSpecManager(kernel_dirs=[])
+    manager = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=specs)
+    options: Any = {"timeout": None, "startup_timeout": 300, "record_timing": False}
+    client = NotebookClient(new_notebook(), manager, shutdown_kernel="immediate", **options)
+    client.reset_execution_trackers()
+    with TemporaryDirectory(ignore_cleanup_errors=True) as empty:
+        (settings := Path(empty, "matplotlibrc")).touch()
+        env = {key: value for key, value in os.environ.items() if key not in PERSONAL} | ONE_THREAD
+        env |= {"PYTHONPATH": _library_path(), "IPYTHONDIR": empty, "MATPLOTLIBRC": str(settings)}
+        with (log := Path(empty, "log")).open("wb") as stderr, ExitStack() as stack:
+            try:
+                stack.enter_context(
+                    client.setup_kernel(env=env, cwd=empty, stderr=stderr, cleanup_kc=True)
+                )
+            except RuntimeError as error:
+                said = log.read_text("utf-8", "replace")
+                raise BuildError(f"A kernel did not start: {error}\n{said}") from None
+            yield client
+
+
 def _library_path() -> str:
-    """Kernels start in the chapters' folder, where a relative PYTHONPATH would mean another."""
+    """Kernels work in the chapters' folder, where a relative PYTHONPATH would mean another."""
     folders = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
     return os.pathsep.join(str(Path(folder).resolve()) for folder in folders)
 

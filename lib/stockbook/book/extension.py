@@ -1,9 +1,8 @@
 """The Sphinx extension, through which a plain `jupyter-book build` makes the same site."""
 
 import html
-import os
 import shutil
-from dataclasses import dataclass, field
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -14,119 +13,158 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import SphinxError
 from sphinx.project import Project
+from sphinx.util import logging
 from sphinxcontrib.bibtex.plugin import register_plugin
-from sphinxcontrib.bibtex.style.referencing import BracketStyle
-from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
-from stockbook.book import markup
-from stockbook.book.chapters import contents
-from stockbook.book.edition import PREPARED_VARIABLE, prepare
-from stockbook.book.pages import Page, notebook_file
+from stockbook.book import contents, front, markup, prose, references, writing
+from stockbook.book.edition import Edition, prepare
+from stockbook.book.pages import notebook_file
 from stockbook.errors import BuildError, InputError
 from stockbook.inputs import Inputs
 from stockbook.text import language, tr
 
-
-def _round() -> BracketStyle:
-    return BracketStyle(left="(", right=")")
-
-
-@dataclass
-class _AuthorYear(AuthorYearReferenceStyle):
-    bracket_parenthetical: BracketStyle = field(default_factory=_round)
-    bracket_textual: BracketStyle = field(default_factory=_round)
+PREPARED: ContextVar[Edition | None] = ContextVar("edition", default=None)  # by `stockbook build`
+FOLDER = "_build/cache/pages"
+# These warn of things that come out right.
+HARMLESS = [
+    "myst.footnote",
+    "myst.strikethrough",
+    "myst.header",
+    "misc.highlighting_failure",
+    "design.card_legacy",
+]
 
 
 class _Project(Project):
     """The report's pages, several of which may come from one file."""
 
-    def __init__(self, app: Sphinx, sources: dict[str, str]) -> None:
+    def __init__(self, app: Sphinx, files: dict[str, str]) -> None:
         super().__init__(app.srcdir, app.config.source_suffix)
-        self.sources = sources
+        self.files = files
 
     def discover(self, exclude_paths: Any = (), include_paths: Any = ()) -> set[str]:
-        self.docnames = set(self.sources)
+        self.docnames = set(self.files)
         return self.docnames
 
     def doc2path(self, docname: str, absolute: bool) -> str:
-        file = f"{self.sources.get(docname, docname)}.md"
-        return str(Path(self.srcdir, file)) if absolute else file
+        """Pictures and included files are found from the relative one."""
+        file = Path(self.srcdir, self.files.get(docname, f"{docname}.md"))
+        return str(file) if absolute else docname + file.suffix
+
+
+class _Book:
+    """Each method answers one of Sphinx's events."""
+
+    def configure(self, app: Sphinx, config: Config) -> None:
+        self.root, self.bibliographies = Path(app.srcdir), list(config.bibtex_bibfiles or ())
+        try:
+            self.edition = PREPARED.get() or prepare(Inputs(self.root))
+            config.external_toc_path = str(self._write_sources())
+            config.bibtex_bibfiles = [
+                str(references.readable(self.root, file, self.root / FOLDER))
+                for file in self.bibliographies
+            ]
+        except (BuildError, InputError) as error:
+            raise SphinxError(str(error)) from None
+        self.pages, settings = self.edition.pages, self.edition.inputs.settings
+        self.logos = list(settings.logo) or [config.html_logo] * bool(config.html_logo)
+        app.warningiserror, config.html_logo = not app.keep_going, None
+        config.project = config.html_title = str(settings.title)
+        config.author = html.escape(front.byline(settings))
+        labels = {"figure": tr("Figure"), "table": tr("Table"), "code-block": tr("Listing")}
+        config.numfig_format = {kind: f"{label} %s" for kind, label in labels.items()}
+        config.html_static_path = [*config.html_static_path, str(Path(__file__).parent / "static")]
+        _configure_syntax(config)
+
+    def _write_sources(self) -> Path:
+        """Write the notebooks to download and the table of contents; return the latter's path."""
+        folder, pages = self.root / FOLDER, self.edition.pages
+        shutil.rmtree(folder, ignore_errors=True)
+        (folder / language()).mkdir(parents=True, exist_ok=True)
+        for page in pages.values():
+            if page.downloadable:
+                nbformat.write(page.notebook(), self.root / notebook_file(page.chapter))
+        sheets = {name for name, page in pages.items() if page.chapter.is_sheet}
+        toc = yaml.safe_dump(contents.for_site(self.edition.toc, sheets))
+        (folder / "_toc.yml").write_text(toc, "utf-8")
+        return folder / "_toc.yml"
+
+    def add_pages(self, app: Sphinx) -> None:
+        app.env.project = _Project(app, {name: p.chapter.file for name, p in self.pages.items()})
+        for entry in _entries(app) if self.bibliographies else ():
+            references.tidy(entry)
+
+    def read_everything(self, app: Sphinx, env: Any, *_: Any) -> list[str]:
+        # Sphinx warns only about pages it reads, and a broken one must fail every time.
+        markup.PAGES[env] = self.pages
+        return list(env.found_docs)
+
+    def replace_source(self, app: Sphinx, document: str, source: list[str]) -> None:
+        page = self.pages[document]
+        if page.chapter.file.endswith(".rst"):
+            source[0] = page.chapter.notebook.cells[0].source
+            return
+        source[0] = nbformat.writes(page.for_sphinx())
+        for line, cause in prose.losses(page.markdown):
+            _refuse(f"{self.edition.place(document, line)}: {cause}")
+
+    def adapt(self, app: Sphinx, tree: nodes.document) -> None:
+        if app.env.docname == next(iter(self.pages)):
+            section: Any = tree.next_node(nodes.section) or tree
+            block = front.title_page(self.edition.inputs.settings, self.logos)
+            section.insert(int(section is not tree), block)
+        writing.adapt(app, tree)
+
+    def unnumber_sheets(self, app: Sphinx, env: Any) -> list[str]:
+        for name, page in self.pages.items():
+            if page.chapter.is_sheet:  # but the group may refer to its own figures by number
+                for kind, numbers in env.toc_fignumbers.get(name, {}).items():
+                    for label in [key for key in numbers if key.startswith(f"{kind[:3]}-sheet-")]:
+                        del numbers[label]
+        return []
+
+    def finish_references(self, app: Sphinx, tree: nodes.document, name: str) -> None:
+        for problem in references.finish(self.root, self.bibliographies, tree):
+            _refuse(problem)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    pages: dict[str, Page] = {}
-
-    def configure(app: Sphinx, config: Config) -> None:
-        pages.update(_configure(app, config))
-
-    def read_everything(app: Sphinx, env: Any, *_: Any) -> list[str]:
-        # Sphinx warns only about pages it reads, and a broken one must fail every time.
-        markup.PAGES[env] = pages
-        return list(env.found_docs)
-
-    def replace_source(app: Sphinx, document: str, source: list[str]) -> None:
-        source[0] = pages[document].markdown
-
-    def add_pages(app: Sphinx) -> None:
-        app.env.project = _Project(app, {name: page.chapter.source for name, page in pages.items()})
-
-    def unnumber_sheets(app: Sphinx, env: Any) -> list[str]:
-        env.toc_fignumbers |= {name: {} for name, page in pages.items() if page.chapter.is_sheet}
-        return []
-
-    register_plugin("sphinxcontrib.bibtex.style.referencing", "stockbook", _AuthorYear)
+    book = _Book()
+    register_plugin("sphinxcontrib.bibtex.style.referencing", "stockbook", references.AuthorYear)
     app.add_role("val", markup.Value())
     app.add_directive("result", markup.Result)
     app.add_css_file("stockbook.css")
-    app.connect("config-inited", configure, priority=100)
-    app.connect("builder-inited", add_pages)
-    app.connect("env-get-updated", unnumber_sheets, priority=900)
-    app.connect("env-get-outdated", read_everything)
-    app.connect("source-read", replace_source)
-    app.connect("doctree-resolved", _translate_references)
+    app.connect("config-inited", book.configure, priority=100)
+    app.connect("builder-inited", book.add_pages, priority=900)
+    app.connect("env-get-updated", book.unnumber_sheets, priority=900)
+    app.connect("env-get-outdated", book.read_everything)
+    app.connect("source-read", book.replace_source)
+    app.connect("doctree-read", book.adapt, priority=50)
+    app.connect("doctree-resolved", book.finish_references)
     app.connect("html-page-context", _escape_titles, priority=900)
     return {"parallel_read_safe": False}
 
 
-def _configure(app: Sphinx, config: Config) -> dict[str, Page]:
-    prepared = os.environ.get(PREPARED_VARIABLE)
-    try:
-        inputs = Inputs(Path(app.srcdir))
-        pages = prepare(inputs, only=prepared or None, run=prepared is None).pages
-    except (BuildError, InputError) as error:
-        raise SphinxError(str(error)) from None
-    app.warningiserror = True
-    config.external_toc_path = str(_write_sources(inputs, pages))
-    config.bibtex_reference_style = "stockbook"
-    config.project = config.html_title = str(inputs.settings.title)
-    config.author = html.escape(inputs.settings.author)
-    labels = {"figure": tr("Figure"), "table": tr("Table")}
-    config.numfig_format = {kind: f"{label} %s" for kind, label in labels.items()}
-    config.html_static_path = [*config.html_static_path, str(Path(__file__).parent / "static")]
-    return pages
+def _configure_syntax(config: Config) -> None:
+    # Whatever its file, a page reaches MyST-NB as a notebook that has been run.
+    reader = ["nbformat.reads", {"as_version": 4}]
+    config.nb_custom_formats = dict.fromkeys((".md", ".py"), reader)
+    config.nb_execution_mode, config.nb_merge_streams = "off", True
+    config.nb_code_prompt_show = config.nb_code_prompt_hide = str(tr("Result"))
+    config.myst_enable_extensions = {*config.myst_enable_extensions, "html_image"}
+    config.myst_heading_anchors = config.myst_heading_anchors or 4
+    config.myst_linkify_fuzzy_links = False  # or run.py would be an address in Paraguay
+    config.suppress_warnings = [*config.suppress_warnings, *HARMLESS]
+    config.bibtex_reference_style, config.bibtex_tooltips = "stockbook", False
+    config.bibtex_encoding, config.html_scaled_image_link = "utf-8-sig", False
 
 
-def _write_sources(inputs: Inputs, pages: dict[str, Page]) -> Path:
-    """Write the notebooks to download and the table of contents; return the latter's path."""
-    folder = inputs.root / "_build" / "cache" / "pages"
-    shutil.rmtree(folder, ignore_errors=True)
-    (folder / language()).mkdir(parents=True)
-    for page in pages.values():
-        if page.downloadable:
-            nbformat.write(page.notebook(), inputs.root / notebook_file(page.chapter))
-    toc = folder / "_toc.yml"
-    toc.write_text(
-        yaml.safe_dump(contents(inputs.root, [page.chapter for page in pages.values()])), "utf-8"
-    )
-    return toc
+def _entries(app: Sphinx) -> list[Any]:
+    return list(app.env.domaindata["cite"]["bibdata"].data.entries.values())
 
 
-def _translate_references(app: Sphinx, tree: nodes.document, name: str) -> None:
-    """pybtex joins authors in English."""
-    for citation in tree.findall(nodes.citation):
-        for text in list(citation.findall(nodes.Text)):
-            if ", and " in text:
-                text.parent.replace(text, nodes.Text(text.replace(", and ", " " + tr("and") + " ")))
+def _refuse(problem: str) -> None:
+    logging.getLogger(__name__).warning(problem)
 
 
 def _escape_titles(app: Sphinx, name: str, template: str, context: Any, tree: Any) -> None:

@@ -10,9 +10,9 @@ from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
+from stockbook.book import pictures
 from stockbook.book.pages import Page
-from stockbook.fingerprint import digest
-from stockbook.text import MISSING, display
+from stockbook.text import MISSING, display, isolated
 
 PAGES: WeakKeyDictionary[BuildEnvironment, dict[str, Page]] = WeakKeyDictionary()
 
@@ -26,10 +26,10 @@ class Value(SphinxRole):
         if value is None:
             logging.getLogger(__name__).warning(
                 f"the prose quotes {name!r}, to which no `report.quote` gives a finite value",
-                location=self.env.docname,
+                location=self.get_location(),
             )
             return [nodes.Text(MISSING)], []
-        return [_text(nodes.inline, display(value, spec))], []
+        return [plain(nodes.inline, display(value, spec))], []
 
 
 class Result(SphinxDirective):
@@ -58,28 +58,25 @@ class Result(SphinxDirective):
         group += [nodes.colspec(colwidth=1) for _ in item["header"]]
         group += nodes.thead("", row(item["header"]))
         group += nodes.tbody("", *map(row, item["rows"]))
-        caption = _text(nodes.title, item["caption"])
+        caption = plain(nodes.title, item["caption"])
         return nodes.table("", caption, group, classes=["colwidths-auto", "result"])
 
     def _figure(self, item: dict[str, Any]) -> nodes.Element:
-        return nodes.figure("", self._image(item), _text(nodes.caption, item["caption"]))
+        return nodes.figure("", self._image(item), plain(nodes.caption, item["caption"]))
 
     def _image(self, item: dict[str, Any]) -> nodes.Element:
-        name = f"_build/cache/pages/images/{digest(item['png'])[:16]}.png"
-        path = Path(self.env.srcdir, name)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(base64.b64decode(item["png"]))
-        return nodes.image(uri=f"/{name}", alt=item["alt"])
+        uri = pictures.stored(Path(self.env.srcdir), base64.b64decode(item["png"]), ".png")
+        return nodes.image(uri=uri, alt=item["alt"], classes=["result"])
 
     def _paragraph(self, item: dict[str, Any]) -> nodes.Element:
-        paragraph = _text(nodes.paragraph, item["text"].removeprefix(item["lead"]))
+        paragraph = plain(nodes.paragraph, item["text"].removeprefix(item["lead"]))
         if item["lead"]:
-            paragraph.insert(0, _text(nodes.strong, item["lead"]))
+            paragraph.insert(0, plain(nodes.strong, item["lead"]))
         return paragraph
 
     def _notes(self, item: dict[str, Any]) -> nodes.Element:
-        lines = (nodes.list_item("", _text(nodes.paragraph, line)) for line in item["lines"])
-        title = _text(nodes.title, item["title"])
+        lines = (nodes.list_item("", plain(nodes.paragraph, line)) for line in item["lines"])
+        title = plain(nodes.title, item["title"])
         return nodes.admonition("", title, nodes.bullet_list("", *lines), classes=["note"])
 
     def _text(self, item: dict[str, Any]) -> nodes.Element:
@@ -92,7 +89,7 @@ def _unnumbered(node: nodes.Element) -> nodes.Element:
     for caption in [part for part in node if isinstance(part, nodes.title | nodes.caption)]:
         if not isinstance(node, nodes.admonition):
             node.remove(caption)
-            parts.insert(0, _text(nodes.paragraph, caption.astext()))
+            parts.insert(0, plain(nodes.paragraph, caption.astext()))
     return nodes.container("", *parts, classes=["web-only"])
 
 
@@ -100,11 +97,11 @@ def _entry(cell: str, numeric: bool) -> nodes.entry:
     """On a narrow screen a cell may break before its interval, or inside a long file name."""
     classes = ["number"] * numeric + ["long"] * any(len(word) > 24 for word in cell.split())
     value, bracket, interval = cell.partition(" (")
-    paragraph = _text(nodes.paragraph, value if numeric else cell)
+    paragraph = plain(nodes.paragraph, value if numeric else cell)
     if numeric and bracket:
         paragraph += [nodes.inline("", " ", classes=["may-break"]), nodes.Text("(" + interval)]
     return nodes.entry("", paragraph, classes=classes)
 
 
-def _text(kind: Any, text: str) -> Any:
-    return kind("", text, support_smartquotes=False)
+def plain(kind: Any, text: str) -> Any:
+    return kind("", isolated(text), support_smartquotes=False)

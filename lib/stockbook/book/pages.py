@@ -1,10 +1,15 @@
-"""A chapter and its outputs, as the MyST page that Sphinx reads and the notebook to download."""
+"""A chapter and its outputs, as the notebook that Sphinx reads and the one to download."""
 
 import re
+from collections.abc import Iterable, Iterator
 from copy import deepcopy
+from itertools import groupby
+from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
-from nbformat import NotebookNode
+from nbformat import NotebookNode, from_dict
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from stockbook.book import prose
 from stockbook.book.catalogues import code_messages
@@ -13,7 +18,11 @@ from stockbook.book.staleness import Run, item_of
 from stockbook.errors import BuildError
 from stockbook.text import about, catalogue, language, tr
 
+LINES_A_CELL = 10_000  # how MyST-NB numbers a notebook's lines
+FOR_MYST = ("myst", "mystnb", "substitutions", "html_meta")  # the parts of a page's front matter
+INTERACTIVE = re.compile(r"<(script|iframe|video|audio|canvas|svg)\b")
 FENCE = "`" * 6
+TITLE = re.compile("^# (.*)", re.MULTILINE)
 LABEL = re.compile(
     r"^(?:\$\$.*\(([\w-]+)\)|\(([\w-]+)\)=|:(?:name|label): ([\w-]+))$", re.MULTILINE
 )
@@ -29,23 +38,77 @@ class Page:
             self.values |= item["values"]
         self.items: list[dict[str, Any]] = []  # what the `result` directive shows, by position
         self.untranslated: list[str] = []
-        self.markdown = self._own("\n\n".join(self._body(run) if run else self._stub()) + "\n")
+        self.interactive = False  # whether it had an output that only a browser could show
+        self.cells: list[NotebookNode] = []
+        for cell in self._body(run) if run else self._stub():
+            if self.cells and self.cells[-1].cell_type == cell.cell_type == "markdown":
+                self.cells[-1].source += "\n\n" + cell.source  # a box may enclose a code cell
+            else:
+                self.cells.append(cell)
+        self._relabel()
 
-    def _own(self, markdown: str) -> str:
+    def for_sphinx(self) -> NotebookNode:
+        given = self.chapter.notebook.metadata
+        metadata = {key: given[key] for key in FOR_MYST if key in given}
+        for key in metadata.keys() & {"substitutions", "html_meta"}:  # where MyST once had them
+            metadata["myst"] = {key: metadata.pop(key)} | metadata.get("myst", {})
+        return new_notebook(
+            cells=self.cells, metadata=metadata | {"language_info": {"name": "python"}}
+        )
+
+    @property
+    def markdown(self) -> str:
+        return "\n\n".join(cell.source for cell in self.cells if cell.cell_type == "markdown")
+
+    @property
+    def has_conditions(self) -> bool:
+        return any(
+            cell.metadata.keys() & {"when", "unless"} for cell in self.chapter.notebook.cells
+        )
+
+    def line(self, number: int) -> str:
+        """The text from the line that Sphinx calls this."""
+        cell, line = divmod(number, LINES_A_CELL)
+        lines = self.cells[min(max(cell - 1, 0), len(self.cells) - 1)].source.split("\n")
+        return "\n".join(lines[max(line - 1 - bool(cell), 0) :][:3])
+
+    def files(self, root: Path) -> list[str]:
+        """Those that its text comes from, with any that it includes."""
+        folder = Path(self.chapter.document).parent
+        names = re.findall(r"\{include\} +(.+)", self.markdown)
+        return self.chapter.files + [
+            (folder / name.strip()).as_posix().lstrip("/") for name in names
+        ]
+
+    def notices(self) -> Iterator[str]:
+        if missing := dict.fromkeys(self.untranslated):
+            yield (
+                f"{len(missing)} passages of {self.chapter.name} have no translation and are shown"
+                f" as written, starting with: {next(iter(missing))[:60]}"
+            )
+        if self.interactive:
+            yield f"an interactive output of {self.chapter.name} is shown as a picture or text."
+
+    def _relabel(self) -> None:
         """A page on one stock bears its name, and has labels that no other page has."""
-        if self.chapter.stock is None:
-            return markdown
         stem, name = self.chapter.stem, self.chapter.name
-        markdown = re.sub(rf"\b(tab|fig)-{stem}-(?=[\w-]+>?`)", rf"\1-{name}-", markdown)
+        cells = [cell for cell in self.cells if cell.cell_type == "markdown"]
         # The group's paragraphs are on one sheet only, and other pages may refer to them.
-        for label in () if self.chapter.is_sheet else LABEL.findall(markdown):
-            used = rf"(?<=[(`<#]){re.escape(''.join(label))}(?=[)`>])"
-            markdown = re.sub(used, rf"\g<0>-{name}", markdown)
-
-        def titled(title: re.Match[str]) -> str:
-            return "# " + about(title[1], ["{val}`stock_name`"])[0]
-
-        return re.sub(r"^# (.*)", titled, markdown, count=1, flags=re.MULTILINE)
+        repeated = self.chapter.stock is not None and not self.chapter.is_sheet
+        labels = LABEL.findall(self.markdown) if repeated else ()
+        for cell in cells if name != stem else ():
+            own = rf"\b(tab|fig)-{re.escape(stem)}-(?=[\w-]+>?`)"
+            cell.source = re.sub(own, rf"\1-{name}-", cell.source)
+            for label in labels:
+                used = rf"(?<=[(`<#]){re.escape(''.join(label))}(?=[)`>])"
+                cell.source = re.sub(used, rf"\g<0>-{name}", cell.source)
+        first = next((cell for cell in cells if TITLE.search(cell.source)), None)
+        if first and self.chapter.stock is not None:
+            first.source = TITLE.sub(
+                lambda title: "# " + about(title[1], ["{val}`stock_name`"])[0], first.source, 1
+            )
+        elif not first and (title := self.chapter.notebook.metadata.get("title")):
+            self.cells.insert(0, self._prose(f"# {title}"))
 
     @property
     def downloadable(self) -> bool:
@@ -63,29 +126,37 @@ class Page:
                 cell.source = prose.rewrite(cell.source, self._translate)
         return notebook
 
-    def _body(self, run: Run) -> list[str]:
-        outputs, parts = iter(run.outputs), []
+    def _body(self, run: Run) -> Iterator[NotebookNode]:
+        outputs = iter(run.outputs)
         for cell in self.chapter.notebook.cells:
-            shown = next(outputs) if cell.cell_type == "code" else None
+            shown = next(outputs, []) if cell.cell_type == "code" else []
             if not self._applies(cell):
                 continue
-            if shown is None:
-                parts.append(prose.rewrite(cell.source, self._translate))
+            if cell.cell_type == "code":
+                yield from self._code(cell, shown)
+            elif tagged(cell, "remove-cell") or tagged(cell, "remove_cell"):
+                continue
+            elif cell.cell_type == "markdown":
+                yield self._prose(_attached(cell))
             else:
-                parts.append(self._code(cell, shown))
+                yield _raw(cell)
         if self.untranslated:
             notice = tr("Passages of this page that have no translation are shown as written.")
-            parts.append(f":::{{note}}\n{notice}\n:::")
+            yield new_markdown_cell(f"```{{note}}\n{notice}\n```")
         if self.downloadable:
             label = tr("Download this chapter as a notebook, to run inside the report’s folder")
             link = f"{{download}}`{label} </{notebook_file(self.chapter)}>`"
-            parts.append(f":::{{container}} web-only\n{link}\n:::")
-        return parts
+            yield new_markdown_cell(f"```{{container}} web-only\n{link}\n```")
 
-    def _stub(self) -> list[str]:
-        title = re.search("^# .*", self.chapter.notebook.cells[0].source, re.MULTILINE)
-        heading = prose.rewrite(title[0], self._translate) if title else f"# {self.chapter.name}"
-        return [heading, tr("This chapter was not run: the report is a partial build.")]
+    def _prose(self, source: str) -> NotebookNode:
+        is_myst = not self.chapter.file.endswith(".rst")
+        return new_markdown_cell(prose.rewrite(source, self._translate) if is_myst else source)
+
+    def _stub(self) -> list[NotebookNode]:
+        title = TITLE.search(self.chapter.notebook.cells[0].source)
+        heading = self._prose(title[0]) if title else new_markdown_cell(f"# {self.chapter.name}")
+        notice = tr("This chapter was not run: the report is a partial build.")
+        return [heading, new_markdown_cell(str(notice))]
 
     def _applies(self, cell: NotebookNode) -> bool:
         """A cell may be shown only `when` a quoted value is true, or `unless` it is."""
@@ -106,21 +177,84 @@ class Page:
             self.untranslated.append(source)
         return catalogue(language()).get(source, source)
 
-    def _code(self, cell: NotebookNode, outputs: list[dict[str, Any]]) -> str:
+    def _code(self, cell: NotebookNode, outputs: list[dict[str, Any]]) -> Iterator[NotebookNode]:
+        """Stockbook shows its own results. MyST-NB shows any other output, and reads `glue`."""
         for message in code_messages(cell.source):
             self._translate(message)  # only to note those that have no translation
+        tags = {tag.replace("_", "-") for tag in cell.metadata.get("tags", ())}
         code = f"{FENCE}{{code-block}} python\n:class: web-only\n\n{cell.source}\n{FENCE}"
-        items = [item_of(output) or _foreign(output) for output in outputs]
-        results = "\n".join(self._result(item) for item in items if item["kind"] != "values")
-        if tagged(cell, "solution"):
-            return _folded(tr("Solution"), "solution", f"{code}\n{results}")
-        if self.chapter.is_sheet:  # it is for managers, and the chapters show the models' code
-            return results
-        return _folded(tr("Code"), "code-fold web-only", code) + "\n" + results
+        if "solution" in tags:
+            results = self._results(outputs)
+            yield new_markdown_cell(_folded(tr("Solution"), "solution", f"{code}\n{results}"))
+            return
+        # A sheet is for managers, and the chapters show the models' code.
+        if not (self.chapter.is_sheet or tags & {"remove-input", "remove-cell"}):
+            yield new_markdown_cell(_folded(tr("Code"), "code-fold web-only", code))
+        boxed = prose.open_directives(self.markdown)  # MyST-NB shows no output inside a box
+        for ours, run in groupby(outputs, lambda output: bool(boxed or item_of(output))):
+            if not ours:
+                metadata = cell.metadata | {"tags": [*tags - {"hide-input"}, "remove-input"]}
+                static = from_dict([self._static(output) for output in run])
+                yield new_code_cell("...", outputs=static, metadata=metadata)
+                continue
+            results = self._results(run)
+            if not tags & {"remove-output", "remove-cell"}:
+                folded = results and tags & {"hide-output", "hide-cell"}
+                yield new_markdown_cell(
+                    _folded(tr("Result"), "output", results) if folded else results
+                )
+
+    def _static(self, output: dict[str, Any]) -> dict[str, Any]:
+        """Without the forms that need a browser, so that every format shows the same."""
+        data = output.get("data", {})
+        live = [key for key in data if "javascript" in key or "widget" in key]
+        live += ["text/html"] * bool(INTERACTIVE.search(data.get("text/html", "")))
+        if not live:
+            return output
+        self.interactive = True
+        return output | {
+            "data": {"text/plain": ""} | {k: v for k, v in data.items() if k not in live}
+        }
+
+    def _results(self, outputs: Iterable[dict[str, Any]]) -> str:
+        items = (item_of(output) or _foreign(output) for output in outputs)
+        return "\n".join(self._result(item) for item in items if item["kind"] != "values")
 
     def _result(self, item: dict[str, Any]) -> str:
         self.items.append(item)
         return f"```{{result}} {len(self.items) - 1}\n```"
+
+
+class Proof(Page):
+    """A chapter's prose before its code has run: every cell, whatever its condition."""
+
+    def __init__(self, chapter: Chapter, values: dict[str, Any]) -> None:
+        code = "\n".join(chapter.code)
+        quoted = re.findall(r"\{val\}`(\w+)", str([c.source for c in chapter.notebook.cells]))
+        offered = [name for name in quoted if name in code or "**" in code]
+        super().__init__(chapter, Run("", [], []), dict.fromkeys(offered, "0") | values)
+
+    def _applies(self, cell: NotebookNode) -> bool:
+        return True
+
+
+def _attached(cell: NotebookNode) -> str:
+    """A cell's text, with the pictures that were pasted into it."""
+    source = cell.source
+    for name, forms in cell.get("attachments", {}).items():
+        kind, content = next(iter(forms.items()))
+        for written in (name, quote(name)):
+            source = source.replace(
+                f"attachment:{written}", f"data:{kind};base64,{content.strip()}"
+            )
+    return source
+
+
+def _raw(cell: NotebookNode) -> NotebookNode:
+    """MyST-NB drops one that names no format."""
+    kind = cell.metadata.get("format") or cell.metadata.get("raw_mimetype") or ""
+    opening = {"text/html": "{raw} html", "text/latex": "{raw} latex"}.get(kind, "none")
+    return new_markdown_cell(f"{FENCE}{opening}\n{cell.source}\n{FENCE}")
 
 
 def notebook_file(chapter: Chapter) -> str:
@@ -136,4 +270,7 @@ def _foreign(output: dict[str, Any]) -> dict[str, Any]:
     data = output.get("data", {})
     if "image/png" in data:
         return {"kind": "image", "png": data["image/png"], "alt": data.get("text/plain", "")}
-    return {"kind": "text", "text": output.get("text") or data.get("text/plain", "")}
+    return {
+        "kind": "text",
+        "text": output.get("text") or output.get("evalue") or data.get("text/plain", ""),
+    }

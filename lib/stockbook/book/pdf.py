@@ -6,9 +6,11 @@ import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import typst
 
+from stockbook.book import fonts, front
 from stockbook.book.articles import TEMPLATES, pandoc
 from stockbook.book.chapters import SHEETS, file_stem
 from stockbook.book.edition import Edition
@@ -17,34 +19,51 @@ from stockbook.text import language, tr
 
 SHEET_PAGES = 2
 SHEET_SIZES = (10, 9.25, 8.5)  # points: a sheet takes the largest at which it fits
+ALONE = "#let link = outward-link\n#show: alone\n"
 
 
-def write_pdfs(articles: dict[str, str], edition: Edition, site: Path, folder: Path) -> None:
+def write_pdfs(articles: dict[str, Any], edition: Edition, folder: Path) -> None:
     """report.pdf, and each advice sheet on its own."""
+    shutil.copyfile(TEMPLATES / "style.typ", folder / "style.typ")
+    _check_fonts(articles, edition)
+    try:
+        _write(articles, edition, folder)
+    except BuildError as error:
+        faults = [f for document in articles for f in _faults(document, articles, edition, folder)]
+        raise BuildError(
+            "\n".join(["The report cannot be typeset:", *(faults or [str(error)])])
+        ) from None
 
-    def convert(document: str) -> str:
-        options = ("-f", "html", "-t", "typst", "--wrap=none", "-L", str(TEMPLATES / "typst.lua"))
-        return pandoc(articles[document].encode(), site, f"Chapter {document}", *options).decode()
 
+def _write(articles: dict[str, Any], edition: Edition, folder: Path) -> None:
     with ThreadPoolExecutor() as pool:
-        parts = dict(zip(articles, pool.map(convert, articles), strict=True))
-    style = Path(shutil.copy(TEMPLATES / "style.typ", site))
+        converted = pool.map(
+            lambda body: _convert(body.decode_contents(), folder), articles.values()
+        )
+        parts = dict(zip(articles, converted, strict=True))
     (folder / SHEETS).mkdir()
     for document, page in edition.pages.items():
-        if page.chapter.is_sheet and page.run:
+        if page.chapter.is_sheet and page.run and not edition.is_proof:
             target = folder / SHEETS / f"{file_stem(str(page.chapter.stock))}.pdf"
-            parts[document] = _write_sheet(parts[document], edition, site, target)
-    front, *chapters = parts.values()
-    source = f"#show: book.with([\n{front}\n])\n" + "\n".join(chapters)
-    (folder / "report.pdf").write_bytes(_typeset(source, edition, site))
-    style.unlink()
+            parts[document] = _write_sheet(parts[document], edition, target)
+    cover, first, *chapters = parts.values()
+    headed = json.dumps(bool(articles[next(iter(edition.pages))].h1))
+    source = f"#show: book.with([\n{cover}\n], [\n{first}\n], {headed})\n" + "\n".join(chapters)
+    (folder / "report.pdf").write_bytes(_typeset(source, edition, folder))
 
 
-def _write_sheet(body: str, edition: Edition, site: Path, target: Path) -> str:
+def _convert(html: str, folder: Path) -> str:
+    filters = ("-L", TEMPLATES / "notes.lua", "-L", TEMPLATES / "typst.lua")
+    return pandoc(
+        html, folder, "-f", "html-auto_identifiers", "-t", "typst", "--wrap=none", *filters
+    ).decode()
+
+
+def _write_sheet(body: str, edition: Edition, target: Path) -> str:
     """Returns the sheet as it was set, for the report to have the same pages."""
     for size in SHEET_SIZES:
         sheet = f"#sheet({size}pt)[\n{body}\n]"
-        pdf = _typeset(f"#let link = outward-link\n#show: alone\n{sheet}", edition, site)
+        pdf = _typeset(ALONE + sheet, edition, target.parents[1])
         if (pages := len(re.findall(rb"/Type ?/Page\b", pdf))) <= SHEET_PAGES:
             break
     else:
@@ -57,14 +76,61 @@ def _write_sheet(body: str, edition: Edition, site: Path, target: Path) -> str:
     return sheet
 
 
-def _typeset(body: str, edition: Edition, site: Path) -> bytes:
-    settings, source = edition.inputs.settings, site / "report.typ"
+def _typeset(body: str, edition: Edition, folder: Path) -> bytes:
+    settings, source = edition.inputs.settings, folder / "report.typ"
     # Read as data by the template, so that no title can be taken for Typst code.
-    cover = json.dumps((settings.title, settings.author, language(), tr("Contents")))
+    cover = json.dumps((settings.title, front.byline(settings), language(), tr("Contents")))
     source.write_text(f'#import "style.typ": *\n{body}', "utf-8")
+    options: Any = {
+        "font_paths": fonts.font_folders(edition.inputs.root),
+        "ignore_system_fonts": True,
+    }
     try:
-        return typst.compile(str(source), sys_inputs={"cover": cover}, ignore_system_fonts=True)
+        return typst.compile(str(source), sys_inputs={"cover": cover}, **options)
     except typst.TypstError as error:
-        raise BuildError(f"The PDF cannot be typeset: {error}") from None
-    finally:
-        source.unlink()
+        raise BuildError(str(error)) from None
+
+
+def _check_fonts(articles: dict[str, Any], edition: Edition) -> None:
+    """What was typed in a page is refused. A label from the data must not stop the report."""
+    words = "".join(body.get_text() for body in articles.values())
+    places = {
+        edition.place(None, sign): sign for sign in fonts.unprintable(edition.inputs.root, words)
+    }
+    cause = "the PDF's fonts lack “{}”. Put a font that has it in the folder " + fonts.FOLDER + "/."
+    if (sign := places.pop("", None)) and not edition.is_proof:
+        print("Notice: " + cause.format(sign), file=sys.stderr)
+    if places:
+        raise BuildError(
+            "\n".join(f"{place}: {cause.format(sign)}" for place, sign in places.items())
+        )
+
+
+def _faults(document: str, articles: dict[str, Any], edition: Edition, folder: Path) -> list[str]:
+    """Neither pandoc nor Typst knows a page's lines, so its pieces are halved until one fails."""
+
+    def failing(pieces: list[Any]) -> list[tuple[Any, str]]:
+        try:
+            _typeset(ALONE + _convert("\n".join(map(str, pieces)), folder), edition, folder)
+        except BuildError as error:
+            half = len(pieces) // 2
+            return (
+                failing(pieces[:half]) + failing(pieces[half:])
+                if half
+                else [(pieces[0], str(error))]
+            )
+        return []
+
+    body = articles[document]
+    if formulas := failing([*body.select("[data-typed]")] or [""]):
+        return [
+            f"{edition.place(document, formula['data-typed'])}: the formula"
+            f" {' '.join(formula['data-typed'].split())[:60]} cannot be typeset: {_gist(cause)}"
+            for formula, cause in formulas
+        ]
+    blocks = failing(body.find_all(recursive=False) or [""])
+    return [f"{edition.place(document, b.get_text())}: {_gist(cause)}" for b, cause in blocks]
+
+
+def _gist(cause: str) -> str:
+    return (re.findall("unexpected .*", cause) or [cause.strip()])[0]

@@ -37,6 +37,17 @@ def write_results(edition: Edition, folder: Path) -> None:
         "tables": tables,
     }
     _write(folder / results.MANIFEST, json.dumps(manifest, indent=2, ensure_ascii=False) + "\n")
+    _write(folder / results.PINS, _requirements())
+
+
+def _requirements() -> str:
+    versions, commit = fingerprint.versions(), fingerprint.commit()
+    stockbook = f"Stockbook {versions['stockbook']}" + f" at commit {commit}" * bool(commit)
+    heading = [
+        f"# These results were made with Python {versions['python']} and these packages.",
+        f"# Install them, and then {stockbook} with `pip install --no-deps`.",
+    ]
+    return "\n".join([*heading, *fingerprint.pins()]) + "\n"
 
 
 def _write(path: Path, content: str) -> None:

@@ -1,6 +1,5 @@
 """The site: Jupyter Book's own build, with its chatter kept and its warnings made an error."""
 
-import os
 import re
 from contextlib import redirect_stderr, redirect_stdout
 from io import StringIO
@@ -9,37 +8,111 @@ from pathlib import Path
 import yaml
 from jupyter_book.cli.main import main as jupyter_book
 
-from stockbook.book.edition import PREPARED_VARIABLE
-from stockbook.errors import BuildError
+from stockbook.book.edition import Edition
+from stockbook.book.extension import PREPARED
+from stockbook.book.originals import is_shipped
+from stockbook.book.pages import Page
+from stockbook.errors import BuildError, InputError
 from stockbook.settings.yaml_files import YamlFile
 from stockbook.text import language
 
+WARNING = re.compile(
+    r"^(?:(?P<file>.+?):(?P<line>\d*):? )?(?:WARNING|ERROR|CRITICAL|SEVERE): (?P<cause>.*)",
+    re.MULTILINE,
+)
+REPEATED = re.compile("(?i)duplicate|dupliqu|another footnote")
+QUOTED = re.compile(r"""['"“«]\s?(.+?)\s?['"”»]|: (\S+)(?: \[[\w.]+\])?$""")
 
-def write_site(root: Path, draft: Path, only: str | None) -> Path:
-    """The chapters have been run already."""
+
+def write_site(edition: Edition, draft: Path) -> Path:
+    root, log = edition.inputs.root, StringIO()
+    (toc := draft / "_toc.yml").write_text("root: index", "utf-8")  # the extension writes its own
     arguments = ["build", root, "--path-output", draft, "--config", _config(root, draft)]
-    arguments += ["--warningiserror", "--keep-going", "--quiet"]
-    os.environ[PREPARED_VARIABLE], log = only or "", StringIO()
+    arguments += ["--toc", toc, "--warningiserror", "--keep-going", "--quiet"]
+    prepared = PREPARED.set(edition)
     try:
         with redirect_stdout(StringIO()), redirect_stderr(log):
             jupyter_book(list(map(str, arguments)), standalone_mode=False)
     except (RuntimeError, SystemExit) as error:
-        raise BuildError(f"The site cannot be built:\n{_causes(log.getvalue()) or error}") from None
+        _explain(edition, error, re.sub(r"\x1b\[[\d;]*m", "", log.getvalue()))
     finally:
-        del os.environ[PREPARED_VARIABLE]
+        PREPARED.reset(prepared)
     return (draft / "_build" / "html").rename(draft / "html")
 
 
 def _config(root: Path, draft: Path) -> Path:
     """Sphinx picks the language of its own words before it loads any extension."""
     config, path = YamlFile(root / "_config.yml").data, draft / "_config.yml"
-    config.setdefault("sphinx", {}).setdefault("config", {})["language"] = language()
+    try:
+        sphinx = config["sphinx"]
+        sphinx["extra_extensions"].index("stockbook.book.extension")
+    except (KeyError, TypeError, AttributeError, ValueError):
+        raise InputError(
+            "_config.yml: list stockbook.book.extension under `sphinx` and `extra_extensions`."
+        ) from None
+    sphinx["config"] = (sphinx.get("config") or {}) | {"language": language()}
     path.write_text(yaml.safe_dump(config), "utf-8")
     return path
 
 
-def _causes(log: str) -> str:
-    log = re.sub(r"\x1b\[[\d;]*m", "", log)
-    found = re.findall(r"^.*\b(?:WARNING|ERROR|CRITICAL)\b.*$", log, re.MULTILINE)
-    # Sphinx counts the lines of the assembled page, which are not the file's.
-    return re.sub(r"\.md:\d+:", ".md:", "\n".join(found)) or log
+def _explain(edition: Edition, error: BaseException, log: str) -> None:
+    if isinstance(error.__cause__, KeyboardInterrupt):
+        raise error.__cause__
+    warnings = list(WARNING.finditer(log))
+    problems = [_placed(edition, w) for w in warnings if not _premature(edition, w)]
+    if error.__cause__ or not warnings:
+        problems.append(str(error.__cause__ or log or error))
+    if problems:
+        raise BuildError("\n".join(["The report cannot be typeset:", *dict.fromkeys(problems)]))
+
+
+def _premature(edition: Edition, warning: re.Match[str]) -> bool:
+    """Whether a proof warns of something that the chapters' code may yet supply."""
+    cause, name = warning["cause"], _named(warning["cause"])
+    for page in edition.pages.values() if edition.is_proof else ():
+        chapter, glues = page.chapter, "glue(" in "".join(page.chapter.code)
+        given = str([cell.metadata for cell in chapter.code_cells])
+        labels = re.findall(r"\{glue:\w+\}.*\n(?::.*\n)*?:(?:name|label): (\S+)", page.markdown)
+        if chapter.code and (
+            name.startswith((f"tab-{chapter.name.lower()}-", f"fig-{chapter.name.lower()}-"))
+            or (name and f"'name': '{name}'" in given)
+            or (glues and ("glue" in cause or name in labels))
+            or (
+                page.has_conditions and chapter.stem in warning[0] and _may_be_hidden(page, warning)
+            )
+        ):
+            return True
+    return False
+
+
+def _may_be_hidden(page: Page, warning: re.Match[str]) -> bool:
+    """A proof has every cell, though the settings may never show it, or not with another."""
+    line = warning["line"] and page.line(int(warning["line"])).partition("\n")[0]
+    return bool(REPEATED.search(warning["cause"]) or (line and is_shipped(line)))
+
+
+def _named(cause: str) -> str:
+    """The label, file or key that a warning is about."""
+    return (found[1] or found[2]).strip("'\"") if (found := QUOTED.search(cause)) else ""
+
+
+def _placed(edition: Edition, warning: re.Match[str]) -> str:
+    """Sphinx counts the lines of the assembled page, which are not the file's."""
+    root = edition.inputs.root
+    cause = re.sub(r" \[[\w.]+\]$", "", warning["cause"]).replace(f"{root}/", "")
+    if not warning["file"]:
+        return cause
+    file, line = (
+        Path(re.sub(r"(\.md|\.py|\.ipynb)\.rst$", r"\1", warning["file"])),
+        int(warning["line"] or 0),
+    )
+    name = (file.relative_to(root) if file.is_relative_to(root) else file).as_posix()
+    near = _named(cause)
+    pages = {
+        d: p for d, p in edition.pages.items() if name in (p.chapter.file, d, p.chapter.source)
+    }
+    if not pages or edition.pages[min(pages)].chapter.file.endswith(".rst"):
+        name = edition.pages[min(pages)].chapter.file if pages else name
+        return f"{name}, line {line}: {cause}" if line else f"{name}: {cause}"
+    document = next((d for d, page in pages.items() if near in page.markdown), min(pages))
+    return f"{edition.place(document, pages[document].line(line) if line else near, near)}: {cause}"

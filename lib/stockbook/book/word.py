@@ -3,10 +3,11 @@
 import re
 from io import BytesIO
 from pathlib import Path
+from typing import Any
 from zipfile import ZipFile
 
 from stockbook.book.articles import TEMPLATES, pandoc
-from stockbook.settings.root import Settings
+from stockbook.errors import BuildError
 from stockbook.text import language
 
 A4 = (
@@ -25,17 +26,19 @@ RESTYLING = {
 }
 
 
-def write_word(articles: dict[str, str], settings: Settings, site: Path, target: Path) -> None:
-    metadata = {"title": settings.title, "author": settings.author, "lang": language()}
-    styles = _reference(site, target.with_name("styles.docx"))
-    options = ["-f", "html", "-t", "docx", "-o", str(target), "-L", str(TEMPLATES / "word.lua")]
-    options += [f"--reference-doc={styles}"]
-    options += [f"--metadata={key}:{value}" for key, value in metadata.items() if value]
-    pandoc("\n".join(articles.values()).encode(), site, "The Word copy", *options)
+def write_word(articles: dict[str, Any], folder: Path) -> None:
+    options = ["-f", "html-auto_identifiers", "-t", "docx", "-o", "report.docx"]
+    options += [f"--lua-filter={TEMPLATES / name}" for name in ("notes.lua", "word.lua")]
+    options += [f"--reference-doc={_reference(folder)}", f"--metadata=lang:{language()}"]
+    try:
+        pandoc("\n".join(body.decode_contents() for body in articles.values()), folder, *options)
+    except BuildError as error:
+        raise BuildError(f"The Word copy cannot be typeset:\n{error}") from None
 
 
-def _reference(site: Path, path: Path) -> Path:
-    default = pandoc(b"", site, "The Word copy", "--print-default-data-file=reference.docx")
+def _reference(folder: Path) -> Path:
+    path = folder / "styles.docx"
+    default = pandoc("", folder, "--print-default-data-file=reference.docx")
     with ZipFile(BytesIO(default)) as source, ZipFile(path, "w") as restyled:
         for name in source.namelist():
             content = source.read(name)

@@ -1,11 +1,12 @@
-"""`stockbook check`: every problem in the settings and the data, with no slow fit."""
+"""`stockbook check`: every problem in the settings, the data and the text, with no slow fit."""
 
 import json
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from stockbook.errors import Problems
+from stockbook import translations
+from stockbook.errors import BuildError, Problems
 from stockbook.inputs import SETTINGS_FILE, Inputs
 from stockbook.settings.loading import Fault, describe, faults
 from stockbook.settings.root import Settings
@@ -25,7 +26,7 @@ from stockbook.studies import (
     stocks,
     terms,
 )
-from stockbook.text import about
+from stockbook.text import LANGUAGES, about
 
 BY_ENTRY = ("stocks", "standardise", "combine")
 
@@ -52,8 +53,29 @@ def check(root: Path) -> tuple[Inputs, list[str]]:
         if section:
             with problems.gather():
                 study(inputs)
+    with problems.gather():
+        inputs.remarks |= dict.fromkeys(_check_translations(root))
+    if not found and (root / "_toc.yml").exists():
+        with problems.gather():
+            _check_writing(inputs, problems)
     problems.raise_any()
     return inputs, list(inputs.remarks)
+
+
+def _check_translations(root: Path) -> list[str]:
+    paths = [path for lang in LANGUAGES for path in translations.files(root / "locales" / lang)]
+    for path in paths:
+        translations.in_use(path, own=False)
+    return [note for path in paths for note in translations.omissions(path)]
+
+
+def _check_writing(inputs: Inputs, problems: Problems) -> None:
+    from stockbook.book.build import proofread
+
+    try:
+        proofread(inputs)
+    except BuildError as error:
+        problems += str(error).splitlines()
 
 
 def _check_stock(inputs: Inputs, key: str) -> list[str]:

@@ -1,6 +1,9 @@
 """The `stockbook` command. Each subcommand imports only what it needs, to start quickly."""
 
 import os
+import re
+import sys
+from io import TextIOWrapper
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +19,13 @@ KINDS = ("yearly", "hauls", "ages", "lowestoft", "season")
 
 
 class _Commands(click.Group):
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        # Windows writes redirected output in a code page that lacks most of the world's letters.
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, TextIOWrapper):
+                stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+        return super().main(*args, **kwargs)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -55,7 +65,7 @@ def build(
         from stockbook.commands.checking import check
 
         check(folder)
-    target = build(Inputs(folder), only and Path(only).stem)
+    target = build(Inputs(folder), only and re.sub(r"\.(md|ipynb|py)$", "", Path(only).name))
     for product in ("html/index.html", "report.pdf", "report.docx", "sheets", "results"):
         click.echo(target / product)
     for notice in notices(folder):
@@ -64,16 +74,24 @@ def build(
 
 @main.command()
 @click.argument("folder", type=FOLDER, default=".")
-def check(folder: Path) -> None:
-    """List every problem in the settings and the data."""
+@click.option("--language", type=click.Choice(LANGUAGES), help="The edition to proofread.")
+def check(folder: Path, language: str | None = None) -> None:
+    """List every problem in the settings, the data and the text."""
+    from stockbook.book import contents
     from stockbook.book.chapters import read_chapters
     from stockbook.commands.checking import check
 
+    if language:
+        os.environ[LANGUAGE_VARIABLE] = language
     inputs, remarks = check(folder)
     for remark in remarks:
         click.echo(f"Note: {remark}")
-    names = [chapter.name for chapter in read_chapters(inputs) if chapter.code]
-    click.echo(f"No problem found. Chapters to run: {', '.join(names)}.")
+    chapters = read_chapters(inputs)
+    used = {chapter.file for chapter in chapters}
+    if unused := [file for file in contents.files(contents.read(folder)) if file not in used]:
+        click.echo(f"Left out, since the settings have nothing for them: {', '.join(unused)}.")
+    names = [chapter.name for chapter in chapters if chapter.code]
+    click.echo(f"No problem found. Chapters to run: {', '.join(names) or 'none'}.")
 
 
 @main.command()

@@ -7,21 +7,15 @@ from zipfile import ZipFile
 
 import jupytext
 
-from stockbook.book.catalogues import FIRST_RELEASE
 from stockbook.book.chapters import tagged
-from stockbook.fingerprint import PACKAGE, digest
-from stockbook.io.decoding import decode
+from stockbook.book.originals import FIRST_RELEASE, sample_folder
+from stockbook.fingerprint import digest
+from stockbook.io.decoding import read_text
 
 BOOK_FILES = ("_config.yml", "_toc.yml", "index.md", "references.bib")
 RECORD = ".stockbook/pages.json"
 
 Pages = dict[str, str]  # by path from the report's folder
-
-
-def sample_folder() -> Path:
-    """In a checkout, its root; in an installed wheel, the copy beside the package."""
-    installed = PACKAGE.parent / "stockbook_sample"
-    return installed if installed.is_dir() else PACKAGE.parents[1]
 
 
 def current(own: bool) -> Pages:
@@ -67,7 +61,7 @@ def recorded(root: Path) -> tuple[str, Pages] | None:
 
 
 def read(path: Path) -> str | None:
-    return decode(path.read_bytes()) if path.is_file() else None
+    return read_text(path) if path.is_file() else None
 
 
 def write(root: Path, pages: Pages) -> None:

@@ -5,6 +5,7 @@ import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from stockbook.book.originals import sample_folder
 from stockbook.commands import shipped
 from stockbook.commands.shipped import Pages
 from stockbook.errors import InputError, located
@@ -49,7 +50,7 @@ def notices(root: Path) -> list[str]:
 
 
 def _is_source(root: Path) -> bool:
-    return root.resolve() == shipped.sample_folder().resolve()
+    return root.resolve() == sample_folder().resolve()
 
 
 def _plan(root: Path) -> Update:

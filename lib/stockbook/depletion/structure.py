@@ -101,9 +101,10 @@ class Structure:
             "q_sd": stats.halfnorm(scale=0.5),
             "catch_sd": stats.loguniform(0.02, 3.0),
             "harvest_trend": stats.lognorm(2.0),
-            # Errors in the escapements could absorb all of it, and leave a forecast too sure.
-            "n1_sd": stats.lognorm(0.5, scale=0.4) if self.spawners else stats.halfnorm(scale=1.0),
-            "alpha_sd": stats.halfnorm(scale=1.0),
+            # No stock recruits alike every year. A prior that allowed it would draw the seasons
+            # too close together, and leave their intervals and the forecast too sure.
+            "n1_sd": stats.lognorm(0.5, scale=0.4),
+            "alpha_sd": stats.lognorm(0.5, scale=0.4),
             "n1_trend": stats.lognorm(0.1),
             "drift_within": stats.lognorm(0.5),
             "drift_between": stats.lognorm(0.05),

@@ -6,9 +6,7 @@ far cell could exhaust memory.
 
 import re
 import zipfile
-from collections.abc import Iterator
 from io import BytesIO
-from xml.etree import ElementTree
 from xml.parsers import expat
 
 from stockbook.errors import InputError
@@ -18,8 +16,6 @@ from stockbook.io import limits
 HIGHEST_RATIO, SMALL_BYTES = 200, 20 * limits.MEGABYTE
 CELL = rb"<(?:\w+:)?c\s[^<>]*?\br=[\"']([A-Za-z]+)(\d+)[\"']"
 FILLED = re.compile(CELL + rb"[^<>]*(?<!/)>")
-ERROR = re.compile(CELL + rb'[^<>]*\bt="e"[^<>]*>(?:<f[^<>]*>(?:[^<]*</f>)?)?<v>([^<]*)')
-UNCALCULATED = re.compile(CELL + rb'(?![^<>]*t="str")[^<>]*><f>([^<]*)</f>(?:<v ?/>|<v></v>|</c>)')
 
 
 def check(data: bytes) -> None:
@@ -45,27 +41,7 @@ def check(data: bytes) -> None:
                 _check_xlsx_extent(content)
 
 
-def valueless_cells(data: bytes, sheet: str) -> Iterator[tuple[int, int, str]]:
-    """Row, column and text of xlsx errors and uncalculated formulas, which load as if empty."""
-    with zipfile.ZipFile(BytesIO(data)) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            return
-        content = archive.read(_member(archive, sheet))
-    for pattern, sign, prefix in ((ERROR, b't="e"', ""), (UNCALCULATED, b"<f>", "=")):
-        for letters, row, text in pattern.findall(content) if sign in content else ():
-            yield int(row) - 1, _column(letters) - 1, prefix + text.decode()
-
-
-def _member(archive: zipfile.ZipFile, sheet: str) -> str:
-    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-    entry = {entry.get("name"): entry.attrib for entry in sheets}[sheet]
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.get("Id"): link.attrib["Target"] for link in links}
-    target = targets[{key.rpartition("}")[2]: value for key, value in entry.items()}["id"]]
-    return target[1:] if target.startswith("/") else f"xl/{target}"
-
-
-def _column(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     return sum(26**place * (letter - 64) for place, letter in enumerate(letters.upper()[:-9:-1]))
 
 
@@ -74,7 +50,7 @@ def _check_xlsx_extent(content: bytes) -> None:
     for cell in FILLED.finditer(content):
         letters.add(cell[1])
         rows.add(cell[2])
-    limits.check_cells(max(map(int, rows), default=0) * max(map(_column, letters), default=0))
+    limits.check_cells(max(map(int, rows), default=0) * max(map(column_number, letters), default=0))
 
 
 class _OdsExtent:

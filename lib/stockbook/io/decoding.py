@@ -2,8 +2,10 @@
 
 import codecs
 import re
+from pathlib import Path
 
 from stockbook.errors import InputError
+from stockbook.io import limits
 from stockbook.io.messages import quote
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
@@ -37,7 +39,8 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         shown = quote(text[max(0, garbled.start() - 20) : garbled.end() + 20])
         raise InputError(
             f"line {line + 1}: the text near {shown} looks like neither UTF-8 nor Windows-1252."
-            f" Save the file as UTF-8, or set `encoding` (perhaps to {_likely_code_page(data)})."
+            " Save the file as UTF-8, or set `encoding` to the one that reads it right:"
+            f" {_readings(data, garbled.start())}."
         )
     return tidy(text)
 
@@ -75,9 +78,14 @@ def _strictly(data: bytes, encoding: str) -> str:
         ) from None
 
 
-def _likely_code_page(data: bytes) -> str:
-    # Detection is unreliable on a few words among numbers: good for a hint, not for a decision.
-    from charset_normalizer import from_bytes
+def _readings(data: bytes, at: int) -> str:
+    """The word at this byte in each code page. On a few words, only a reader can choose."""
+    words = re.finditer(rb'[^\s,;|"]+', data[max(at - 40, 0) : at + 40])
+    word = next((w[0] for w in words if w.end() > min(at, 40) and not w[0].isascii()), b"")
+    readings = ((name, word.decode(name, "replace")) for name in OTHER_CODE_PAGES)
+    return ", ".join(f"{name} ({quote(text)})" for name, text in readings if "\ufffd" not in text)
 
-    best = from_bytes(data[:100_000], cp_isolation=OTHER_CODE_PAGES).best()
-    return best.encoding if best else "cp850 or mac_roman"
+
+def read_text(path: Path) -> str:
+    """A page, or another file that people write."""
+    return decode(limits.read_bytes(path, limits.PAGE_BYTES))

@@ -10,7 +10,9 @@ from stockbook.io import names, numbers
 from stockbook.io.dates import is_date
 from stockbook.io.footer import NOTE
 
-UNITS = re.compile(rf"{names.UNITS}|%|[(\[]\D*[)\]]", re.IGNORECASE)
+UNITS = re.compile(
+    rf"{names.UNITS}|{names.COUNT}|%|°C|[(\[](\D*|{names.UNITS})[)\]]", re.IGNORECASE
+)
 
 
 def as_headers(row: np.ndarray) -> list[str]:

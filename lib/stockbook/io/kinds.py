@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from stockbook.io import dates, names, numbers
+from stockbook.io import codes, dates, names, numbers
 from stockbook.io.across import QUANTITIES
 from stockbook.io.cells import Cell, Column, Table
 
@@ -22,6 +22,7 @@ NUMERIC: dict[str, tuple[Any, type]] = {
     "month": (dates.month, np.int64),
 }
 WHOLE = re.compile(rf"[-+−]?[0-9][0-9{numbers.SPACES}]*")
+COUNTED = ("month", "week", "day", "step", "age", "season")  # in which 01 is a number
 TRUTH = {"true": True, "false": False, "vrai": True, "faux": False, "": np.nan}
 
 
@@ -54,6 +55,8 @@ class Converter:
             numbers.is_number(c) or numbers.is_year(str(c)) for c in known
         ):
             return self.to_kind(column, "year")
+        if meaning not in (*QUANTITIES, *COUNTED) and any(map(codes.has_leading_zero, known)):
+            return self.to_kind(column, "text")
         if _is_numeric(column) or _is_spoilt_quantity(meaning, known):
             return self._numbers(column)
         if known and all(str(cell).lower() in TRUTH for cell in column.distinct):

@@ -6,6 +6,7 @@ from stockbook.errors import InputError
 
 MEGABYTE = 1_000_000
 FILE_BYTES = 200 * MEGABYTE
+PAGE_BYTES = 50 * MEGABYTE  # a chapter, a picture, a bibliography or a translation
 UNPACKED_BYTES = 500 * MEGABYTE
 ROWS = 2_000_000
 COLUMNS = 1000
@@ -13,16 +14,21 @@ CELLS = 25_000_000
 FIRST_YEAR, LAST_YEAR = 1500, 2200
 
 
-def read_bytes(path: Path) -> bytes:
+def check_size(path: Path, limit: int | None = None) -> None:
+    limit = limit or FILE_BYTES
+    if (size := path.stat().st_size) > limit:
+        raise InputError(
+            f"the file holds {size / MEGABYTE:.0f} MB and the limit is {limit / MEGABYTE:.0f} MB."
+            " Drop what is not used, or split it."
+        )
+
+
+def read_bytes(path: Path, limit: int | None = None) -> bytes:
     if path.is_dir():
         raise InputError("this is a folder. Name a file in it.")
     if not path.is_file():
         raise InputError("no such file. Check its name and folder.")
-    if (size := path.stat().st_size) > FILE_BYTES:
-        raise InputError(
-            f"the file holds {size / MEGABYTE:.0f} MB and the limit is"
-            f" {FILE_BYTES / MEGABYTE:.0f} MB. Drop unused columns, or split it by year."
-        )
+    check_size(path, limit)
     try:
         return path.read_bytes()
     except OSError as error:

@@ -4,6 +4,7 @@ A file has a title, then four lines (sex and quantity codes; first and last year
 age; layout code), then the values. An index file lists the files of one stock.
 """
 
+import os
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -116,7 +117,7 @@ def _beside(index: Path, name: str) -> Path:
     path = index.parent / name.strip("\"'").replace("\\", "/")
     # Sets are written on Windows, where case does not matter, often with the author's folders.
     alike = (p for p in sorted(index.parent.iterdir()) if p.name.lower() == path.name.lower())
-    if found := path if path.is_file() else next(alike, None):
+    if found := path if os.path.isfile(path) else next(alike, None):  # noqa: PTH113  # any name
         return found
     raise InputError(f"no file {quote(name)} beside the index. Add it, or write **** in its place.")
 

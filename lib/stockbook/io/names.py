@@ -39,7 +39,12 @@ SYNONYMS = {
 }
 ENGLISH = {word: name for name, words in SYNONYMS.items() for word in [name, *words.split()]}
 # Only units: "CPUE (se)" is not the CPUE.
-UNITS = r"(en |in )?(t|mt|kg|g|tonnes?|tons?|m|cm|h|hours?|heures?|days?|jours?)( ?/ ?\w+)?"
+MEASURE = r"t|mt|kg|g|lbs?|tonnes?|tons?|m|cm|mm|km[2²]?|h|min|hours?|heures?|days?|jours?"
+COUNT = r"n|no\.?|nb|ind\.?|numbers?|nombre|individus|fish|thousands?|milliers|millions?"
+PER = r"( ?/ ?| per | par )[\w .’'°-]{1,25}"
+UNITS = (
+    rf"(en |in )?((['’]?[x×]? ?1?[ ,]?000s? ?)?({MEASURE})({PER}){{0,2}}|({COUNT})({PER}){{1,2}})"
+)
 UNIT = re.compile(rf"[(\[] ?{UNITS} ?[)\]]$", re.IGNORECASE)
 
 

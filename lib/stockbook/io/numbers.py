@@ -72,6 +72,11 @@ def number(cell: Cell, mark: str) -> float:
             f"does not fit the decimal {NAMES[mark]} that this column is read with. Write all its"
             " numbers one way, and check `decimal`."
         )
+    elif cell.startswith("="):
+        raise CellError(
+            "is a formula with no saved result. Open the file in a spreadsheet, recalculate it and"
+            " save it."
+        )
     raise CellError("is not a number. Write the number alone, or nothing if it is unknown.")
 
 

@@ -15,7 +15,7 @@ from python_calamine import (
 )
 
 from stockbook.errors import InputError
-from stockbook.io import archives, limits, names, numbers
+from stockbook.io import archives, formulas, limits, names, numbers
 from stockbook.io.cells import Cell, Grid
 from stockbook.io.messages import listing, quote
 
@@ -53,16 +53,17 @@ def read_grid(data: bytes, sheet: str | None) -> Grid:
 
 
 def _read_grid(data: bytes, name: str | None) -> Grid:
-    zipped = data.startswith(ZIP)
-    if zipped:
+    if data.startswith(ZIP):
         archives.check(data)
     with CalamineWorkbook.from_filelike(BytesIO(data)) as workbook:
         sheet = _choose(workbook, name)
+        position = workbook.sheet_names.index(sheet.name)
     height, width = (last + 1 for last in sheet.end or (-1, -1))
     limits.check_shape(height, width)
-    valueless = list(archives.valueless_cells(data, sheet.name)) if zipped else []
+    valueless = list(formulas.without_value(data, sheet.name, position))
     for row, column, _ in valueless:
         height, width = max(height, row + 1), max(width, column + 1)
+    limits.check_shape(height, width)
     cells = np.full((height, width), "", dtype=object)
     for row, values in enumerate(sheet.to_python(skip_empty_area=False)):
         cells[row, : len(values)] = [_cell(value) for value in values]

@@ -12,6 +12,7 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import (
     FuncFormatter,
     LogFormatter,
@@ -21,7 +22,7 @@ from matplotlib.ticker import (
     ScalarFormatter,
 )
 
-from stockbook.text import PLAIN_YEARS, Calendar, display
+from stockbook.text import PLAIN_YEARS, Calendar, display, isolated
 
 # Okabe and Ito's palette, which readers with any common colour-vision deficiency can tell apart.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -121,7 +122,9 @@ def legend(figure: Figure, axes: Iterable[Axes] | None = None, columns: int = 4)
 
 
 def localise(figure: Figure, calendar: Calendar = PLAIN_YEARS) -> None:
-    """Give every numeric axis the book's number format."""
+    """Give every numeric axis the book's number format, and keep each label in reading order."""
+    for label in figure.findobj(Text):
+        label.set_text(isolated(label.get_text()))
     for ax in figure.axes:
         for axis in (ax.xaxis, ax.yaxis):
             if isinstance(axis.get_major_formatter(), LogFormatter):

@@ -37,6 +37,7 @@ def _ordered(period: Any) -> Any:
 
 
 Label = Annotated[Name, PlainValidator(_label)]
+Code = Annotated[str, BeforeValidator(lambda v: str(v).lower() if isinstance(v, bool) else v)]
 OneOrMore = BeforeValidator(_listed)
 Period = Annotated[tuple[int, int], BeforeValidator(_ordered)]
 Month = Annotated[int, Field(ge=1, le=12)]
@@ -66,7 +67,7 @@ class File(Section):
 class Source(File):
     """The rows of a file, or of all files that match a pattern, that hold the `where` values."""
 
-    where: dict[str, Annotated[tuple[int | float | str, ...], OneOrMore]] = {}
+    where: dict[str, Annotated[tuple[Code, ...], OneOrMore]] = {}
 
 
 class SeriesSource(Source):

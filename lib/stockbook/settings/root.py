@@ -1,24 +1,56 @@
 """The whole of assessment.yml, and of data/sources.yml."""
 
-from typing import Any, Literal
+import datetime
+from typing import Annotated, Any, Literal
 
-from pydantic import NonNegativeInt, RootModel, ValidationInfo, field_validator
+from pydantic import (
+    Discriminator,
+    NonNegativeInt,
+    RootModel,
+    Strict,
+    Tag,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from stockbook.settings.advice import Advice
-from stockbook.settings.base import Label, Section
+from stockbook.settings.base import Label, OneOrMore, Section
 from stockbook.settings.cohort import Cohort
 from stockbook.settings.depletion import Depletion
 from stockbook.settings.environment import Environment
 from stockbook.settings.fishery import Fishery
 from stockbook.settings.indices import Combination, Standardisation
 from stockbook.settings.stocks import Stock
-from stockbook.text import Name
+from stockbook.text import LANGUAGES, Name
+
+
+class Author(Section):
+    name: Label
+    affiliation: Annotated[tuple[Label, ...], OneOrMore] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_name(cls, value: Any) -> Any:
+        named = isinstance(value, dict) and not set(value) <= set(LANGUAGES)
+        return value if named else {"name": value}
+
+
+Authors = Annotated[
+    Annotated[Label, Tag("text")] | Annotated[tuple[Author, ...], Tag("list")],
+    Discriminator(lambda value: "list" if isinstance(value, list | tuple) else "text"),
+]
 
 
 class Settings(Section):
     format: Literal[1] = 1
     title: Label
-    author: Label = Name("", {})
+    author: Authors = Name("", {})
+    publisher: Label | None = None
+    number: Label | None = None  # in the publisher's series
+    date: Annotated[datetime.date, Strict()] | Label | None = None
+    citation: Label | None = None  # in place of the one made from the above
+    logo: Annotated[tuple[str, ...], OneOrMore] = ()
     seed: NonNegativeInt = 1
     teaching: bool = False
     stocks: dict[str, Stock] = {}
@@ -30,6 +62,12 @@ class Settings(Section):
     cohort: Cohort | None = None
     depletion: Depletion | None = None
     environment: Environment | None = None
+
+    @property
+    def authors(self) -> tuple[Author, ...]:
+        if isinstance(self.author, tuple):
+            return self.author
+        return (Author(name=self.author),) if self.author else ()
 
     @field_validator("advice")
     @classmethod

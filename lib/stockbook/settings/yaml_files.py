@@ -12,11 +12,26 @@ from stockbook.io.decoding import decode
 
 MAX_BYTES = 1_000_000
 MAX_VALUES = 100_000  # once aliases are expanded
-BOOLEAN = "tag:yaml.org,2002:bool"
+BOOLEAN, *NUMBERS = (f"tag:yaml.org,2002:{kind}" for kind in ("bool", "int", "float"))
+
+
+class _AsTyped:
+    """A number that remembers how it was written, in case it is a code such as 010 or 27.10."""
+
+    typed: str
+
+    def __repr__(self) -> str:
+        return self.typed
+
+
+class _Int(_AsTyped, int): ...
+
+
+class _Float(_AsTyped, float): ...
 
 
 class _Loader(yaml.SafeLoader):
-    """Only true and false are booleans: in YAML 1.1 a level called NO or ON would be one too."""
+    """YAML 1.1 would read NO as false, 010 as eight and 12:30 as 750. Here they are as typed."""
 
     yaml_implicit_resolvers = {
         first: [
@@ -25,6 +40,34 @@ class _Loader(yaml.SafeLoader):
         ]
         for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
     }
+
+    def number(self, node: yaml.ScalarNode) -> Any:
+        typed, whole = node.value, node.tag.endswith("int")
+        try:
+            value: Any = _Int(typed) if whole else _Float(typed)
+        except ValueError:
+            return self.construct_yaml_float(node) if typed[-1:].isalpha() and not whole else typed
+        if typed == repr(plain := value + 0):
+            return plain
+        value.typed = typed
+        return value
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        """As numbers, the keys 27.1 and 27.10 would be one."""
+        for key, _ in node.value:
+            if key.tag in NUMBERS and isinstance(self.construct_object(key), _AsTyped):
+                self.constructed_objects[key] = key.value
+        return super().construct_mapping(node, deep)
+
+
+def _plain_number(dumper: yaml.SafeDumper, value: Any) -> yaml.Node:
+    return dumper.represent_data(value + 0)
+
+
+for _tag in NUMBERS:
+    _Loader.add_constructor(_tag, _Loader.number)
+for _kind in (_Int, _Float):
+    yaml.SafeDumper.add_representer(_kind, _plain_number)
 
 
 class YamlFile:

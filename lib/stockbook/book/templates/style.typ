@@ -15,23 +15,33 @@
   )
 })
 
+// At the width asked for, unless it is in something narrower.
+#let picture(file, width, alt) = box(layout(room => image(file, width: calc.min(width, room.width), alt: alt)))
+
+#let entry(x, span, down, side, body) = (x: x, span: span, down: down, side: side, body: body)
+
 // A table at the largest type that fits. Numbers never wrap; headers and text may.
-#let fitted(caption, aligns, rows) = block(above: 1.4em, below: 1.4em, layout(page => {
-  let (header, body) = (rows.first(), rows.slice(1))
+#let fitted(caption, shares, head, body) = block(above: 1.4em, below: 1.4em, layout(page => {
   let inset = 4pt
   let base = text.size * 6 / 7
-  let width(cell) = measure(text(size: base, cell)).width + 2 * inset + .5pt
+  let width(cell) = calc.min(measure(text(size: base, cell)).width + 2 * inset + .5pt, 4 * page.width)
   let words(cell) = if cell.has("text") { cell.text } else if cell.has("children") {
     cell.children.map(words).join("", default: "")
   } else if cell.has("body") { words(cell.body) } else if cell.func() == smartquote { "’" } else { " " }
   let longest(cell, style) = calc.max(..words(cell).split(" ").map(word => width(style(word))))
-  let columns = range(aligns.len())
-  let full = columns.map(i => calc.max(0pt, ..body.map(row => width(row.at(i)))))
+  let columns = range(shares.len())
+  let (above, below) = (head, body).map(rows => {
+    let cells = rows.flatten()
+    columns.map(i => cells.filter(cell => cell.x <= i and i < cell.x + cell.span))
+  })
+  let most(cells, need) = calc.max(0pt, ..cells.map(cell => need(cell.body) / cell.span))
+  let full = below.map(cells => most(cells, width))
+  let titles = above.map(cells => most(cells, cell => width(strong(cell))))
   let least = columns.map(i => calc.max(
-    longest(header.at(i), strong),
-    calc.min(width(strong(header.at(i))), width(strong(header.at(i))) / 3 + 3 * inset),
-    if aligns.at(i) == right or full.at(i) < 2.2cm { full.at(i) } else {
-      calc.max(calc.min(full.at(i) / 2, 3.5cm), ..body.map(row => longest(row.at(i), x => x)))
+    most(above.at(i), cell => longest(cell, strong)),
+    calc.min(titles.at(i), titles.at(i) / 3 + 3 * inset),
+    if below.at(i).all(cell => cell.side == right) or full.at(i) < 2.2cm { full.at(i) } else {
+      calc.max(calc.min(full.at(i) / 2, 3.5cm), most(below.at(i), cell => longest(cell, x => x)))
     },
   ))
   // Spare room goes first to unwrap cells, then to unwrap headers.
@@ -41,30 +51,37 @@
     let share = if wanted < .1pt { 0 } else { calc.clamp((page.width - from.sum()) / wanted, 0, 1) }
     columns.map(i => from.at(i) + share * (to.at(i) - from.at(i)))
   }
-  let widths = grow(grow(least, full), header.map(cell => width(strong(cell))))
-  let scale = calc.min(1, page.width / widths.sum())
+  let widths = if auto in shares { grow(grow(least, full), titles) } else {
+    columns.map(i => calc.max(least.at(i) * .7, shares.at(i) * page.width))
+  }
+  let scale = calc.min(1, page.width / widths.sum(default: 1pt))
+  let cells(rows, end, style) = rows.flatten().map(cell => table.cell(
+    colspan: cell.span, rowspan: cell.down, align: cell.side + end, style(cell.body),
+  ))
   set par(justify: false, leading: .45em)
-  block(breakable: body.len() > 24, width: 100%, {
+  let whole = {
     block(sticky: true, below: .7em, text(size: .9em, caption))
     set text(size: base * scale, hyphenate: false)
     align(center, table(
       columns: widths.map(width => width * scale),
-      align: (x, y) => aligns.at(x) + if y == 0 { bottom } else { top },
       inset: (x: inset * scale, y: 3pt),
       stroke: none,
-      fill: (_, y) => if y > 0 and calc.even(y) { luma(246) },
-      table.header(table.hline(stroke: .8pt), ..header.map(strong), table.hline(stroke: .4pt)),
-      ..body.flatten(),
+      fill: (_, y) => if y >= head.len() and calc.odd(y - head.len()) { luma(246) },
+      ..if head == () { (table.hline(stroke: .8pt),) } else {
+        (table.header(table.hline(stroke: .8pt), ..cells(head, bottom, strong), table.hline(stroke: .4pt)),)
+      },
+      ..cells(body, top, x => x),
       table.hline(stroke: .8pt),
     ))
-  })
+  }
+  block(breakable: body.len() > 24 or measure(whole, width: page.width).height > 18cm, width: 100%, whole)
 }))
 
 #let (title, author, lang, contents) = json(bytes(sys.inputs.cover))
 
 #let house-style(body) = {
   set document(title: title, author: author, date: none)
-  set text(font: "Libertinus Serif", size: 10.5pt, lang: lang)
+  set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 10.5pt, lang: lang)
   set par(justify: true)
   set page(paper: "a4", margin: (x: (21cm - text-width) / 2, y: 2.1cm))
   set figure(numbering: none, gap: .6em)
@@ -77,9 +94,11 @@
   show heading: set block(above: 1.5em, below: .8em)
   show heading.where(level: 1): it => {
     pagebreak(weak: true)
-    block(below: 1em, text(size: 20pt, it.body))
+    if it.supplement == [part] { align(center + horizon, text(size: 26pt, it.body)) } else {
+      block(below: 1em, text(size: 20pt, it.body))
+    }
   }
-  show terms.item: it => block(breakable: false)[#strong(it.term) #pad(left: 1.5em, it.description)]
+  show terms.item: it => block[#block(sticky: true, below: .65em, strong(it.term)) #pad(left: 1.5em, it.description)]
   show outline.entry.where(level: 1): set text(weight: "bold")
   body
 }
@@ -103,14 +122,29 @@
   body
 }
 
-#let book(front, body) = {
+#let part(body) = heading(level: 1, supplement: [part], body)
+
+#let centred(size, body) = align(center, { set par(justify: false); text(size: size, hyphenate: false, body) })
+#let logos(body) = { show box: it => h(.4cm) + it + h(.4cm); centred(1em, body); v(1.5cm) }
+#let report-title(body) = centred(26pt, text(fill: accent, body))
+#let byline = centred.with(14pt)
+#let affiliations(body) = { set par(spacing: .7em); centred(10pt, body) }
+#let imprint(body) = { v(1cm); set par(spacing: .7em); centred(12pt, body) }
+#let how-to-cite(body) = { v(1cm); pad(x: 2cm, centred(9.5pt, body)) }
+
+// A short front page shares the cover. A longer one, or one with its own title, follows it.
+#let book(cover, front, headed, body) = {
   show: house-style
   v(1fr)
-  align(center, text(size: 26pt, fill: accent, hyphenate: false, par(justify: false, title)))
-  align(center, text(size: 14pt, author))
+  cover
   v(1.4fr)
-  line(length: 100%, stroke: .5pt + accent)
-  text(size: 9.5pt, front)
+  context if not headed and measure(text(size: 9.5pt, front), width: text-width).height < 7cm {
+    line(length: 100%, stroke: .5pt + accent)
+    text(size: 9.5pt, front)
+  } else {
+    pagebreak(weak: true)
+    front
+  }
   set page(numbering: "1")
   outline(title: contents, depth: 2)
   body

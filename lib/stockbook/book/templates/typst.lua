@@ -1,5 +1,12 @@
 -- Maps the site's classes to the functions in style.typ.
 
+local STYLED = {
+  box = "callout", ["box-title"] = "callout-title", logos = "logos", byline = "byline",
+  ["report-title"] = "report-title", affiliations = "affiliations", imprint = "imprint",
+  ["how-to-cite"] = "how-to-cite", ["aligned-center"] = "align(center)",
+  ["aligned-right"] = "align(right)",
+}
+
 local function call(div, opening)
   div.content:insert(1, pandoc.RawBlock("typst", opening))
   div.content:insert(pandoc.RawBlock("typst", "]"))
@@ -14,10 +21,10 @@ function Div(div)
   if div.classes:includes("equation") then
     return call(div, '#numbered("' .. div.attributes.number .. '")[')
   end
-  if div.classes:includes("admonition") or div.classes:includes("note") then
-    local title = pandoc.Div(pandoc.Plain(inlines({ div.content[1] })))
-    div.content[1] = call(title, "#callout-title[")
-    return call(div, "#callout[")
+  if div.classes:includes("page-break") then return pandoc.RawBlock("typst", "#colbreak(weak: true)") end
+  for _, class in ipairs(div.classes) do
+    -- Without the division itself, which Typst would shrink to its content.
+    if STYLED[class] then return call(div, "#" .. STYLED[class] .. "[").content end
   end
   if div.classes:includes("citation") then
     div.content = pandoc.Blocks({ pandoc.Para(inlines(div.content)) })
@@ -46,39 +53,60 @@ function Span(span)
   end
 end
 
--- Tables go to `fitted` as plain cells, so that it can measure them and choose the widths.
+local function written(blocks)
+  return pandoc.write(pandoc.Pandoc(blocks), "typst", { wrap_text = "none" })
+end
+
+-- Tables go to `fitted` cell by cell, so that it can measure them and choose the widths.
 function Table(tbl)
-  local out = pandoc.Inlines({})
+  local out, SIDES = pandoc.Inlines({}), { AlignRight = "right", AlignCenter = "center" }
   local function raw(text) out:insert(pandoc.RawInline("typst", text)) end
-  local function cell(blocks)
-    raw("[#[]")
+  local function content(blocks)
+    if #blocks > 1 or (blocks[1] and blocks[1].t ~= "Plain" and blocks[1].t ~= "Para") then
+      return raw("[" .. written(blocks) .. "]")
+    end
+    raw("[#[];") -- so that nothing at the start of the text is taken for markup
     out:extend(inlines(blocks))
-    raw("],")
+    raw("]")
   end
   local function rows(list)
-    for _, row in ipairs(list) do
+    local taken = {} -- the last row that a cell from above fills, by column
+    raw("(")
+    for y, row in ipairs(list) do
+      local x = 0
       raw("(")
-      for _, entry in ipairs(row.cells) do cell(entry.contents) end
+      for _, cell in ipairs(row.cells) do
+        while (taken[x] or 0) >= y do x = x + 1 end
+        raw(("entry(%d, %d, %d, %s)"):format(x, cell.col_span, cell.row_span, SIDES[cell.alignment] or "left"))
+        content(cell.contents)
+        raw(",")
+        for _ = 1, cell.col_span do taken[x], x = y + cell.row_span - 1, x + 1 end
+      end
       raw("),")
     end
+    raw("),")
   end
+  local body = pandoc.List()
+  for _, part in ipairs(tbl.bodies) do body = body .. part.head .. part.body end
   raw("#fitted(")
-  cell(tbl.caption.long)
-  raw("(")
-  for _, spec in ipairs(tbl.colspecs) do raw(spec[1] == "AlignRight" and "right," or "left,") end
-  raw("),(")
+  content(tbl.caption.long)
+  raw(",(")
+  local given = tbl.classes:includes("widths-given")
+  for _, spec in ipairs(tbl.colspecs) do raw((given and spec[2] or "auto") .. ",") end
+  raw("),")
   rows(tbl.head.rows)
-  for _, body in ipairs(tbl.bodies) do rows(body.body) end
-  raw("))")
+  rows(body .. tbl.foot.rows)
+  raw(")")
   return pandoc.Para(out)
 end
 
 function Image(image)
-  image.attributes.width = "100%"
-  return image
+  local alt = pandoc.json.encode((pandoc.utils.stringify(image.caption):gsub("%c", " ")))
+  return pandoc.RawInline("typst", ('#picture("%s", %s, %s);'):format(image.src, image.attributes.width, alt))
 end
 
--- The front page's title is on the cover already.
 function Header(header)
-  if header.level == 1 and header.identifier:match("^index%-%-") then return {} end
+  if header.classes:includes("part") and header.level == 1 then
+    return pandoc.RawBlock("typst", "#part[" .. written(pandoc.Plain(header.content)):gsub("\n$", "") .. "]")
+  end
 end

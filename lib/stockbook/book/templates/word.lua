@@ -1,5 +1,7 @@
 -- What the Word copy needs beyond pandoc's own conversion.
 
+local cover = {}
+
 function Div(div)
   if div.classes:includes("equation") and div.attributes.number ~= "" then
     local number = pandoc.Str("\u{2003}" .. div.attributes.number)
@@ -7,29 +9,48 @@ function Div(div)
       '<w:p><w:pPr><w:jc w:val="right"/></w:pPr><w:r><w:t>' .. number.text .. "</w:t></w:r></w:p>"))
     return div
   end
-  if div.classes:includes("admonition") or div.classes:includes("note") then
-    div.content[1] = pandoc.Para(pandoc.Strong(pandoc.utils.blocks_to_inlines({ div.content[1] })))
-    return pandoc.BlockQuote(div.content)
+  if div.classes:includes("page-break") then
+    return pandoc.RawBlock("openxml", '<w:p><w:r><w:br w:type="page"/></w:r></w:p>')
+  end
+  if div.classes:includes("box") then return pandoc.BlockQuote(div.content) end
+  local words = pandoc.utils.blocks_to_inlines(div.content)
+  if div.classes:includes("box-title") then return pandoc.Para(pandoc.Strong(words)) end
+  for class, key in pairs({ ["report-title"] = "title", byline = "author" }) do
+    if div.classes:includes(class) then
+      cover[key] = words
+      return {}
+    end
+  end
+  for _, class in ipairs({ "logos", "affiliations", "imprint", "aligned-center" }) do
+    if div.classes:includes(class) then
+      div.attributes["custom-style"] = "Date" -- it is centred
+      return div:walk({ Plain = function(plain) return pandoc.Para(plain.content) end })
+    end
   end
 end
 
-function Image(image)
-  image.attributes.width = "100%"
-  return image
+function Meta(meta)
+  meta.title, meta.author = cover.title, cover.author
+  return meta
 end
 
 -- Columns as wide as their content: pandoc would make them all equal.
 function Table(tbl)
+  if tbl.classes:includes("widths-given") then return end
   local needs, total = {}, 0
+  for i in ipairs(tbl.colspecs) do needs[i] = 4 end
   local function measure(rows, by_word)
     for _, row in ipairs(rows) do
-      for i, cell in ipairs(row.cells) do
+      for i, cell in ipairs(#row.cells == #tbl.colspecs and row.cells or {}) do
         local text = pandoc.utils.stringify(cell.contents)
         local need = 0
         for word in text:gmatch("[^ ]+") do need = math.max(need, utf8.len(word)) end
         -- The longest word must fit; the rest of a cell may wrap.
         if not by_word then need = need + math.min(utf8.len(text) - need, 30) / 4 end
-        needs[i] = math.max(needs[i] or 0, need + 4)
+        cell.contents:walk({ Image = function(image)
+          need = math.max(need, 6 * tonumber(image.attributes.width:match("[%d.]+")))
+        end })
+        needs[i] = math.max(needs[i], need + 4)
       end
     end
   end
@@ -40,9 +61,4 @@ function Table(tbl)
     tbl.colspecs[i] = { spec[1], needs[i] / math.max(total, 70) }
   end
   return tbl
-end
-
--- The front page's title is the document's already.
-function Header(header)
-  if header.level == 1 and header.identifier:match("^index%-%-") then return {} end
 end

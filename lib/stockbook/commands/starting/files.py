@@ -12,8 +12,8 @@ import pandas as pd
 
 from stockbook import io
 from stockbook.cohort.grid import age_of
-from stockbook.errors import InputError
-from stockbook.io import names, numbers
+from stockbook.errors import InputError, located
+from stockbook.io import codes, names, numbers
 from stockbook.io.lowestoft import files_in_set
 
 KINDS = {
@@ -77,10 +77,14 @@ class File:
     def table(self) -> pd.DataFrame:
         table = self._whole
         for header, value in self.where.items():
-            if not (kept := table[header].astype(str) == value).any():
-                levels = map(str, table[header].dropna().unique())
-                raise InputError(f"--where: no row is {value!r}. {names.suggest(levels, value)}")
-            table = table[kept].drop(columns=header)
+            cells = table[header].astype(str)
+            if pd.api.types.is_float_dtype(table[header]):  # 27.10 has lost its zero
+                wanted: Any = {header: (header, "text")}
+                written = io.read_columns(self.path, wanted, **self.request.options)[header]
+                if len(written) == len(self._whole):
+                    cells = written.set_axis(self._whole.index)[table.index]
+            with located("--where"):
+                table = table[codes.choose(cells, [value])[0]].drop(columns=header)
         return table
 
     @cached_property

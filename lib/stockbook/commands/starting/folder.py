@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from stockbook.book.chapters import SHEETS
+from stockbook.book.originals import sample_folder
 from stockbook.commands import shipped
 from stockbook.commands.starting import settings
 from stockbook.commands.starting.files import Request
@@ -24,7 +25,7 @@ def start(folder: Path, request: Request | None = None, paths: Sequence[Path] = 
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} exists and is not empty. Name a new or empty folder.")
     with tempfile.TemporaryDirectory() as temporary:
-        draft, sample = Path(temporary, "report"), shipped.sample_folder()
+        draft, sample = Path(temporary, "report"), sample_folder()
         (draft / "data").mkdir(parents=True)
         files = {".gitignore": "_build/\n"}
         if plan := plan_stock(request, paths, draft, folder) if request else None:

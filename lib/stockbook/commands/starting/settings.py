@@ -10,7 +10,7 @@ import yaml
 
 from stockbook.commands.starting.plan import Comment, Noted, Plan, plain
 from stockbook.errors import InputError
-from stockbook.io.decoding import decode
+from stockbook.io.decoding import read_text
 from stockbook.settings.yaml_files import YamlFile, parse
 
 SOURCES = """\
@@ -70,7 +70,7 @@ def sources(plan: Plan) -> dict[str, Any]:
 
 def extended(path: Path, additions: dict[str, dict[str, Any]]) -> str:
     """The file's text with entries added to each of these sections, and all else as it was."""
-    original, expected = decode(path.read_bytes()), YamlFile(path).data
+    expected, original = YamlFile(path).data, read_text(path)
     text = original.rstrip("\n") + "\n"
     for name, entries in additions.items():
         if clash := set(map(str, expected.get(name) or ())) & set(entries):

@@ -1,5 +1,6 @@
 """From a stock's files to its settings."""
 
+import filecmp
 import shutil
 from collections.abc import Sequence
 from contextlib import suppress
@@ -89,7 +90,7 @@ def _copy(file: File, by_kind: dict[str, list[File]], draft: Path, report: Path)
 
 
 def _taken(target: Path, path: Path) -> bool:
-    return target.exists() and target.read_bytes() != path.read_bytes()
+    return target.exists() and not filecmp.cmp(target, path, shallow=False)
 
 
 def _add_models(plan: Plan) -> None:

@@ -1,0 +1,48 @@
+"""Codes such as 010 or 27.10, which look like numbers and are compared as they are written."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import pandas as pd
+
+from stockbook.errors import InputError
+from stockbook.io.messages import listing
+from stockbook.io.names import suggest
+
+
+def choose(column: pd.Series, wanted: Iterable[str]) -> tuple[pd.Series, list[str]]:
+    """Which cells hold one of these codes; and a note on each other spelling of its number.
+
+    A spreadsheet drops a code's zeros, so another spelling serves if it is the only one.
+    """
+    present, chosen, notes = list(map(str, column.dropna().unique())), [], []
+    codes = [unicodedata.normalize("NFC", code) for code in wanted]
+    for code in codes:
+        alike = [cell for cell in present if _value(cell) == _value(code)]
+        same = [cell for cell in alike if _plain(cell) == _plain(code)]
+        others = [cell for cell in alike if _plain(cell) not in map(_plain, codes)]
+        if not same and len(others) != 1:
+            raise InputError(f"no row {column.name} is {code!r}. {suggest(present, code)}")
+        if others:
+            verdict = "left out" if same else "taken for it"
+            notes.append(
+                f"{column.name} is {code!r}: the rows with {listing(others)} are {verdict}"
+            )
+        chosen += same or others
+    return column.isin(chosen), notes
+
+
+def has_leading_zero(cell: object) -> bool:
+    return bool(re.fullmatch(r"0[0-9]+", str(cell)))
+
+
+def _plain(code: str) -> str:
+    """Programs write 2005 as 2005.0, and a decimal mark as they please."""
+    return re.sub(r"^(-?[0-9]+)\.0$", r"\1", re.sub(r"^(-?[0-9]+),(?=[0-9]+$)", r"\1.", code))
+
+
+def _value(code: str) -> float | str:
+    if re.fullmatch(r"[-+]?[0-9]{1,15}(\.[0-9]*)?", _plain(code)):
+        return float(_plain(code))
+    return {"true": 1, "false": 0}.get(code.lower(), code)

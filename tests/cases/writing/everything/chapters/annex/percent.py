@@ -1,0 +1,7 @@
+# %% [markdown]
+# # A script, zqpercent
+#
+# In percent format.
+
+# %%
+print("zqscript")
