@@ -68,6 +68,8 @@ def scores(name: str, seed: int, sharing: str, catch_model: str) -> dict[str, An
         ratios = pd.DataFrame({s: fit.of(key, s) / truth.loc[s, key] for s in verdicts.index})
         lower, median, upper = np.log(ratios.quantile([0.025, 0.5, 0.975])).to_numpy()
         row |= {key: median.mean(), f"{key} held": ((lower < 0) & (upper > 0)).mean()}
+        if key == "n1" and (kept := (verdicts == "data").to_numpy()).any():
+            row["n1 on data"] = median[kept].mean()
     if "recruits" in fit.draws and name == "sample":
         row["risk run"] = _risk_run(fit, SEASONS[-1] + 1, *_true_recruits(seed), BIOLOGY)
     print(seed, row, file=sys.stderr, flush=True)
@@ -115,7 +117,7 @@ def table(names: Any, count: int, sharing: str, catch_model: str) -> None:
     counts = {name: count * (1 + (name == "CV 0.4" and sharing == "pooled")) for name in names}
     calls = [(n, seed, sharing, catch_model) for n in names for seed in range(1, counts[n] + 1)]
     by_fishery = pd.DataFrame(batches.run(scores, calls)).groupby("fishery", sort=False)
-    means, ratios = by_fishery.mean(), ["n1", "q", "escapement"]
+    means, ratios = by_fishery.mean(), ["n1", "q", "escapement", "n1 on data"]
     means[ratios], means["n1 s.e."] = np.exp(means[ratios]), by_fishery["n1"].sem()
     print(f"{sharing}, {catch_model}: geometric mean over the truth, and coverage, of {counts}")
     print(means.to_string(float_format="%.3f"), flush=True)

@@ -31,7 +31,9 @@ def shown(built, *hidden):
     pages = [article(built, page) for page in PAGES]
     for element in (element for page in pages for element in page.select(", ".join(hidden))):
         element.extract()
-    for element in (element for page in pages for element in page.select("abbr, dt, td, p, div")):
+    for element in (
+        element for page in pages for element in page.select("abbr, dt, td, th, p, div")
+    ):
         element.append(f" {element.get('title', '')} ")
     return " ".join(" ".join(page.get_text() for page in pages).split())
 

@@ -16,7 +16,14 @@ from depletion_cases import (
     linked,
 )
 from stockbook import InputError
-from stockbook.depletion import escapement_risk, evidence, fit_state_space, next_recruitment, terms
+from stockbook.depletion import (
+    escapement_risk,
+    evidence,
+    fit_state_space,
+    next_recruitment,
+    simulation,
+    terms,
+)
 from stockbook.depletion.records import arrivals
 from stockbook.depletion.structure import VARYING
 from stockbook.sampling import driver
@@ -24,6 +31,7 @@ from stockbook.sampling.space import Space
 
 PRIORS = {"n1": stats.lognorm(2, scale=2e8), "q": stats.lognorm(3, scale=2e-5)}
 SPREADS = ("sd", "catch_sd", "n1_sd", "alpha_sd", "cv_sd", "delay_sd")
+Q = {"index": 3e-5}
 BREAKPOINT, EFFECT = 1.5e7, 0.3
 PULSED = (0.2, 0.45, 0.08, 0.1, 0.15)  # so that the stock falls below the breakpoint, and recovers
 # 5%, 50% and 95% in JAGS 4.3.1, from `python benchmarks/depletion.py harvest`.
@@ -74,7 +82,8 @@ def test_the_catch_equation_matches_jags():
     assert_same_quantiles(harvest(FOUR_SEASONS, priors=priors, draws=3200), JAGS, ess=1100)
 
 
-def test_every_term_at_once_matches_jags():
+def test_every_term_at_once_matches_jags(monkeypatch):
+    monkeypatch.setattr(driver, "EFFORTS", (4,))  # the lighter attempts would be thrown away
     series = {name: by_season(SIX_SEASONS, name) for name in ("covariate", "survey")}
     priors = PRIORS | {"survey_q": stats.lognorm(1, scale=1e-6)}
     priors |= dict.fromkeys(SPREADS, stats.lognorm(0.2, scale=0.2))
@@ -226,3 +235,14 @@ def test_an_irregular_catch_is_removed_but_measures_nothing():
         harvest(records.assign(irregular=odd & x)).draws["catch_sd"] for x in (False, True)
     )
     assert left_out.median() < 0.2 and kept.median() > 1
+
+
+@pytest.mark.parametrize(("share", "trusted"), [(0.002, False), (0.2, True)])
+def test_a_stock_that_is_barely_fished_gets_no_size_from_the_prior(one_attempt, share, trusted):
+    random, steps = np.random.default_rng(1), simulation.biology(8)
+    seasons = [
+        simulation.season(steps, share * random.lognormal(0, 0.2, 8), 7e7, 0, Q, 0.2, random)[0]
+        for _ in range(8)
+    ]
+    fit = harvest(pd.concat(rows.assign(season=2000 + n) for n, rows in enumerate(seasons)))
+    assert ((fit.evidence["verdict"] == "data") == trusted).all()

@@ -1,13 +1,13 @@
 """The Sphinx extension, through which a plain `jupyter-book build` makes the same site."""
 
 import html
+import json
 import shutil
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 import nbformat
-import yaml
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
@@ -85,7 +85,7 @@ class _Book:
             if page.downloadable:
                 nbformat.write(page.notebook(), self.root / notebook_file(page.chapter))
         sheets = {name for name, page in pages.items() if page.chapter.is_sheet}
-        toc = yaml.safe_dump(contents.for_site(self.edition.toc, sheets))
+        toc = json.dumps(contents.for_site(self.edition.toc, sheets), ensure_ascii=False)
         (folder / "_toc.yml").write_text(toc, "utf-8")
         return folder / "_toc.yml"
 

@@ -1,11 +1,11 @@
 """The site: Jupyter Book's own build, with its chatter kept and its warnings made an error."""
 
+import json
 import re
 from contextlib import redirect_stderr, redirect_stdout
 from io import StringIO
 from pathlib import Path
 
-import yaml
 from jupyter_book.cli.main import main as jupyter_book
 
 from stockbook.book.edition import Edition
@@ -14,7 +14,7 @@ from stockbook.book.originals import is_shipped
 from stockbook.book.pages import Page
 from stockbook.errors import BuildError, InputError
 from stockbook.settings.yaml_files import YamlFile
-from stockbook.text import language
+from stockbook.text import catalogue, language
 
 WARNING = re.compile(
     r"^(?:(?P<file>.+?):(?P<line>\d*):? )?(?:WARNING|ERROR|CRITICAL|SEVERE): (?P<cause>.*)",
@@ -51,7 +51,7 @@ def _config(root: Path, draft: Path) -> Path:
             "_config.yml: list stockbook.book.extension under `sphinx` and `extra_extensions`."
         ) from None
     sphinx["config"] = (sphinx.get("config") or {}) | {"language": language()}
-    path.write_text(yaml.safe_dump(config), "utf-8")
+    path.write_text(json.dumps(config, ensure_ascii=False, default=str), "utf-8")
     return path
 
 
@@ -88,7 +88,8 @@ def _premature(edition: Edition, warning: re.Match[str]) -> bool:
 def _may_be_hidden(page: Page, warning: re.Match[str]) -> bool:
     """A proof has every cell, though the settings may never show it, or not with another."""
     line = warning["line"] and page.line(int(warning["line"])).partition("\n")[0]
-    return bool(REPEATED.search(warning["cause"]) or (line and is_shipped(line)))
+    ours = line and (is_shipped(line) or line in catalogue(language()).values())
+    return bool(ours or REPEATED.search(warning["cause"]))
 
 
 def _named(cause: str) -> str:

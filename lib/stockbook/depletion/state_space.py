@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from stockbook.arrays import Array, Distribution
 from stockbook.depletion import evidence
@@ -171,10 +172,11 @@ def _prior_weights(
     carriers = {name: name for name in model.shared.scales if name in powers}
     carriers |= {f"{n}[{label}]": n for n in model.local.scales if n in powers for label in labels}
     log_n1 = np.log(draws[[f"n1[{label}]" for label in labels]]).set_axis(labels, axis=1)
-    bearing = [
-        (draws[column], priors["n1" if name == "recruits" else name], powers[name])
-        for column, name in carriers.items()
-    ]
+    priors = {**priors, "recruits": priors.get("n1")}
+    if "recruits" in carriers and priors["n1"].dist.name == "pareto":
+        # Moving a power law changes nothing. Moving this lognormal changes its power by as much.
+        priors["recruits"] = stats.lognorm(1, scale=draws["recruits"].median())
+    bearing = [(draws[column], priors[name], powers[name]) for column, name in carriers.items()]
     return evidence.prior_weights(log_n1, bearing)
 
 

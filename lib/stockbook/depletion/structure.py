@@ -114,6 +114,12 @@ class Structure:
             "breakpoint": stats.loguniform(1e-4, 1.0),
             "survey_sd": stats.lognorm(0.5, scale=0.3),
         }
+        pooled = self.sharing != "independent" and records["season"].nunique() > 1
+        if pooled and self.catch_model == "harvest":
+            # Uniform on the share that is caught. Flat on its logarithm, it would favour ever
+            # larger stocks, which the records cannot tell apart, and bias a noisy fit upwards.
+            pulses = 1 + max(given.get("alpha", priors["alpha"]).isf(0.001), 1)
+            priors["n1"] = stats.pareto(1, scale=size / 3 / pulses)
         survey = 1 if self.survey is None else self.survey.median()
         priors["survey_q"] = stats.lognorm(3.7, scale=survey / size)
         for index in index_columns(records):

@@ -65,6 +65,8 @@ class Rank(Scale):
         self.half = prior.isf(2 * ndtr(-1)) if halved else None  # its scale, again for speed
 
     def natural(self, u: Array) -> tuple[Array, Array]:
+        if self.prior.dist.name == "lognorm" and self.normal:
+            return np.exp(self.normal[0] + self.normal[1] * u), -0.5 * u**2
         above = self.positive * ndtr(-u)
         return -self.half * ndtri(above / 2) if self.half else self.prior.isf(above), -0.5 * u**2
 

@@ -60,14 +60,8 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def _plain_number(dumper: yaml.SafeDumper, value: Any) -> yaml.Node:
-    return dumper.represent_data(value + 0)
-
-
 for _tag in NUMBERS:
     _Loader.add_constructor(_tag, _Loader.number)
-for _kind in (_Int, _Float):
-    yaml.SafeDumper.add_representer(_kind, _plain_number)
 
 
 class YamlFile:
