@@ -32,7 +32,7 @@ NUMBERING = {"loweralpha": "a", "upperalpha": "A", "lowerroman": "i", "upperroma
 WIDTH, HEIGHT, LOGO_HEIGHT = 16.6, 21.5, 3.0  # cm
 CM = {"": 2.54 / 96, "px": 2.54 / 96, "pt": 2.54 / 72, "in": 2.54, "cm": 1, "mm": 0.1, "em": 0.37}
 CM |= {"%": WIDTH / 100, "rem": 0.37, "pc": 2.54 / 6}
-LETTERS_ACROSS = 150  # in a table, in the smallest type that is comfortable
+LETTERS_ACROSS = 100  # of a table; a result's type may shrink to hold more
 
 
 def tag(name: str, *content: Any, kind: str = "", **attributes: str) -> Tag:
@@ -132,9 +132,12 @@ def _split(table: Any) -> None:
     if len(set(map(len, rows))) != 1 or table.select("[colspan], [rowspan], table"):
         return
     needs = [max(map(_letters_wide, column)) + 2 for column in zip(*rows, strict=True)]
-    if sum(needs) <= LETTERS_ACROSS or len(needs) < 3:
+    if (
+        sum(needs) <= LETTERS_ACROSS * (1.5 if "result" in table.get("class", ()) else 1.1)
+        or len(needs) < 3
+    ):
         return
-    count = -(-sum(needs[1:]) // max(LETTERS_ACROSS - 25 - needs[0], 1))
+    count = -(-sum(needs[1:]) // max(LETTERS_ACROSS - needs[0], 1))
     panel = [sum(needs[1:column]) * count // sum(needs[1:]) for column in range(len(needs))]
     whole, last = copy(table), table
     for number in sorted(set(panel)):

@@ -27,6 +27,8 @@ def adapt(app: Sphinx, tree: nodes.document) -> None:
             raw.replace_self(nodes.container(classes=["page-break"]))
         elif "html" not in raw["format"].split() and raw.astext().strip() != r"\\":  # a line break
             _refuse(raw, f"raw {raw['format']} is shown in no format. Write it as Markdown.")
+    for formula in tree.findall(nodes.math_block):
+        _free_tag(formula)
     for image in tree.findall(nodes.image):
         try:
             _convert(app, image)
@@ -48,6 +50,14 @@ def _choose_formats(only: addnodes.only) -> None:
     if shown[0] != shown[1]:
         kind = "web-only" if shown[0] else "paper-only"
         only.replace_self(nodes.container("", *only.children, classes=[kind]))
+
+
+def _free_tag(formula: nodes.math_block) -> None:
+    """Sphinx puts lines in an environment in which MathJax refuses a writer's own number."""
+    tex = formula.astext()
+    if not formula.get("nowrap") and (own := re.search(r"\\tag\{[^{}]*\}", tex)):
+        lines = rf"\begin{{aligned}}{tex.replace(own[0], '')}\end{{aligned}}"
+        formula[:], formula["nowrap"] = [nodes.Text(rf"\[{lines}{own[0]}\]")], True
 
 
 def _convert(app: Sphinx, image: nodes.image) -> None:

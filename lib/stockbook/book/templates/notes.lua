@@ -1,8 +1,12 @@
--- Sphinx's footnotes, which are links to the end of a page, become notes.
+-- Sphinx's footnotes, which are links to the end of a page, become notes. A reference takes
+-- its label onto its own line.
 
 function Pandoc(doc)
   local notes, seen = {}, {}
   doc = doc:walk({ Div = function(div)
+    if div.classes:includes("citation") then
+      return pandoc.Para(pandoc.utils.blocks_to_inlines(div.content, { pandoc.Space() }))
+    end
     if div.classes:includes("footnote") and div.identifier ~= "" then
       notes["#" .. div.identifier] = div.content
       return {}

@@ -26,10 +26,6 @@ function Div(div)
     -- Without the division itself, which Typst would shrink to its content.
     if STYLED[class] then return call(div, "#" .. STYLED[class] .. "[").content end
   end
-  if div.classes:includes("citation") then
-    div.content = pandoc.Blocks({ pandoc.Para(inlines(div.content)) })
-    return div
-  end
 end
 
 -- An exercise stays on the page of its solution, and a sentence on that of its equation.

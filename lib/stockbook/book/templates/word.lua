@@ -15,13 +15,13 @@ function Div(div)
   if div.classes:includes("box") then return pandoc.BlockQuote(div.content) end
   local words = pandoc.utils.blocks_to_inlines(div.content)
   if div.classes:includes("box-title") then return pandoc.Para(pandoc.Strong(words)) end
-  for class, key in pairs({ ["report-title"] = "title", byline = "author" }) do
+  for class, key in pairs({ logos = "logos", ["report-title"] = "title", byline = "author" }) do
     if div.classes:includes(class) then
       cover[key] = words
       return {}
     end
   end
-  for _, class in ipairs({ "logos", "affiliations", "imprint", "aligned-center" }) do
+  for _, class in ipairs({ "affiliations", "imprint", "aligned-center" }) do
     if div.classes:includes(class) then
       div.attributes["custom-style"] = "Date" -- it is centred
       return div:walk({ Plain = function(plain) return pandoc.Para(plain.content) end })
@@ -31,6 +31,10 @@ end
 
 function Meta(meta)
   meta.title, meta.author = cover.title, cover.author
+  if cover.logos then -- nothing else can go above the title, which is also the file's
+    local logos = cover.logos:walk({ Image = function(image) image.caption = {}; return image end })
+    meta.title = logos .. { pandoc.LineBreak() } .. cover.title
+  end
   return meta
 end
 
@@ -41,7 +45,9 @@ function Table(tbl)
   for i in ipairs(tbl.colspecs) do needs[i] = 4 end
   local function measure(rows, by_word)
     for _, row in ipairs(rows) do
-      for i, cell in ipairs(#row.cells == #tbl.colspecs and row.cells or {}) do
+      local merged = #row.cells ~= #tbl.colspecs -- its cells cannot be told by their place
+      for i = 1, merged and #needs or 0 do needs[i] = math.max(needs[i], 14) end
+      for i, cell in ipairs(merged and {} or row.cells) do
         local text = pandoc.utils.stringify(cell.contents)
         local need = 0
         for word in text:gmatch("[^ ]+") do need = math.max(need, utf8.len(word)) end
