@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from stockbook import text
+
 if "PYTEST_XDIST_WORKER" in os.environ:  # the workers fill the cores already
     os.environ.setdefault("STOCKBOOK_JOBS", "1")
 
@@ -14,3 +16,9 @@ def public():
     if not folder:
         pytest.skip("STOCKBOOK_PUBLIC_DATA is not set")
     return Path(folder).resolve()
+
+
+@pytest.fixture(autouse=True)
+def no_translations_left_behind():
+    yield
+    text.use_locales(Path(os.devnull))

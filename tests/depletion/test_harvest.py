@@ -245,4 +245,5 @@ def test_a_stock_that_is_barely_fished_gets_no_size_from_the_prior(one_attempt, 
         for _ in range(8)
     ]
     fit = harvest(pd.concat(rows.assign(season=2000 + n) for n, rows in enumerate(seasons)))
-    assert ((fit.evidence["verdict"] == "data") == trusted).all()
+    assert ((fit.evidence["prior_weight"] <= evidence.MOSTLY) == trusted).all()
+    assert (fit.evidence["verdict"] == "data").any() == trusted

@@ -1,0 +1,62 @@
+"""From a wheel and from a git URL, outside the checkout, with the lowest and newest versions.
+
+Run: python benchmarks/installing.py [lowest-direct] [highest]   (needs uv, git and a network)
+"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+CASES = ROOT / "tests" / "cases"
+STOCKS = {
+    "Fish": ["--data", CASES / "fishing-year-labels/stock.csv"],
+    "Cod": ["--data", CASES / "no-summary/data/catch.csv", "--m", "0.2"],
+    "Rockfish": ["--data", CASES / "no-way-in/hauls.csv"],
+}
+OWN = """
+Prices rose from US$4 to US$9[^a], as {cite:t}`chassot2006` did not say of $B^2$.
+
+[^a]: A footnote.
+
+![Zones](zones.svg)
+"""
+
+
+def trial(resolution: str, folder: Path) -> None:
+    def run(*command: object) -> str:
+        return subprocess.check_output(list(map(str, command)), cwd=folder, text=True)
+
+    run("uv", "build", "--quiet", "--wheel", ROOT, "--out-dir", "dist")
+    ways = {"wheel": next(folder.glob("dist/*.whl")), "git": f"git+{ROOT.as_uri()}"}
+    run("uv", "venv", "--quiet", "--python", sys.executable, "env")
+    python = next(folder.glob("env/*/python*"))
+    install = ["uv", "pip", "install", "--quiet", "--python", python, "--compile-bytecode"]
+    run(*install, "--resolution", resolution, "--requirements", ROOT / "pyproject.toml")
+    for way, source in ways.items():
+        run(*install, "--no-deps", "--reinstall-package", "stockbook", source)
+        run(python, "-m", "stockbook", "new", f"sample-{way}")
+        for number, (name, options) in enumerate(STOCKS.items()):
+            run(
+                python, "-m", "stockbook", "add" if number else "new", way, "--name", name, *options
+            )
+        with (folder / way / "index.md").open("a", encoding="utf-8") as page:
+            page.write(OWN)
+        drawing = (CASES / "writing/image-svg/chapters/zones.svg").read_bytes()
+        (folder / way / "zones.svg").write_bytes(drawing)
+        if way == "git":  # the same library, so the fits carry over
+            (folder / "git/_build/cache").mkdir(parents=True, exist_ok=True)
+            (folder / "wheel/_build/cache/fits").rename(folder / "git/_build/cache/fits")
+        run(python, "-m", "stockbook", "build", way)
+        pins = (folder / way / "_build/results/requirements.txt").read_text("utf-8").split("\n")
+        shown = ("#", "numpy=", "pandas=", "scipy=", "matplotlib=", "pydantic=")
+        print(
+            resolution, way, "built:", *(pin for pin in pins if pin.startswith(shown)), flush=True
+        )
+
+
+if __name__ == "__main__":
+    for resolution in sys.argv[1:] or ("lowest-direct", "highest"):
+        with tempfile.TemporaryDirectory() as temporary:
+            trial(resolution, Path(temporary))
