@@ -3,6 +3,7 @@
 Run: python benchmarks/installing.py [lowest-direct] [highest]   (needs uv, git and a network)
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -31,7 +32,7 @@ def trial(resolution: str, folder: Path) -> None:
     run("uv", "build", "--quiet", "--wheel", ROOT, "--out-dir", "dist")
     ways = {"wheel": next(folder.glob("dist/*.whl")), "git": f"git+{ROOT.as_uri()}"}
     run("uv", "venv", "--quiet", "--python", sys.executable, "env")
-    python = next(folder.glob("env/*/python*"))
+    python = folder / "env" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     install = ["uv", "pip", "install", "--quiet", "--python", python, "--compile-bytecode"]
     run(*install, "--resolution", resolution, "--requirements", ROOT / "pyproject.toml")
     for way, source in ways.items():

@@ -77,6 +77,7 @@ def test_paper_has_every_word_of_the_site_as_often(built, formats, name):
         "4 May 2026",
         "Second Author and A Working Group (2026). Every construct",
         "a | b",
+        "Then Pagrus.zqafterdot and b(c).",
         "3.14",
     ],
 )
@@ -87,6 +88,7 @@ def test_these_read_as_typed(formats, name, words):
 def test_maths_italics_and_notes_keep_their_nature(built):
     page = article(built, "chapters/syntax")
     assert len(page.find(string=re.compile("^Yet")).parent.select(".math")) == 3
+    assert "$" not in page.find(id="maths").get_text()
     assert "Epinephelus aeneus" in [em.get_text() for em in page.select(".citation em")]
     with ZipFile(built / "report.docx") as word:
         assert b"zqfootnote" in word.read("word/footnotes.xml")

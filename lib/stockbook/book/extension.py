@@ -152,6 +152,7 @@ def _configure_syntax(config: Config) -> None:
     config.nb_execution_mode, config.nb_merge_streams = "off", True
     config.nb_code_prompt_show = config.nb_code_prompt_hide = str(tr("Result"))
     config.myst_enable_extensions = {*config.myst_enable_extensions, "html_image"}
+    config.myst_dmath_double_inline = True  # or $$ inside a paragraph would garble all after it
     config.myst_heading_anchors = config.myst_heading_anchors or 4
     config.myst_linkify_fuzzy_links = False  # or run.py would be an address in Paraguay
     config.suppress_warnings = [*config.suppress_warnings, *HARMLESS]

@@ -1,6 +1,7 @@
 """The title page: logos, authors and affiliations, number, date and how to cite."""
 
 import datetime
+import re
 
 from babel.dates import format_date
 from docutils import nodes
@@ -51,7 +52,7 @@ def _citation(settings: Settings) -> str:
     credited = byline(settings) or settings.publisher
     if not (settings.citation or (settings.date and credited)):
         return ""
-    year = getattr(settings.date, "year", settings.date)
+    year = [*re.findall(r"\d{4}", str(settings.date)), settings.date][0]
     publisher = settings.publisher if settings.authors else None
     parts = (f"{credited} ({year})", settings.title, settings.number, publisher)
     made = " ".join(part if part[-1] in ".?!" else part + "." for part in parts if part)

@@ -6,13 +6,13 @@ from copy import deepcopy
 from itertools import groupby
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 from nbformat import NotebookNode, from_dict
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from stockbook.book import prose
 from stockbook.book.catalogues import code_messages
+from stockbook.book.cells import FENCE, attached, folded, foreign, raw, static
 from stockbook.book.chapters import Chapter, tagged
 from stockbook.book.staleness import Run, item_of
 from stockbook.errors import BuildError
@@ -20,8 +20,6 @@ from stockbook.text import about, catalogue, language, tr
 
 LINES_A_CELL = 10_000  # how MyST-NB numbers a notebook's lines
 FOR_MYST = ("myst", "mystnb", "substitutions", "html_meta")  # the parts of a page's front matter
-INTERACTIVE = re.compile(r"<(script|iframe|video|audio|canvas|svg)\b")
-FENCE = "`" * 6
 TITLE = re.compile("^# (.*)", re.MULTILINE)
 LABEL = re.compile(
     r"^(?:\$\$.*\(([\w-]+)\)|\(([\w-]+)\)=|:(?:name|label): ([\w-]+))$", re.MULTILINE
@@ -137,9 +135,9 @@ class Page:
             elif tagged(cell, "remove-cell") or tagged(cell, "remove_cell"):
                 continue
             elif cell.cell_type == "markdown":
-                yield self._prose(_attached(cell))
+                yield self._prose(attached(cell))
             else:
-                yield _raw(cell)
+                yield raw(cell)
         if self.untranslated:
             notice = tr("Passages of this page that have no translation are shown as written.")
             yield new_markdown_cell(f"```{{note}}\n{notice}\n```")
@@ -185,39 +183,29 @@ class Page:
         code = f"{FENCE}{{code-block}} python\n:class: web-only\n\n{cell.source}\n{FENCE}"
         if "solution" in tags:
             results = self._results(outputs)
-            yield new_markdown_cell(_folded(tr("Solution"), "solution", f"{code}\n{results}"))
+            yield new_markdown_cell(folded(tr("Solution"), "solution", f"{code}\n{results}"))
             return
         # A sheet is for managers, and the chapters show the models' code.
         if not (self.chapter.is_sheet or tags & {"remove-input", "remove-cell"}):
-            yield new_markdown_cell(_folded(tr("Code"), "code-fold web-only", code))
+            yield new_markdown_cell(folded(tr("Code"), "code-fold web-only", code))
         boxed = prose.open_directives(self.markdown)  # MyST-NB shows no output inside a box
         for ours, run in groupby(outputs, lambda output: bool(boxed or item_of(output))):
             if not ours:
                 metadata = cell.metadata | {"tags": [*tags - {"hide-input"}, "remove-input"]}
-                static = from_dict([self._static(output) for output in run])
-                yield new_code_cell("...", outputs=static, metadata=metadata)
+                given = list(run)
+                shown = from_dict(list(map(static, given)))
+                self.interactive |= shown != given
+                yield new_code_cell("...", outputs=shown, metadata=metadata)
                 continue
             results = self._results(run)
             if not tags & {"remove-output", "remove-cell"}:
-                folded = results and tags & {"hide-output", "hide-cell"}
+                hidden = results and tags & {"hide-output", "hide-cell"}
                 yield new_markdown_cell(
-                    _folded(tr("Result"), "output", results) if folded else results
+                    folded(tr("Result"), "output", results) if hidden else results
                 )
 
-    def _static(self, output: dict[str, Any]) -> dict[str, Any]:
-        """Without the forms that need a browser, so that every format shows the same."""
-        data = output.get("data", {})
-        live = [key for key in data if "javascript" in key or "widget" in key]
-        live += ["text/html"] * bool(INTERACTIVE.search(data.get("text/html", "")))
-        if not live:
-            return output
-        self.interactive = True
-        return output | {
-            "data": {"text/plain": ""} | {k: v for k, v in data.items() if k not in live}
-        }
-
     def _results(self, outputs: Iterable[dict[str, Any]]) -> str:
-        items = (item_of(output) or _foreign(output) for output in outputs)
+        items = (item_of(output) or foreign(output) for output in outputs)
         return "\n".join(self._result(item) for item in items if item["kind"] != "values")
 
     def _result(self, item: dict[str, Any]) -> str:
@@ -238,39 +226,5 @@ class Proof(Page):
         return True
 
 
-def _attached(cell: NotebookNode) -> str:
-    """A cell's text, with the pictures that were pasted into it."""
-    source = cell.source
-    for name, forms in cell.get("attachments", {}).items():
-        kind, content = next(iter(forms.items()))
-        for written in (name, quote(name)):
-            source = source.replace(
-                f"attachment:{written}", f"data:{kind};base64,{content.strip()}"
-            )
-    return source
-
-
-def _raw(cell: NotebookNode) -> NotebookNode:
-    """MyST-NB drops one that names no format."""
-    kind = cell.metadata.get("format") or cell.metadata.get("raw_mimetype") or ""
-    opening = {"text/html": "{raw} html", "text/latex": "{raw} latex"}.get(kind, "none")
-    return new_markdown_cell(f"{FENCE}{opening}\n{cell.source}\n{FENCE}")
-
-
 def notebook_file(chapter: Chapter) -> str:
     return f"_build/cache/pages/{language()}/{chapter.name}.ipynb"
-
-
-def _folded(title: str, classes: str, content: str) -> str:
-    return f"{FENCE}`{{dropdown}} {title}\n:class-container: {classes}\n\n{content}\n{FENCE}`"
-
-
-def _foreign(output: dict[str, Any]) -> dict[str, Any]:
-    """Whatever else a cell shows: an image, or else its plain text."""
-    data = output.get("data", {})
-    if "image/png" in data:
-        return {"kind": "image", "png": data["image/png"], "alt": data.get("text/plain", "")}
-    return {
-        "kind": "text",
-        "text": output.get("text") or output.get("evalue") or data.get("text/plain", ""),
-    }

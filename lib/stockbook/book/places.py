@@ -21,8 +21,8 @@ def find(root: Path, files: list[str], words: str, near: str = "") -> str | None
 
 
 def _bare(text: str) -> str:
-    """Without what a notebook's file, a comment sign or an escape would add."""
-    return re.sub(r'[\s\\"#>]', "", text)
+    """Without what a notebook's file, a comment sign, an escape or emphasis would add."""
+    return re.sub(r'[\s\\"#>*`]', "", text)
 
 
 def _line_at(lines: list[str], position: int) -> int:

@@ -146,6 +146,6 @@
     front
   }
   set page(numbering: "1")
-  { set par(leading: .55em); outline(title: contents, depth: 2) }
+  { set par(leading: .55em); show footnote: none; outline(title: contents, depth: 2) }
   body
 }

@@ -40,6 +40,13 @@ function Blocks(blocks)
   return blocks
 end
 
+-- After a word in italics or a link, Typst would read ".a" as code. pandoc misses that.
+function Str(str)
+  if str.text:match("^%.[%a_\128-\255]") then
+    return { pandoc.RawInline("typst", "\\."), pandoc.Str(str.text:sub(2)) }
+  end
+end
+
 function Span(span)
   if span.classes:includes("caption-number") then
     return { pandoc.Strong(span.content), pandoc.Str("\u{2002}") }
