@@ -14,6 +14,7 @@ from bs4 import BeautifulSoup, SoupStrainer
 from stockbook.book import contents, paper
 from stockbook.book.edition import Edition
 from stockbook.book.paper import tag
+from stockbook.book.places import refusal
 from stockbook.errors import BuildError, InputError
 from stockbook.fingerprint import digest
 
@@ -34,7 +35,7 @@ def articles(edition: Edition, site: Path, pictures: Path) -> dict[str, Any]:
         faults = [*paper.adapt(body), *_pictures(body, edition, (site / document).parent, pictures)]
         problems += [f"{edition.place(document, words)}: {cause}" for words, cause in faults]
     if problems:
-        raise BuildError("\n".join(["The report cannot be typeset:", *dict.fromkeys(problems)]))
+        raise refusal(problems)
     _link(bodies)
     _arrange(bodies, edition.toc)
     return {COVER: _cover(bodies[front], edition.inputs.settings.title)} | bodies
@@ -133,8 +134,10 @@ def _cover(front: Any, title: str) -> Any:
     """The title page's parts leave the front page, and so does its heading if that is the title."""
     cover = front.select_one(".title-page").extract()
     heading = tag("div", title, kind="report-title")
-    logos = cover.select_one(".logos")
-    logos.insert_after(heading) if logos else cover.insert(0, heading)
+    if logos := cover.select_one(".logos"):
+        logos.insert_after(heading)
+    else:
+        cover.insert(0, heading)
     if front.h1 and paper.letters(front.h1.get_text()) == paper.letters(title):
         front.h1.decompose()
     return cover

@@ -51,7 +51,7 @@ class Edition:
         """The file and line where these words were typed, as closely as that can be told."""
         root = self.inputs.root
         pages = [self.pages[document]] if document in self.pages else list(self.pages.values())
-        files = [file for page in pages for file in page.files(root)]
+        files = [file for page in pages for file in page.files()]
         french = translations.files(root / "locales" / text.language())
         files += [path.relative_to(root).as_posix() for path in french]
         return find(root, files, words, near) or (pages[0].chapter.file if document else "")

@@ -70,7 +70,7 @@ class Page:
         lines = self.cells[min(max(cell - 1, 0), len(self.cells) - 1)].source.split("\n")
         return "\n".join(lines[max(line - 1 - bool(cell), 0) :][:3])
 
-    def files(self, root: Path) -> list[str]:
+    def files(self) -> list[str]:
         """Those that its text comes from, with any that it includes."""
         folder = Path(self.chapter.document).parent
         names = re.findall(r"\{include\} +(.+)", self.markdown)

@@ -14,6 +14,7 @@ from stockbook.book import fonts, front
 from stockbook.book.articles import TEMPLATES, pandoc
 from stockbook.book.chapters import SHEETS, file_stem
 from stockbook.book.edition import Edition
+from stockbook.book.places import refusal
 from stockbook.errors import BuildError
 from stockbook.text import language, tr
 
@@ -30,9 +31,7 @@ def write_pdfs(articles: dict[str, Any], edition: Edition, folder: Path) -> None
         _write(articles, edition, folder)
     except BuildError as error:
         faults = [f for document in articles for f in _faults(document, articles, edition, folder)]
-        raise BuildError(
-            "\n".join(["The report cannot be typeset:", *(faults or [str(error)])])
-        ) from None
+        raise refusal(faults or [str(error)]) from None
 
 
 def _write(articles: dict[str, Any], edition: Edition, folder: Path) -> None:

@@ -1,9 +1,15 @@
 """Finding where words were typed, since the lines of an assembled page are not its files'."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
+from stockbook.errors import BuildError
 from stockbook.io.decoding import read_text
+
+
+def refusal(problems: Iterable[str]) -> BuildError:
+    return BuildError("\n".join(["The report cannot be typeset:", *dict.fromkeys(problems)]))
 
 
 def find(root: Path, files: list[str], words: str, near: str = "") -> str | None:

@@ -133,13 +133,11 @@ def _marked(value: str) -> str:
     for piece in re.findall(r"\{[\ue000-\ue004]?|\}|[^{}]+", value):
         if piece[0] == "{":
             opened.append(END * (len(piece) - 1))
-        text += (
-            piece[1:]
-            if piece[0] == "{"
-            else opened.pop()
-            if piece == "}" and opened
-            else piece.strip("}")
-        )
+            text += piece[1:]
+        elif piece != "}":
+            text += piece
+        elif opened:
+            text += opened.pop()
     return (text + "".join(opened)).replace("%", r"\%")
 
 

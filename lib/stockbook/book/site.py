@@ -12,7 +12,8 @@ from stockbook.book.edition import Edition
 from stockbook.book.extension import PREPARED
 from stockbook.book.originals import is_shipped
 from stockbook.book.pages import Page
-from stockbook.errors import BuildError, InputError
+from stockbook.book.places import refusal
+from stockbook.errors import InputError
 from stockbook.settings.yaml_files import YamlFile
 from stockbook.text import catalogue, language
 
@@ -63,7 +64,7 @@ def _explain(edition: Edition, error: BaseException, log: str) -> None:
     if error.__cause__ or not warnings:
         problems.append(str(error.__cause__ or log or error))
     if problems:
-        raise BuildError("\n".join(["The report cannot be typeset:", *dict.fromkeys(problems)]))
+        raise refusal(problems)
 
 
 def _premature(edition: Edition, warning: re.Match[str]) -> bool:

@@ -6,7 +6,7 @@ from stockbook.errors import InputError
 
 MEGABYTE = 1_000_000
 FILE_BYTES = 200 * MEGABYTE
-PAGE_BYTES = 50 * MEGABYTE  # a chapter, a picture, a bibliography or a translation
+PAGE_BYTES = 50 * MEGABYTE  # a chapter, a picture or a bibliography
 UNPACKED_BYTES = 500 * MEGABYTE
 ROWS = 2_000_000
 COLUMNS = 1000
