@@ -35,8 +35,10 @@ def problems(folder, **files):
     return error.value.problems
 
 
-def test_the_sample_has_no_problem():
-    assert "No problem found" in CliRunner().invoke(main, ["check", str(ROOT)]).output
+def test_the_sample_has_no_problem(tmp_path):
+    # A copy, as the checkout may be locked by a build.
+    assert CliRunner().invoke(main, ["new", str(tmp_path)]).exit_code == 0
+    assert "No problem found" in CliRunner().invoke(main, ["check", str(tmp_path)]).output
 
 
 def test_problems_in_settings_and_data_come_at_once(tmp_path):
