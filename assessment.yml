@@ -66,6 +66,7 @@ stocks:
           file: data/published/mauritania_demersal_cpue_index.csv
           value: index
           where: {species: Epinephelus aeneus}
+          commercial: true  # effort creep is then among the sensitivity cases
         suspect: 2006
       combined: &combined {name: {en: Combined, fr: Combiné}, combined: thiof, suspect: 2006}
     equilibrium: {indices: [combined, survey, cpue], lags: 5, reference_years: 3}
@@ -250,6 +251,18 @@ fishery:
     taxon: species
     value: biomass_t
     leave_out: [1985]  # the mean of 1984 and 1986 for every taxon
+    groups:  # by family or class
+      cephalopods: [Octopus vulgaris, Sepia officinalis]
+      sharks: [Mustelus mustelus, Raja miraletus, Raja straeleni]
+      seabreams: [Dentex angolensis, Dentex canariensis, Dentex macrophthalmus, Diplodus bellottii, Pagellus bellottii, Pagrus caeruleostictus]
+      croakers: [Argyrosomus regius, Pseudolithus senegalensis, Umbrina canariensis]
+      grunts: [Brachydeuterus auritus, Plectorhinchus mediterraneus, Pomadasys incisus]
+    labels:
+      cephalopods: {en: Cephalopods, fr: Céphalopodes}
+      sharks: {en: Sharks and rays, fr: Requins et raies}
+      seabreams: {en: Seabreams, fr: Sparidés}
+      croakers: {en: Croakers, fr: Sciaenidés}
+      grunts: {en: Grunts, fr: Haemulidés}
 
   allocation:  # mixed commercial categories, shared out among species
     name: {en: Mixed trawl catch, fr: Captures mélangées au chalut}
@@ -285,6 +298,23 @@ fishery:
       cold: {en: Cold season, fr: Saison froide}
       warm: {en: Warm season, fr: Saison chaude}
 
+  logbooks:  # a row for each day or haul
+    name: {en: Trawlers, fr: Chalutiers}
+    records: data/simulated/logbook.csv
+    catch: catch_kg
+    unit: kg
+    effort: hours
+    effort_unit: h
+    fleet: class
+    vessel: vessel
+    position: {latitude: latitude, longitude: longitude, square: 0.2}
+    trip: trip
+    landings: {file: data/simulated/logbook_landings.csv, value: landed_kg}
+    labels:
+      small: {en: Small vessels, fr: Petits navires}
+      medium: {en: Medium vessels, fr: Navires moyens}
+      large: {en: Large vessels, fr: Grands navires}
+
 # Each entry turns hauls or logbook records into a yearly index; see docs/settings/indices.md.
 # A stock takes one as an index with {standardised: KEY}.
 standardise:
@@ -302,17 +332,34 @@ standardise:
     factors:
       zone: {name: {en: Zone, fr: Zone}, column: zone}
       depth:
-        name: {en: Depth, fr: Profondeur}
+        name: &depth {en: Depth (m), fr: Profondeur (m)}
         column: depth_m
-        cut: [30, 80]
-        labels: [Coast, Shelf, Edge]
+        cut: [10, 15]
+        labels: [5-10, 10-15, 15-30]
       season: {name: {en: Season, fr: Saison}, column: season}
     model: delta-lognormal  # or delta-gamma, lognormal
     presence: year + zone + depth + season
     positive: year + zone + depth + season
     stepwise: interactions  # or none, terms
-    areas: {file: data/simulated/hauls_areas.csv, by: [zone, depth], value: area_km2}
+    areas: {file: data/published/guinea_stratum_areas.csv, by: [zone, depth], value: area_km2}
     truth: {file: data/simulated/hauls_truth.csv, value: index}
+
+  logbook:
+    name: {en: Trawlers, fr: Chalutiers}
+    unit: {en: kg per hour, fr: kg par heure}
+    records: data/simulated/logbook.csv
+    catch: catch_kg
+    effort: hours
+    factors:
+      month: {name: {en: Month, fr: Mois}, column: month}
+      class: {name: {en: Class, fr: Classe}, column: class}
+      depth: {name: *depth, column: depth_m}
+      vessel: {name: {en: Vessel, fr: Navire}, column: vessel}
+    presence: &terms year + month + class + spline(depth, 3) + random(vessel)
+    positive: *terms
+    stepwise: terms
+    prune: 0.02  # share of the explained deviance that a term must hold
+    cluster: trip  # its records are alike, and the intervals allow for it
 
 # Each entry puts its series on one scale over their common years and averages them.
 # A stock takes one as an index with {combined: KEY}.
@@ -325,31 +372,38 @@ combine:
     smooth: 1  # years in a centred moving mean
     series:
       survey: *survey
-      cpue: &commercial {<<: *cpue, commercial: true}
+      cpue: *cpue
   meagre:
     name: {en: Meagre, fr: Courbine}
     years: [1991, 2006]
     series:
       survey: {<<: *survey, where: {species: Argyrosomus regius}}
-      cpue: {<<: *commercial, where: {species: Argyrosomus regius}}
+      cpue: {<<: *cpue, where: {species: Argyrosomus regius}}
   rubberlip:
     name: {en: Rubberlip grunt, fr: Diagramme}
     years: [1991, 2006]
     series:
       survey: {<<: *survey, where: {species: Plectorhinchus mediterraneus}}
-      cpue: {<<: *commercial, where: {species: Plectorhinchus mediterraneus}}
+      cpue: {<<: *cpue, where: {species: Plectorhinchus mediterraneus}}
   dory:
     name: {en: John Dory, fr: Saint-Pierre}
     years: [1991, 2006]
     series:
       survey: {<<: *survey, where: {species: Zeus faber}}
-      cpue: {<<: *commercial, where: {species: Zeus faber}, leave_out: [1995]}  # printed as 0
+      cpue: {<<: *cpue, where: {species: Zeus faber}, leave_out: [1995]}  # printed as 0
   drum:
     name: {en: Canary drum, fr: Ombrine}
     years: [1991, 2006]
     series:
       survey: {<<: *survey, where: {species: Umbrina canariensis}}
-      cpue: {<<: *commercial, where: {species: Umbrina canariensis}, leave_out: [1997, 1998]}  # printed as 0
+      cpue: {<<: *cpue, where: {species: Umbrina canariensis}, leave_out: [1997, 1998]}  # printed as 0
+  trawled:
+    name: {en: Survey and trawlers, fr: Campagne et chalutiers}
+    creep: low
+    smooth: 3
+    series:
+      survey: {name: {en: Survey, fr: Campagnes}, standardised: hauls}
+      cpue: {name: {en: CPUE, fr: CPUE}, standardised: logbook, commercial: true}
   octopus-north:
     name: {en: "Octopus, North", fr: "Poulpe, Nord"}
     years: [1991, 2005]
@@ -436,12 +490,17 @@ depletion:
   study: {scenarios: data/published/morocco_depletion_scenarios.csv, replicates: 10}  # 345 fits
   truth: data/simulated/depletion_truth.csv  # simulated data only
 
-# Links with one monthly series: see docs/settings/environment.md.
+# Links with monthly series: see docs/settings/environment.md.
 environment:
   name: {en: Sea surface temperature, fr: Température de surface de la mer}
   unit: °C
   series: {file: data/simulated/sst_monthly.csv, value: sst}
   reverse: true  # cold water then reads as strong upwelling
+  others:  # searched with it in the scan
+    - name: {en: Upwelling from the wind, fr: Upwelling déduit du vent}
+      series:
+        file: data/simulated/environment_wind.csv
+        wind: {east: east, north: north, latitude: 21, offshore: 290}
   # Choose the months from the species' biology, before looking at the scan.
   recruitment:  # as estimated by `depletion`
     main: {months: [4, 5, 6]}

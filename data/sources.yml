@@ -24,6 +24,10 @@ published/chassot2006_results.csv:
 published/ouldmeissa2008_results.csv:
   kind: published
   credit: Ould Meissa (2008)
+published/guinea_stratum_areas.csv:
+  kind: published
+  credit: {en: "DEMERSTEM (n.d.), table 7", fr: "DEMERSTEM (s. d.), tableau 7"}
+  units: km²
 published/morocco_*.csv:
   kind: published
   credit: Robert (2008)
@@ -38,6 +42,9 @@ simulated/fishery_*.csv:
 simulated/hauls*.csv:
   kind: simulated
   credit: stockbook.simulate.indices
+simulated/logbook*.csv:
+  kind: simulated
+  credit: stockbook.simulate.logbooks
 simulated/cohort_*.csv:
   kind: simulated
   credit: stockbook.simulate.cohort

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from stockbook import environment
+from stockbook.environment import autoregression
 
 FIRST = 1980
 
@@ -34,3 +35,21 @@ def fishery(covariate, height, noise=0.0):
     effort = np.interp(np.linspace(0, 1, len(covariate)), [0, 0.7, 1], [200, 1700, 1200])
     index = height * np.exp(-effort / 1000 + noise) + 0 * covariate
     return index * effort, index
+
+
+def driven(seed, effect, rho=0.0, years=30):
+    """Catch, index and covariate of a Schaefer stock whose r is multiplied by exp(effect x).
+
+    `rho` is the autocorrelation of its process error; the covariate's is 0.6.
+    """
+    random, years = np.random.default_rng(seed), np.arange(1990, 1990 + years)
+    x, shocks = autoregression.simulate(years, np.array([0.6, rho]), random)
+    x = (x - x.mean()) / x.std(ddof=1)
+    f = np.interp(years, np.quantile(years, [0, 0.5, 1]), [0.05, 0.4, 0.15])
+    biomass = [1000.0]
+    for rate, anomaly, shock in zip(f, x, shocks, strict=True):
+        b = biomass[-1]
+        growth = 0.5 * np.exp(effect * anomaly) * (1 - b / 1000)
+        biomass.append(b * (1 + growth - rate) * np.exp(0.08 * shock))
+    biomass = pd.Series(biomass[:-1], years)
+    return f * biomass, biomass / 100 * random.lognormal(0, 0.1, len(years)), pd.Series(x, years)

@@ -68,7 +68,8 @@ class Inputs:
             loose: list[tuple[str, str, Any]] = [
                 (k, "standardised", v) for k, v in settings.standardise.items() if k not in merged
             ]
-            loose += [(k, "combined", v) for k, v in settings.combine.items()]
+            nested = {getattr(member, "combined", None) for member in members}
+            loose += [(k, "combined", v) for k, v in settings.combine.items() if k not in nested]
             own += [(k, {"name": v.name, "indices": {k: {kind: k}}}) for k, kind, v in loose]
         stocks = dict(settings.stocks)
         for key, stock in own:

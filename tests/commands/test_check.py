@@ -1,7 +1,7 @@
 import pytest
 from click.testing import CliRunner
 
-from books import ROOT, own_stock
+from books import own_stock
 from known_stock import stock
 from stockbook import InputError
 from stockbook.commands.checking import check

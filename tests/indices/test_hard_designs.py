@@ -168,7 +168,7 @@ def test_areas(records):
         (lambda r: r.iloc[:0], "no positive value"),
         (lambda r: r.assign(cpue="1"), "must hold numbers"),
         (lambda r: r.assign(depth=r.depth.mask(r.index == 3)), r"'depth' is missing.*rows 3\)"),
-        (lambda r: r.assign(depth=r.index / 7), "Cut it into classes"),
+        (lambda r: r.assign(depth=r.index / 7), "cut it into classes"),
         (lambda r: r.assign(year=r.year + 0.5), "must hold years"),
         (lambda r: r.drop(columns="cpue"), "exactly one column 'cpue'"),
         (lambda r: r[r.cpue > 0].drop_duplicates("year"), "variance cannot be estimated"),
@@ -183,9 +183,8 @@ def test_limits_on_size(records):
     many = pd.concat([records] * 3, ignore_index=True)
     many = many.assign(a=many.index % 1999, b=many.index % 1997, c=many.index % 700, d=many.index)
     for terms, message in [
-        ("year + d", "at most 2,000"),
-        ("year + a + b + depth", "limit is 20,000,000"),
-        ("year * c", "limits are 3,000 coefficients"),
+        ("year + a + b + d", "3,000 coefficients besides"),
+        ("year + d", "confounded"),
     ]:
         with pytest.raises(InputError, match=message):
             fit(many, terms)

@@ -23,12 +23,12 @@ HAULS = {
     "calibrate": {"column": "year", "below": 1988, "multiply": 2.78},
     "factors": {
         "zone": "zone",
-        "depth": {"column": "depth_m", "cut": [30, 80], "labels": ["Coast", "Shelf", "Edge"]},
+        "depth": {"column": "depth_m", "cut": [10, 15], "labels": ["5-10", "10-15", "15-30"]},
         "season": "season",
     },
     "stepwise": "interactions",
     "areas": {
-        "file": "data/simulated/hauls_areas.csv",
+        "file": "data/published/guinea_stratum_areas.csv",
         "by": ["zone", "depth"],
         "value": "area_km2",
     },

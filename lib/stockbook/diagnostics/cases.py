@@ -53,6 +53,7 @@ class Case:
     initial_depletion: float | None
     priors: dict[str, Law]  # of the stock, and of each index under its full name
     options: Options = field(default_factory=Options)  # each in its form by index or by year
+    covariate: pd.Series | None = None  # of the state-space model alone
 
     @classmethod
     def of(
@@ -137,6 +138,5 @@ def fit_dynamic(case: Case, profile: bool = True) -> DynamicFit:
 def fit_state_space(case: Case, seed: int, draws: int = 12_800) -> StateSpaceFit:
     model = (case.catch, case.index, case.curve, case.initial_depletion)
     priors = {name: law.frozen() for name, law in case.priors.items()}
-    return production.fit_state_space(
-        *model, seed, priors, se=case.se, shape=case.shape, draws=draws, **case.options
-    )
+    further: Any = {"se": case.se, "shape": case.shape, "covariate": case.covariate}
+    return production.fit_state_space(*model, seed, priors, draws=draws, **further, **case.options)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.arrays import Array
+from stockbook.production.curves import Curve
 from stockbook.production.dynamic import DynamicFit
 from stockbook.production.state_space import StateSpaceFit
 
@@ -54,7 +55,7 @@ def _filtered(fit: StateSpaceFit) -> list[tuple[Any, int, Array, Array]]:
     for year in range(removals.index[0], removals.index[-1] + 2):
         for stepped in (False, True):
             if stepped and year in removals.index:
-                state.step(fit, removals["catch"][year], removals["sd"][year], sd)
+                state.step(fit.curves_in([year]), removals["catch"][year], removals["sd"][year], sd)
             for timing, name, value, variance in readings.get((year, stepped), ()):
                 found.append((name, year, *state.update(timing, value, variance)))
         state.advance()
@@ -83,9 +84,9 @@ class _State:
         self.now, self.next = mean, mean
         self.var_now, self.cov, self.var_next = variance, variance, variance
 
-    def step(self, fit: StateSpaceFit, catch: float, catch_sd: float, sd: Array) -> None:
-        grown, slope = fit.curves.growth(self.now)
-        removal = catch / fit.curves.K
+    def step(self, curve: Curve, catch: float, catch_sd: float, sd: Array) -> None:
+        grown, slope = curve.growth(self.now)
+        removal = catch / curve.K
         left = np.maximum(grown - removal, LEAST_LEFT * np.exp(self.now))
         slope = slope / left
         self.next, self.cov = np.log(left), slope * self.var_now

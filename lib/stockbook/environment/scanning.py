@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,8 +21,8 @@ COLUMNS = ["years", "r_plain", "p_plain", "r", "p_value"]
 class Scan:
     """If nothing could be tested, `cells` is empty, the figures are NaN and `notes` says why."""
 
-    # By (lag, month), strongest first. `r` allows for autocorrelation, and `p_value` for the whole
-    # search too; `r_plain` and `p_plain` allow for neither.
+    # By (lag, month) or (series, lag, month), strongest first. `r` allows for autocorrelation, and
+    # `p_value` for the whole search too; `r_plain` and `p_plain` allow for neither.
     cells: pd.DataFrame
     chance_r2: Array  # the greatest plain R² in the scan of each unrelated series
     notes: tuple[str, ...]
@@ -38,7 +39,7 @@ class Scan:
 
 def scan(
     response: pd.Series,
-    monthly: pd.Series,
+    monthly: pd.Series | pd.DataFrame,
     lags: Sequence[int] = (0, 1, 2),
     *,
     width: int = 1,
@@ -47,14 +48,26 @@ def scan(
     replicates: int = 4999,
     seed: int = 1,
 ) -> Scan:
-    """Correlate `response` with the mean of the `width` months up to each month, at each lag.
+    """Correlate a yearly response with every month at every lag, correcting for the search.
 
-    At lag 0, months after `last_month` are left out. The search is repeated on `replicates`
-    simulated responses, as autocorrelated as the real one but unrelated to `monthly`. Each cell is
-    compared with the strongest of each repeat, which is Westfall and Young's correction.
+    The search is repeated on simulated responses, as autocorrelated as the real one but unrelated
+    to `monthly`. Each cell is compared with the strongest of each repeat (Westfall and Young).
+
+    Args:
+        response: By year, usually a logarithm; or posterior draws by year, of which the median.
+        monthly: By (year, month) or by dates. With several columns, all are one search.
+        lags: In years.
+        width: How many months, up to each, are averaged.
+        last_month: At lag 0, later months are left out.
+        trend: Whether a linear trend is taken out of both.
+        replicates: How many responses are simulated.
+        seed: Of those.
+
+    Returns:
+        Each cell's correlation and corrected p-value, the strongest first.
     """
     y = overlap.as_draws(response, "Response").median()
-    candidates = _candidates(seasons.checked(monthly), lags, width, last_month).reindex(y.index)
+    candidates = _candidates(monthly, lags, width, last_month).reindex(y.index)
     if (most := candidates.count().max()) < overlap.FEWEST_YEARS:
         return _untested(overlap.too_few(most))
     usable = [_usable(x, y.to_numpy(), y.index.to_numpy(), trend) for x in candidates.to_numpy().T]
@@ -76,8 +89,14 @@ def _untested(why: str) -> Scan:
     return Scan(pd.DataFrame(columns=COLUMNS, dtype=float), np.empty(0), (why,))
 
 
-def _candidates(series: pd.Series, lags: Sequence[int], width: int, last: int) -> pd.DataFrame:
-    """Years by (lag, month)."""
+def _candidates(monthly: Any, lags: Sequence[int], width: int, last: int) -> pd.DataFrame:
+    """Years by (lag, month), or by (series, lag, month)."""
+    if isinstance(monthly, pd.DataFrame):
+        if monthly.columns.has_duplicates or monthly.columns.empty:
+            raise InputError("Give at least one monthly series, each under its own name.")
+        each = {name: _candidates(values, lags, width, last) for name, values in monthly.items()}
+        return pd.concat(each, axis=1, names=["series"])
+    series = seasons.checked(monthly)
     if not len(lags) or width not in range(1, 13) or last not in range(1, 13):
         raise InputError("Give at least one lag, and a width and a last month from 1 to 12.")
     columns = {

@@ -22,7 +22,7 @@ def checked(monthly: pd.Series) -> pd.Series:
         "not a month. Number the months from 1 to 12": (month < 1) | (month > 12),
         "given more than once. Keep one value for each month": series.index.duplicated(),
         "not a finite number. Correct it": monthly.notna().to_numpy() & ~np.isfinite(numbers),
-        "looks like a code for a missing value. Leave the cell empty": _coded(numbers),
+        "looks like a code for a missing value. Leave the cell empty": coded(numbers),
     }
     if problems := [
         f"{', '.join(f'{y}-{m:02}' for y, m in series.index[bad][:6])}: {fault}."
@@ -48,7 +48,7 @@ def _dates(monthly: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     raise InputError("Give the monthly values as a Series indexed by (year, month), or by dates.")
 
 
-def _coded(numbers: np.ndarray) -> np.ndarray:
+def coded(numbers: np.ndarray) -> np.ndarray:
     """Rows of nines that lie further from the other values than those lie from each other."""
     nines = np.isin(abs(numbers), MISSING_CODES)
     rest = numbers[~nines & np.isfinite(numbers)]

@@ -1,15 +1,18 @@
 """What a reader must know before trusting a standardised index."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from stockbook.indices.model import Model
 from stockbook.indices.parts import UNSETTLED
+from stockbook.indices.terms import factors_of, is_shrunken
 from stockbook.text import tr
 
 FEW_POSITIVES = 5
+FEW_CLUSTERS = 5
 MANY_NUMBERS = 12  # more levels than there are months
 LARGE_VARIANCE = 4
 SHOWN = 10
@@ -22,6 +25,7 @@ def flags(years: pd.DataFrame, index: pd.DataFrame, delta: bool) -> np.ndarray:
         "only positives": (years["positives"] == years["records"]) & delta,
         "few positives": years["positives"] < FEW_POSITIVES,
         "imprecise": index["cv"] > 1,
+        "few clusters": index["clusters"] < FEW_CLUSTERS,
     }
     return np.select(list(reasons.values()), list(reasons), "")
 
@@ -29,7 +33,7 @@ def flags(years: pd.DataFrame, index: pd.DataFrame, delta: bool) -> np.ndarray:
 def notes(
     model: Model, years: pd.DataFrame, selection: pd.DataFrame, constant: float | None
 ) -> list[str]:
-    found = [*of_years(years), *_factors(model), *_selection(selection)]
+    found = [*of_years(years), *_factors(model), *_beyond(model), *_selection(selection)]
     if constant is None:
         found += _settled(model)
     if constant:
@@ -77,18 +81,46 @@ def of_years(years: pd.DataFrame) -> Iterator[str]:
         )
     if found := flagged("imprecise"):
         yield tr("The coefficient of variation is above 100% in {years}.", years=found)
+    if found := flagged("few clusters"):
+        yield tr(
+            "Fewer than {count} vessels or trips carry the index in {years}, so its interval is"
+            " itself uncertain.",
+            count=FEW_CLUSTERS,
+            years=found,
+        )
 
 
 def _factors(model: Model) -> Iterator[str]:
-    cells = model.grid.cells
+    cells, terms = model.grid.cells, model.presence.terms + model.positive.terms
+    codes = [
+        cells.year,
+        *factors_of(term for term in terms if len(term) == 1 and is_shrunken(term)),
+    ]
+    codes += [] if cells.cluster is None else [str(cells.cluster.name)]
     for factor, levels in cells.levels.items():
-        if factor != cells.year and levels.dtype.kind in "iuf" and len(levels) > MANY_NUMBERS:
+        if factor not in codes and levels.dtype.kind in "iuf" and len(levels) > MANY_NUMBERS:
             yield tr(
                 "The column “{factor}” holds numbers, and is fitted as a factor with {count}"
-                " levels. If it is a measurement, it should be cut into classes.",
+                " levels. If it is a measurement, it should be cut into classes or enter a spline.",
                 factor=factor,
                 count=len(levels),
             )
+
+
+def _beyond(model: Model) -> Iterator[str]:
+    """Parts of a stated grid in which a curve rests on no record."""
+    cells = model.grid.cells
+    for axis, column in product(model.grid.axes, cells.measurements):
+        if column in axis.codes and column in model.grid.strata:
+            values, seen = axis.codes[column], cells.codes[column]
+            outside = (values < seen.min()) | (values > seen.max())
+            if outside.any():
+                yield tr(
+                    "In {share:.1%} of the grid’s area, “{column}” is outside the range of the"
+                    " records, and the index is extrapolated.",
+                    share=np.average(outside, weights=axis.weights),
+                    column=column,
+                )
 
 
 def _settled(model: Model) -> Iterator[str]:
@@ -97,12 +129,11 @@ def _settled(model: Model) -> Iterator[str]:
     if part.settled[0] == 1:  # the intercept: every record is positive
         return
     records, positives = (cells.total([cells.year], n) for n in (cells.records, cells.positives))
-    mixed, start = (positives > 0) & (positives < records), 1
+    mixed = (positives > 0) & (positives < records)
     for term in part.terms:
-        ranks = part.settled[start : start + cells.size(term)]
-        start += len(ranks)
+        ranks = part.settled[part.layout.columns[term]]
         own = ranks != UNSETTLED
-        if cells.year in term:
+        if cells.year in term and own.any():
             year = np.unravel_index(np.arange(len(ranks)), cells.shape(term))[
                 term.index(cells.year)
             ]

@@ -32,11 +32,18 @@ def combine(
     mean: Mean = "arithmetic",
     smooth: int = 1,
 ) -> Combined:
-    """The yearly mean of the columns, after matching each to `reference` (the first by default).
+    """The yearly mean of several indices, once they are on one scale.
 
-    `creep` gives commercial columns a scenario or a yearly rate. `smooth` is the odd width of a
-    centred moving mean. The reference averages 1 over the years common to all columns, or over its
-    own years if there are none.
+    Args:
+        series: A column for each index, by year, each in its own unit. NaN is a gap.
+        reference: The column that the others are matched to; the first by default. It averages 1
+            over the years common to all columns, or over its own years if there are none.
+        creep: For commercial columns, "low", "medium", "high" or a yearly gain such as 0.02.
+        mean: How each year's values are averaged.
+        smooth: The odd width of a centred moving mean, in years.
+
+    Returns:
+        The relative index, the corrected and rescaled series, and the rates of creep.
     """
     creep = creep or {}
     series = _checked(series, [*creep, *([] if reference is None else [reference])])
@@ -44,13 +51,29 @@ def combine(
         raise InputError(f"No mean {mean!r}. Choose arithmetic or geometric.")
     if not isinstance(smooth, int) or smooth < 1 or smooth % 2 == 0:
         raise InputError(f"`smooth` is {smooth}. Give an odd number of years; 1 does not smooth.")
-    rates = pd.Series({key: creep_rate(creep.get(key, 0.0), _span(series[key])) for key in series})
     # Creep comes out first: rescaling first would leave the series apart over their common years.
-    elapsed = (series.index - series.index[0]).to_numpy()[:, None]
-    corrected = series / (1 + rates.to_numpy()) ** elapsed
+    corrected, rates = without_creep(series, creep)
     scaled, notes = _rescale(corrected, series.columns[0] if reference is None else reference)
     index = _smooth(_average(scaled, mean), smooth).rename("index")
     return Combined(index, scaled, rates, (*notes, *_zero_notes(series)))
+
+
+def without_creep(
+    series: pd.DataFrame, creep: Mapping[str, Scenario | float]
+) -> tuple[pd.DataFrame, pd.Series]:
+    """The columns at the fishing power of the first year, and each one's yearly gain."""
+    rates = pd.Series({key: creep_rate(creep.get(key, 0.0), _span(series[key])) for key in series})
+    elapsed = (series.index - series.index[0]).to_numpy()[:, None]
+    return series / (1 + rates.to_numpy()) ** elapsed, rates
+
+
+def scenario_names() -> dict[str, str]:
+    return {
+        "none": tr("No creep"),
+        "low": tr("Low creep"),
+        "medium": tr("Medium creep"),
+        "high": tr("High creep"),
+    }
 
 
 def creep_rate(scenario: Scenario | float, years: int) -> float:
@@ -70,7 +93,7 @@ def creep_rate(scenario: Scenario | float, years: int) -> float:
 
 def _span(values: pd.Series) -> int:
     years = values.dropna().index
-    return int(years[-1] - years[0])
+    return int(years[-1] - years[0]) if len(years) > 1 else 1
 
 
 def _checked(series: pd.DataFrame, named: list[str]) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -10,11 +11,14 @@ import pandas as pd
 from scipy import special, stats
 
 from stockbook.errors import InputError
-from stockbook.indices.families import Binomial
+from stockbook.indices.families import Binomial, Lognormal
+from stockbook.indices.grid import Axis
 from stockbook.indices.model import Model
 from stockbook.indices.parts import Part, fit_part
 from stockbook.indices.standardising import Standardised, means
 from stockbook.indices.terms import Term, in_order
+
+POINT = "`point`"  # no term can have this name
 
 
 def parts(fit: Standardised) -> dict[str, Part[Any]]:
@@ -24,8 +28,13 @@ def parts(fit: Standardised) -> dict[str, Part[Any]]:
 def deviance_table(fit: Standardised) -> pd.DataFrame:
     """The deviance that each term explains after those before it.
 
-    Columns: part, term, df, deviance, of_total, of_explained (shares of 1) and p, from a
-    chi-squared test for presence and an F test for the positive part.
+    Args:
+        fit: From `delta_glm` or `lognormal`.
+
+    Returns:
+        Columns part, term, df, deviance, of_total, of_explained (shares of 1) and p, from a
+        chi-squared test for presence and an F test for the positive part. Those tests need
+        independent records and fixed effects, so with clusters or random terms p is NaN.
     """
     cells, rows = fit.model.grid.cells, []
     for name, part in parts(fit).items():
@@ -36,7 +45,9 @@ def deviance_table(fit: Standardised) -> pd.DataFrame:
             shares = (
                 drop / whole if whole > 0 else np.nan for whole in (part.null_deviance, explained)
             )
-            rows.append((name, term, df, drop, *shares, _p_value(part, drop, df)))
+            testable = cells.cluster is None and not part.layout.shrunken
+            p = _p_value(part, drop, df) if testable else np.nan
+            rows.append((name, term, df, drop, *shares, p))
     columns = ["part", "term", "df", "deviance", "of_total", "of_explained", "p"]
     return pd.DataFrame(rows, columns=columns)
 
@@ -70,21 +81,37 @@ def steps(fit: Standardised) -> dict[Term, pd.Series]:
                 fit_part(cells, model.positive.family, positive),
             )
             step.check()
-            index = means(step, [cells.year], fit.constant)["index"].sort_index()
+            index = means(step, [cells.year], fit.constant, clustered=False)["index"].sort_index()
             found[term] = index.where(fit.years["positives"] > 0, 0)
     return found | {order[-1]: fit.index["index"]}
 
 
 def effect(fit: Standardised, factor: str) -> pd.DataFrame:
     """By level, the mean prediction over all years and other levels; see `Model.means`."""
+    if factor == fit.model.grid.cells.year:
+        return fit.yearly
     return means(fit.model, [factor], fit.constant)
+
+
+def effect_at(fit: Standardised, points: pd.DataFrame) -> pd.DataFrame:
+    """As `effect`, for each row of values of some measurements."""
+    grid, count = fit.model.grid, len(points)
+    codes = {POINT: np.arange(count)} | {str(k): v.to_numpy(float) for k, v in points.items()}
+    others = [
+        Axis(kept, axis.weights)
+        for axis in grid.axes
+        if (kept := {name: code for name, code in axis.codes.items() if name not in codes})
+    ]
+    cells = replace(grid.cells, levels=grid.cells.levels | {POINT: pd.RangeIndex(count)})
+    moved = replace(grid, cells=cells, axes=[Axis(codes, np.ones(count)), *others])
+    return means(replace(fit.model, grid=moved), [POINT], fit.constant)
 
 
 def residuals(fit: Standardised) -> pd.DataFrame:
     """For each record of the positive part: year, fitted (log scale) and quantile residual."""
     cells, part = fit.model.grid.cells, fit.positive
     cell, value = cells.cell[cells.value > 0], cells.value[cells.value > 0]
-    eta = part.eta(cells.columns(part.terms, cells.codes))[cell]
+    eta = part.eta(cells.design(part.terms, cells.codes))[cell]
     year = cells.levels[cells.year][cells.codes[cells.year][cell]]
     residual = part.family.residuals(value, eta, part.dispersion)
     return pd.DataFrame({"year": year, "fitted": eta, "residual": residual})
@@ -107,22 +134,20 @@ def observed_and_fitted(fit: Standardised, by: Sequence[str]) -> pd.DataFrame:
     """
     cells, part = fit.model.grid.cells, fit.positive
     records, positives = (cells.total(by, n) for n in (cells.records, cells.positives))
-    eta = part.eta(cells.columns(part.terms, cells.codes))
+    eta = part.eta(cells.design(part.terms, cells.codes))
     table = pd.DataFrame({"records": records, "positives": positives}, cells.labels(by))
     table["presence"] = table["positives"] / table["records"]
     table["fitted_presence"] = (
         cells.total(by, _fitted_presence(fit) * cells.records) / table["records"]
     )
-    link = part.family.glm.link
-    for name, values in (
-        ("density", part.family.observed(cells)),
-        ("fitted_density", link.inverse(eta)),
-    ):
+    # A lognormal part's means are those of logarithms, and a gamma part's those of values.
+    fitted = eta if isinstance(part.family, Lognormal) else np.exp(eta)
+    for name, values in (("density", part.family.observed(cells)), ("fitted_density", fitted)):
         mean = cells.total(by, values * cells.positives) / table["positives"]
-        table[name] = np.exp(link(mean.to_numpy()))
+        table[name] = np.exp(part.family.link(mean.to_numpy()))
     return table
 
 
 def _fitted_presence(fit: Standardised) -> np.ndarray:
     cells, part = fit.model.grid.cells, fit.model.presence
-    return special.expit(part.eta(cells.columns(part.terms, cells.codes)))
+    return special.expit(part.eta(cells.design(part.terms, cells.codes)))

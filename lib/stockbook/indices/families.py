@@ -1,24 +1,19 @@
 """The three error distributions. Each turns cell sums into the record-level deviance and AIC."""
 
-import warnings
 from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 from scipy import special, stats
-from statsmodels.genmod import families
-from statsmodels.genmod.generalized_linear_model import GLM
-from statsmodels.tools.sm_exceptions import ModelWarning
 
-from stockbook.errors import InputError
 from stockbook.indices.cells import Cells
 
 TINY = 1e-300  # keeps the logarithm of a perfect fit's deviance finite
 
 
 class Family(ABC):
-    """`eta` is always the linear predictor of every cell."""
+    """`eta` is the linear predictor: of every cell, or beside each response `y`."""
 
-    glm: families.Family
     scale_parameters = 1
 
     def counts(self, cells: Cells) -> np.ndarray:
@@ -34,27 +29,25 @@ class Family(ABC):
     @abstractmethod
     def log_likelihood(self, cells: Cells, deviance: float) -> float: ...
 
-    def dispersion(self, cells: Cells, eta: np.ndarray, df: int) -> float:
+    def dispersion(self, cells: Cells, eta: np.ndarray, df: float) -> float:
         return self.deviance(cells, eta) / df
 
-    def solve(self, cells: Cells, rows: np.ndarray, design: np.ndarray) -> tuple[np.ndarray, ...]:
-        """Coefficients, and their covariance for a dispersion of 1, from the cells in `rows`."""
-        response, counts = self.observed(cells)[rows], self.counts(cells)[rows]
-        # Separation and saturation, which statsmodels warns of, are dealt with by the caller.
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore", ModelWarning)
-            model = GLM(response, design, self.glm, var_weights=counts, hasconst=True)
-            fit = model.fit(maxiter=500, tol=1e-9, rtol=1e-13, scale=1.0, wls_method="qr")
-        if not fit.converged:
-            raise InputError(
-                "The GLM did not converge. Look for extreme catch rates, merge thinly sampled"
-                " levels, or use fewer terms."
-            )
-        return fit.params, fit.normalized_cov_params
+    @abstractmethod
+    def link(self, mean: Any) -> Any: ...
+
+    @abstractmethod
+    def loss(self, y: np.ndarray, eta: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Minus a record's log likelihood, how fast it falls with `eta`, and its curvature."""
+
+    def information(self, eta: np.ndarray) -> np.ndarray:
+        """The expected curvature."""
+        return np.ones_like(eta)
+
+    def start(self, y: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        return self.link(y)
 
 
 class Binomial(Family):
-    glm = families.Binomial()
     scale_parameters = 0
 
     def counts(self, cells: Cells) -> np.ndarray:
@@ -71,12 +64,28 @@ class Binomial(Family):
     def log_likelihood(self, cells: Cells, deviance: float) -> float:
         return -deviance / 2
 
-    def dispersion(self, cells: Cells, eta: np.ndarray, df: int) -> float:
+    def dispersion(self, cells: Cells, eta: np.ndarray, df: float) -> float:
         return 1.0
+
+    def link(self, mean: Any) -> Any:
+        return special.logit(mean)
+
+    def loss(self, y: np.ndarray, eta: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return np.logaddexp(0, eta) - y * eta, y - special.expit(eta), self.information(eta)
+
+    def information(self, eta: np.ndarray) -> np.ndarray:
+        return special.expit(eta) * special.expit(-eta)
+
+    def start(self, y: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        return self.link((y * counts + 0.5) / (counts + 1))
 
 
 class Density(Family):
     """A distribution of the positive values."""
+
+    @abstractmethod
+    def response(self, value: np.ndarray) -> np.ndarray:
+        """What is modelled of a catch rate."""
 
     @abstractmethod
     def correction(self, dispersion: float, df: int) -> tuple[float, float]:
@@ -88,7 +97,14 @@ class Density(Family):
 
 
 class Lognormal(Density):
-    glm = families.Gaussian()
+    def response(self, value: np.ndarray) -> np.ndarray:
+        return np.log(value)
+
+    def link(self, mean: Any) -> Any:
+        return mean
+
+    def loss(self, y: np.ndarray, eta: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return (y - eta) ** 2 / 2, y - eta, np.ones_like(eta)
 
     def observed(self, cells: Cells) -> np.ndarray:
         return cells.mean_log
@@ -108,7 +124,15 @@ class Lognormal(Density):
 
 
 class Gamma(Density):
-    glm = families.Gamma(families.links.Log())
+    def response(self, value: np.ndarray) -> np.ndarray:
+        return value
+
+    def link(self, mean: Any) -> Any:
+        return np.log(mean)
+
+    def loss(self, y: np.ndarray, eta: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        ratio = y * np.exp(-eta)
+        return ratio + eta, ratio - 1, ratio
 
     def observed(self, cells: Cells) -> np.ndarray:
         return cells.mean
@@ -123,7 +147,7 @@ class Gamma(Density):
         per_record = shape * (np.log(shape) - 1) - special.gammaln(shape) - 0.5
         return float(n * per_record - cells.positives @ cells.mean_log)
 
-    def dispersion(self, cells: Cells, eta: np.ndarray, df: int) -> float:
+    def dispersion(self, cells: Cells, eta: np.ndarray, df: float) -> float:
         mean = np.exp(eta)
         pearson = (cells.squares + cells.positives * (cells.mean - mean) ** 2) / mean**2
         return float(pearson.sum() / df)

@@ -12,13 +12,15 @@ from stockbook.errors import InputError
 from stockbook.indices.cells import Cells, Codes
 from stockbook.indices.families import Binomial
 from stockbook.indices.parts import Part
-from stockbook.indices.terms import factors_of
+from stockbook.indices.terms import Term, curves_of, factors_of, is_shrunken
 
 SHOWN = 8
 
 
-def refuse_undetermined(cells: Cells, part: Part[Any], codes: Codes, needed: np.ndarray) -> None:
-    failed = needed & part.undetermined(cells.columns(part.terms, codes))
+def refuse_undetermined(
+    cells: Cells, part: Part[Any], codes: Codes, design: sparse.csr_array, needed: np.ndarray
+) -> None:
+    failed = needed & part.undetermined(design)
     if failed.any():
         name = "presence" if isinstance(part.family, Binomial) else "positive"
         cause = next(_causes(cells, part, {f: code[failed] for f, code in codes.items()}))
@@ -26,7 +28,13 @@ def refuse_undetermined(cells: Cells, part: Part[Any], codes: Codes, needed: np.
 
 
 def separation(cells: Cells, part: Part[Any]) -> str:
-    factors = factors_of(part.terms)
+    if curves := curves_of(part.terms):
+        return (
+            f"In the presence part, {', '.join(curves)} and the factors separate empty from"
+            " positive records, so their effects have no finite estimate. Use fewer degrees of"
+            " freedom, or keep only the range in which the species is found."
+        )
+    factors = factors_of(_fixed(part))
     where = np.unique(cells.position(factors, cells.codes)[part.separated])
     return (
         "In the presence part, several levels together separate empty from positive records, so"
@@ -35,11 +43,15 @@ def separation(cells: Cells, part: Part[Any]) -> str:
     )
 
 
+def _fixed(part: Part[Any]) -> list[Term]:
+    return [term for term in part.terms if not is_shrunken(term)]
+
+
 def _causes(cells: Cells, part: Part[Any], failed: Codes) -> Iterator[str]:
     """Explanations, the most specific first."""
-    counts, factors = part.family.counts(cells), factors_of(part.terms)
+    counts, factors = part.family.counts(cells), factors_of(_fixed(part))
     kind = "records" if isinstance(part.family, Binomial) else "positive records"
-    for term in part.terms:
+    for term in (term for term in _fixed(part) if not curves_of([term])):
         wanted = np.unique(cells.position(term, failed))
         if len(empty := wanted[cells.total(term, counts)[wanted] == 0]):
             remedy = "add it to the presence part" if len(term) == 1 else "use its main effects"
@@ -55,6 +67,12 @@ def _causes(cells: Cells, part: Part[Any], failed: Codes) -> Iterator[str]:
                 f" {island[1]} occur only with each other, so their effects cannot be told apart."
                 " Leave out one of the factors, merge levels, or calibrate the catch rates."
             )
+    if curves := curves_of(part.terms):
+        yield (
+            f"the {kind} do not tell {', '.join(curves)} from the other terms. A measurement may"
+            " be constant within the levels of a factor, as a vessel's power is. Leave out one,"
+            " use fewer degrees of freedom, or write that factor as random(...)."
+        )
     where = _listed(cells, factors, np.unique(cells.position(factors, failed)))
     yield (
         f"the {kind} do not determine a prediction for {where}. Those levels are confounded, or"

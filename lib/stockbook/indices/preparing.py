@@ -61,6 +61,19 @@ def cut_classes(
     return pd.cut(values, [-np.inf, *limits, np.inf], right=right, labels=list(labels))
 
 
+def summed(
+    table: pd.DataFrame, rate: str, effort: pd.Series, measurements: Sequence[str]
+) -> pd.DataFrame:
+    """One row for each combination of the other columns: total catch over total effort.
+
+    A measurement takes its mean, weighted by effort.
+    """
+    values = [rate, *measurements]
+    keys = [table[column] for column in table if column not in values]
+    sums = table[values].mul(effort, axis=0).groupby(keys, observed=True).sum()
+    return sums.div(effort.groupby(keys, observed=True).sum(), axis=0).reset_index()[table.columns]
+
+
 def _level(value: Any) -> str:
     text = str(value).strip()
     whole, point, fraction = text.partition(".")

@@ -1,4 +1,4 @@
-"""Stepwise choice of terms by AIC, in both directions, respecting marginality."""
+"""Stepwise choice of terms by AIC, then pruning by share of deviance, respecting marginality."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,27 +10,32 @@ import pandas as pd
 from stockbook.errors import InputError
 from stockbook.indices.model import Model
 from stockbook.indices.parts import Part, fit_part
-from stockbook.indices.terms import Term, factors_of, in_order
+from stockbook.indices.terms import Call, Term, in_order
 
 Stepwise = Literal["none", "terms", "interactions"]
-COLUMNS = ["part", "step", "action", "term", "df", "aic", "change", "outcome"]
+COLUMNS = ["part", "step", "action", "term", "df", "aic", "change", "outcome", "share"]
 MAX_ADDED = 500  # coefficients that one candidate may bring; beyond it a search takes hours
 
 
-def select(model: Model, stepwise: Stepwise) -> tuple[Model, pd.DataFrame]:
+def select(model: Model, stepwise: Stepwise, prune: float = 0) -> tuple[Model, pd.DataFrame]:
     """The chosen model, and a row for every move that was considered.
 
     A move's outcome is "taken", "not taken", "undetermined" (it lowers AIC, but the records would
     not determine the index) or "not fitted".
     """
     rows: list[dict[str, Any]] = []
-    for name in ("presence", "positive") if stepwise != "none" else ():
+    for name in ("presence", "positive"):
         scope = getattr(model, name).terms
         if stepwise == "interactions":
-            scope = in_order([*scope, *combinations(factors_of(scope), 2)])
+            plain = [term[0] for term in scope if len(term) == 1 and not isinstance(term[0], Call)]
+            scope = in_order([*scope, *combinations(plain, 2)])
         search = _Search(name, scope)
-        while (better := search.step(model)) is not None:
+        while stepwise != "none" and (better := search.step(model)) is not None:
             model = better
+        searched = getattr(model, name)
+        explained = searched.null_deviance - searched.deviance
+        while prune and explained > 0 and (smaller := search.prune(model, explained, prune)):
+            model = smaller
         rows += search.rows
     return model, pd.DataFrame(rows, columns=COLUMNS)
 
@@ -67,16 +72,31 @@ class _Search:
         for term, other in sorted(tried, key=lambda move: move[1].aic if move[1] else part.aic):
             outcome = "not taken" if other else "not fitted"
             if other and chosen is None and other.aic < part.aic - 1e-7:
-                chosen = _if_determined(replace(model, **{self.name: other}))  # type: ignore[arg-type]
+                chosen = _if_determined(model, self.name, other)
                 outcome = "taken" if chosen else "undetermined"
             if outcome in ("undetermined", "not fitted"):
                 self.refused.add(term)
             self._record(part, term, other, outcome)
         return chosen
 
+    def prune(self, model: Model, explained: float, least: float) -> Model | None:
+        """The model without its weakest term, if that holds under `least` of what is explained."""
+        part, cells = getattr(model, self.name), model.grid.cells
+        self.steps += 1
+        held = (term for term in moves(part.terms, self.scope, cells.year) if term in part.terms)
+        tried = [(term, other) for term in held if (other := self._fit(model, part, term))]
+        for term, other in sorted(tried, key=lambda move: move[1].deviance):
+            share = max(other.deviance - part.deviance, 0) / explained
+            chosen = _if_determined(model, self.name, other) if share < least else None
+            if chosen or share >= least:
+                self._record(part, term, other, "taken" if chosen else "not taken")
+                self.rows[-1] |= {"action": "prune", "share": share}
+                return chosen
+        return None
+
     def _fit(self, model: Model, part: Part[Any], move: Term) -> Part[Any] | None:
         cells = model.grid.cells
-        if move not in part.terms and len(move) > 1 and cells.size(move) > MAX_ADDED:
+        if move not in part.terms and len(move) > 1 and cells.widths([move])[1] > MAX_ADDED:
             return None
         terms = tuple(term for term in self.scope if (term in part.terms) != (term == move))
         if terms not in self.fits:
@@ -94,7 +114,8 @@ class _Search:
         self.rows.append(row | {"outcome": outcome})
 
 
-def _if_determined(model: Model) -> Model | None:
+def _if_determined(model: Model, name: str, part: Any) -> Model | None:
+    model = replace(model, **{name: part})
     try:
         model.check()
     except InputError:

@@ -15,17 +15,18 @@ from stockbook.indices.grid import make_grid, strata_of
 from stockbook.indices.model import Model
 from stockbook.indices.parts import Part, fit_part
 from stockbook.indices.selection import Stepwise, select
-from stockbook.indices.terms import factors_of, parse_terms
+from stockbook.indices.terms import measurements_of, parse_terms
 
 
 @dataclass(frozen=True)
 class Standardised:
     index: pd.DataFrame  # by year: index, lower, upper (95%), cv
     years: pd.DataFrame  # by year: records, positives, nominal (the plain mean), flag
-    selection: pd.DataFrame  # every move that stepwise AIC considered
+    selection: pd.DataFrame  # every move that stepwise AIC and pruning considered
     notes: tuple[str, ...]
     model: Model
     constant: float | None  # what the plain lognormal model added; None for a delta model
+    yearly: pd.DataFrame  # all that `Model.means` gives by year
 
     @property
     def presence(self) -> Part[Binomial] | None:
@@ -46,18 +47,34 @@ def delta_glm(
     family: Literal["lognormal", "gamma"] = "lognormal",
     areas: pd.Series | None = None,
     stepwise: Stepwise = "none",
+    prune: float = 0,
+    cluster: str | None = None,
 ) -> Standardised:
     """Fit a logit model to presence and a `family` model to the positive values.
 
-    `presence` and `positive` are column names joined by +, : or *; the year alone by default. Each
-    is a factor. The index is the mean prediction over all combinations of levels, weighted by
-    `areas`, whose index levels are named after factors. `stepwise` chooses by AIC among the given
-    "terms", or among those and all their two-way "interactions".
+    Args:
+        records: A row for each haul or logbook entry, empty ones included.
+        response: The column of catch rates, in any unit. The index has that unit.
+        year: The column of years.
+        presence: Terms joined by +, : or *; the year alone by default. A column's name is a
+            factor. The others are linear(x), spline(x, df), smooth(x, y, df) for a surface, and
+            random(factor) for shrunken effects.
+        positive: Likewise, for the positive values.
+        family: Their distribution.
+        areas: Weights in the index. The levels of its index are named after factors, or after
+            measurements to state a grid. By default, all levels and sampled strata count alike.
+        stepwise: Choose by AIC among the "terms", or among those and their two-way "interactions".
+        prune: Then drop the terms that hold less than this share of the explained deviance.
+        cluster: A column, such as the vessel or the trip, within which records are alike.
+
+    Returns:
+        The yearly mean prediction with its 95% interval, the two parts, and any cautions.
     """
     if family not in DENSITIES:
         raise InputError(f"No family {family!r}. Choose lognormal or gamma.")
-    model = _model(records, response, year, (presence, positive), DENSITIES[family], areas)
-    return _finish(model, records[response], stepwise, None)
+    formulas = presence, positive
+    model = _model(records, response, year, formulas, DENSITIES[family], areas, cluster)
+    return _finish(model, records[response], stepwise, prune, None)
 
 
 def lognormal(
@@ -69,8 +86,19 @@ def lognormal(
     constant: float = 0.0,
     areas: pd.Series | None = None,
     stepwise: Stepwise = "none",
+    prune: float = 0,
+    cluster: str | None = None,
 ) -> Standardised:
-    """Fit one Gaussian model to log(response + `constant`). Otherwise as `delta_glm`."""
+    """Fit one Gaussian model to the logarithm of the catch rate.
+
+    Args:
+        records, response, year, areas, stepwise, prune, cluster: As for `delta_glm`.
+        terms: As its `positive`.
+        constant: Added to each rate and taken off the index. It is needed if there are zeros.
+
+    Returns:
+        As `delta_glm`, with no presence part.
+    """
     if not (math.isfinite(constant) and constant >= 0):
         raise InputError(f"The constant is {constant}. Give 0 or a positive number.")
     if (
@@ -82,13 +110,16 @@ def lognormal(
             f"The catch rate is 0 in {zeros:,} of the records, and 0 has no logarithm. Use a delta"
             " model, or give a `constant` to add."
         )
-    model = _model(records, response, year, ("1", terms), DENSITIES["lognormal"], areas, constant)
-    return _finish(model, records[response], stepwise, constant)
+    family = DENSITIES["lognormal"]
+    model = _model(records, response, year, ("1", terms), family, areas, cluster, constant)
+    return _finish(model, records[response], stepwise, prune, constant)
 
 
-def means(model: Model, by: list[str], constant: float | None) -> pd.DataFrame:
+def means(
+    model: Model, by: list[str], constant: float | None, clustered: bool = True
+) -> pd.DataFrame:
     """`Model.means`, less the constant that was added to the response."""
-    table = model.means(by)
+    table = model.means(by, clustered)
     if constant:
         table["cv"] *= table["index"] / (table["index"] - constant)
         table[["index", "lower", "upper"]] -= constant
@@ -103,12 +134,13 @@ def _model(
     formulas: tuple[str | None, str | None],
     family: Density,
     areas: pd.Series | None,
+    cluster: str | None,
     constant: float = 0,
 ) -> Model:
     strata, headers = strata_of(areas, year), list(records.columns)
     problems = Problems(
         f"The records need exactly one column {name!r}. They have: {', '.join(map(str, headers))}."
-        for name in (response, year, *strata)
+        for name in (response, year, *strata, *filter(None, [cluster]))
         if headers.count(name) != 1
     )
     names = [name for name in headers if name != response and headers.count(name) == 1]
@@ -120,8 +152,9 @@ def _model(
     presence, positive = terms
     if (year,) not in presence + positive:
         raise InputError(f"No term is {year!r}, so every year would have one index. Add it.")
-    factors = factors_of([(year,), *presence, *positive, strata])
-    cells = collapse(records, response, year, factors, constant)
+    factors = tuple(name for name in strata if name not in measurements_of(presence + positive))
+    every = [(year,), *presence, *positive, factors]
+    cells = collapse(records, response, year, every, constant, cluster)
     grid = make_grid(cells, areas)
     model = Model(grid, fit_part(cells, BINOMIAL, presence), fit_part(cells, family, positive))
     model.check()
@@ -129,13 +162,15 @@ def _model(
 
 
 def _finish(
-    model: Model, response: pd.Series, stepwise: Stepwise, constant: float | None
+    model: Model, response: pd.Series, stepwise: Stepwise, prune: float, constant: float | None
 ) -> Standardised:
     if stepwise not in get_args(Stepwise):
         raise InputError(f"`stepwise` is {stepwise!r}. Choose none, terms or interactions.")
-    model, selection = select(model, stepwise)
-    cells = model.grid.cells
-    index = means(model, [cells.year], constant)[["index", "lower", "upper", "cv"]]
+    if not 0 <= prune < 1:
+        raise InputError(f"`prune` is {prune}. Give a share from 0 to under 1, such as 0.05.")
+    model, selection = select(model, stepwise, prune)
+    yearly = means(model, [model.grid.cells.year], constant)
+    index = yearly[["index", "lower", "upper", "cv"]]
     years = _years(model, response.to_numpy(float))
     index.loc[years["positives"] == 0] = [0, 0, np.nan, np.nan]
     if constant and len(lost := index.index[(index["index"] <= 0) & (years["positives"] > 0)]):
@@ -143,10 +178,10 @@ def _finish(
             f"The index of {lost[0]} is not positive once the constant is taken off. Use a delta"
             " model or a smaller constant."
         )
-    years["flag"] = cautions.flags(years, index, delta=constant is None)
+    years["flag"] = cautions.flags(years, index.join(yearly["clusters"]), delta=constant is None)
     notes = cautions.notes(model, years, selection, constant)
     index, years = (table.rename_axis("year").sort_index() for table in (index, years))
-    return Standardised(index, years, selection, tuple(notes), model, constant)
+    return Standardised(index, years, selection, tuple(notes), model, constant, yearly)
 
 
 def _years(model: Model, response: np.ndarray) -> pd.DataFrame:

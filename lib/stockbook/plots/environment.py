@@ -1,5 +1,6 @@
 """Figures of the environment chapter."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -69,11 +70,18 @@ def _link(ax: Axes, relation: Relation) -> None:
 def scans(study: Study) -> Figure:
     tested = [relation for relation in study.relations if relation.scan.tested]
     lags = sorted(set(study.settings.scan.lags))
-    height = 0.5 + 0.2 * len(lags) + 0.6 / len(tested)
-    figure, axes = style.panels(len(tested), columns=1, height=height, sharex=True)
-    for ax, relation in zip(axes, tested, strict=True):
-        image = _scan(ax, relation.scan.cells, lags)
-        ax.set_title(relation.name)
+    variables = study.settings.variables
+    across = min(len(variables), 2)
+    rows = -(-len(tested) * len(variables) // across)
+    height = 0.3 + 0.2 * (len(lags) + across) + 0.6 / rows
+    figure, axes = style.panels(len(tested) * len(variables), across, height=height, sharex=True)
+    for ax, (relation, number) in zip(axes, product(tested, range(len(variables))), strict=True):
+        cells = relation.scan.cells
+        image = _scan(ax, cells[cells.index.get_level_values(0) == number].droplevel(0), lags)
+        names = [relation.name, *[variables[number].name] * (across > 1)]
+        ax.set_title("\n".join(style.wrap(name, 90 // across) for name in names), size=8.5)
+        if across > 1:
+            ax.set_xticks(range(12), [month_name(month, "narrow") for month in MONTHS])
     figure.colorbar(image, ax=axes, label=tr("Correlation"), aspect=8 + 6 * len(tested))
     style.legend(figure, axes, columns=2)
     return figure
@@ -93,7 +101,7 @@ def _scan(ax: Axes, cells: pd.DataFrame, lags: list[int]) -> Any:
         ax.plot(x, y, marker, ms=size, mfc="white", mec=style.BLACK, mew=0.7, label=label)
     ax.set_xticks(range(12), [month_name(month, "abbreviated") for month in MONTHS])
     ax.set_yticks(range(len(lags)), [display(lag) for lag in lags])
-    ax.set(ylabel=tr("Lag (years)"), facecolor="#BBBBBB")
+    ax.set(ylabel=tr("Lag"), facecolor="#BBBBBB")
     ax.grid(False)
     return image
 

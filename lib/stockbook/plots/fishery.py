@@ -8,10 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from stockbook.fishery.coverage import CLOSE
 from stockbook.fishery.months import months_from
-from stockbook.plots import style
+from stockbook.plots import maps, style
 from stockbook.studies.fishery import Allocated, Landings, Monthly, Series, Trends
+from stockbook.studies.fleets import Fleets
 from stockbook.studies.stocks import StockData
+from stockbook.tables.fishery import logbooks
 from stockbook.tables.fishery.allocation import borrowed_share
 from stockbook.tables.fishery.months import fleet_name, headers
 from stockbook.tables.fishery.stocks import named_series
@@ -181,4 +184,42 @@ def seasonality(study: Monthly) -> Figure:
     ax.set_xticks(range(12), [month_name(month, "abbreviated") for month in order])
     ax.set(ylabel=tr("Share of the year's catch (%)"), xlim=(-0.5, 11.5), ylim=(0, None))
     style.legend(figure)
+    return figure
+
+
+def squares(study: Fleets) -> Figure:
+    assert study.squares is not None and study.settings.position
+    return maps.by_square(study.squares, study.settings.position.square, logbooks.headers(study))
+
+
+def logged(study: Fleets) -> Figure:
+    """A line for each of the fleets with most records."""
+    titles = logbooks.headers(study) | ({"vessels": tr("Vessels")} if study.settings.vessel else {})
+    figure, axes = _grid(len(titles))
+    sizes = study.years.groupby("fleet")["records"].sum()
+    for number, fleet in enumerate(sizes.nlargest(len(style.COLOURS)).index):
+        for ax, (key, title) in zip(axes, titles.items(), strict=True):
+            name = logbooks.fleet_name(study, fleet)
+            style.yearly(ax, study.years.loc[fleet, key], name, **style.look(number))
+            ax.set_title(title)
+    _finish(axes)
+    style.legend(figure)
+    return figure
+
+
+def agreement(study: Fleets) -> Figure:
+    assert study.coverage
+    figure, (left, right) = style.panels(2, height=1.9)
+    both = study.coverage.trips.dropna()
+    ratios = (both["landed"] / both["logged"]).dropna().clip(upper=3)
+    left.hist(ratios, 30, range=(0, 3), color=style.BLUE)
+    left.axvspan(1 - CLOSE, 1 + CLOSE, color=style.GREY, alpha=0.15, linewidth=0)
+    left.set(title=tr("Trips"), xlabel=tr("Landed / logged"))
+    for number, (key, label) in enumerate(
+        {"raising": tr("Raising factor"), "ratio": tr("Landed / logged")}.items()
+    ):
+        style.yearly(right, study.coverage.years[key], label, **style.look(number))
+    _finish([right])
+    style.guide(right, 1)
+    right.legend()
     return figure

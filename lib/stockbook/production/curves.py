@@ -1,6 +1,6 @@
 """The production curves. All are cases of g(B) = r B (1 - (B/K)^(m-1)) / (m - 1)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -51,6 +51,10 @@ class Curve:
     def named(cls, curve: str, r: Any, K: Any, m: Any = None) -> Self:
         # Fox's curve as the sources write it has a rate that depends on the unit of biomass.
         return cls(r / np.log(K) if curve == "fox-lnk" else r, K, SHAPES[curve] or m)
+
+    def times(self, factor: Any) -> Self:
+        """With its production, and so MSY and Fmsy, multiplied at every biomass."""
+        return replace(self, r=self.r * factor)
 
     def surplus_rate(self, log_depletion: Any) -> Any:
         """g(B) / B at log(B / K): the F at which the stock would stay where it is."""

@@ -10,6 +10,7 @@ import pandas as pd
 from stockbook.arrays import Array, Distribution
 from stockbook.production.curves import Curve
 from stockbook.production.options import Data
+from stockbook.production.priors import FACTOR
 from stockbook.sampling.space import Space
 from stockbook.sampling.statespace import Observations, Process, Start, pool
 from stockbook.sampling.target import Target
@@ -55,8 +56,14 @@ class Model(Target):
     """The state is log(B / K)."""
 
     def __init__(
-        self, data: Data, curve: str, priors: dict[str, Distribution], fixed: dict[str, float]
+        self,
+        data: Data,
+        curve: str,
+        priors: dict[str, Distribution],
+        fixed: dict[str, float],
+        covariate: pd.Series | None = None,
     ) -> None:
+        self.covariate = None if covariate is None else covariate.to_numpy()[:, None]
         self.shared, self.local = Space({}), Space(priors)
         self.data, self.curve, self.fixed, self.readings = data, curve, fixed, _readings(data)
         self.catch, sd = data.removals.to_numpy().T[..., None]
@@ -73,6 +80,8 @@ class Model(Target):
         first, *others = (self._pooled(v, curve.K, *group) for group in self.readings.items())
         start = Start(np.log(v["initial_depletion"]) + np.zeros_like(curve.K), sd)
         removal = self.catch / curve.K
+        if self.covariate is not None:
+            curve = curve.times(v[FACTOR] ** self.covariate)
         return Process(start, sd, curve.growth, removal, first, False, others, self.catch_sd)
 
     def _pooled(self, v: Any, K: Array, timing: float, readings: list[_Reading]) -> Observations:

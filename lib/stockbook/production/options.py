@@ -1,7 +1,7 @@
 """What the two dynamic models may be told about their data, beyond the values."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
@@ -9,8 +9,9 @@ import pandas as pd
 
 from stockbook.errors import InputError, Problems
 from stockbook.production.series import Series, by_year, line_up
-from stockbook.text import spans
+from stockbook.text import spans, tr
 
+COVARIATE_YEARS = 10
 UNKNOWN_SD = 0.7  # of the log of a catch that is not known: fourfold either way, at 95%
 
 
@@ -111,6 +112,23 @@ def prepare(catch: Any, index: Any, se: Any, options: Options) -> Data:
     problems += _prior_faults(whole)
     problems.raise_any()
     return whole
+
+
+def with_covariate(data: Data, covariate: pd.Series) -> tuple[Data, pd.Series]:
+    """The covariate at each step, in standard deviations from its mean over the catch years."""
+    if not isinstance(covariate, pd.Series):
+        raise InputError("Give the covariate as a Series by year.")
+    values = by_year(covariate.to_frame(), "Covariate").iloc[:, 0]
+    known = values.reindex(data.catch.index).dropna()
+    if len(known) < COVARIATE_YEARS or not known.std() > 1e-9 * known.abs().max():
+        raise InputError(
+            f"Covariate: it needs {COVARIATE_YEARS} values in the years of the catch, not all"
+            f" alike. It has {spans(known.index) or 'none'}."
+        )
+    if len(absent := data.catch.index.difference(known.index)):
+        note = tr("The covariate is taken at its mean in {years}.", years=spans(absent))
+        data = replace(data, notes=(*data.notes, note))
+    return data, ((values - known.mean()) / known.std()).reindex(data.removals.index).fillna(0)
 
 
 def filled(catch: pd.Series, unknown: Sequence[int]) -> pd.Series:

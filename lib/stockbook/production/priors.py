@@ -12,13 +12,14 @@ from stockbook.production.options import Data
 
 K_PER_CATCH = 8  # the default median of K, over the greatest catch
 BY_INDEX = ("q", "observation_sd", "se_factor")
+FACTOR = "covariate_factor"  # on production, for one standard deviation of a covariate
 SHAPE = stats.lognorm(0.5, scale=1.5)  # between Fox's curve and Schaefer's
 
 
 def complete(
     given: Mapping[str, Any], data: Data, curve: str, free: list[str]
 ) -> dict[str, Distribution]:
-    """A prior for each parameter. `free` names which of m and initial_depletion are estimated."""
+    """A prior for each parameter. `free` may name m, initial_depletion and FACTOR."""
     general = of_stock(given, data, curve, free)
     priors = dict(general)
     for index in sorted(data.index, key=str, reverse=True):  # a shared error takes the first's
@@ -51,6 +52,7 @@ def of_stock(
         "process_sd": stats.lognorm(0.5, scale=0.1),
         "initial_depletion": stats.beta(2, 1),  # never above K, and likeliest near it
         "m": SHAPE,
+        FACTOR: stats.lognorm(0.7),
     }
     return {
         name: (defaults | dict(given))[name] for name in [rate_of(given), "K", "process_sd", *free]

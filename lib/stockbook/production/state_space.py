@@ -13,7 +13,8 @@ from stockbook.errors import InputError
 from stockbook.production import priors as default_priors
 from stockbook.production.curves import Curve, shape_of
 from stockbook.production.model import Model
-from stockbook.production.options import Data, Options, prepare
+from stockbook.production.options import Data, Options, prepare, with_covariate
+from stockbook.production.priors import FACTOR
 from stockbook.sampling import convergence, driver
 from stockbook.text import tr
 
@@ -29,6 +30,7 @@ class StateSpaceFit:
     fixed: dict[str, float]  # m and initial_depletion, where they are not estimated
     true_catch: pd.DataFrame | None = None  # draws by year, if the catch is uncertain
     beyond: Array | None = None  # the biomass one more year on, if an index bears on it
+    covariate: pd.Series | None = None  # by year, in standard deviations from its mean
 
     @property
     def converged(self) -> bool:
@@ -49,10 +51,17 @@ class StateSpaceFit:
 
     @cached_property
     def curves(self) -> Curve:
-        """Each draw's curve, as columns that broadcast against years."""
+        """Each draw's curve, as columns that broadcast against years; at a covariate's mean."""
         r, K = (self.draws[[name]].to_numpy() for name in ("r", "K"))
         m = self.draws[["m"]].to_numpy() if "m" in self.draws else self.fixed["m"]
         return Curve.named(self.curve, r, K, m)
+
+    def curves_in(self, years: Any) -> Curve:
+        """Under the covariate of each of these years, or at its mean where it has none."""
+        if self.covariate is None:
+            return self.curves
+        anomalies = self.covariate.reindex(years, fill_value=0).to_numpy()
+        return self.curves.times(self.draws[[FACTOR]].to_numpy() ** anomalies)
 
     @property
     def catches(self) -> pd.Series | pd.DataFrame:
@@ -67,7 +76,8 @@ class StateSpaceFit:
     def process_deviations(self) -> pd.DataFrame:
         """Log of next year's biomass over its expected value: draws by year."""
         now, after = self.biomass.iloc[:, :-1], self.biomass.to_numpy()[:, 1:]
-        return np.log(after / (now + self.curves.production(now.to_numpy()) - self.catches))
+        production = self.curves_in(now.columns).production(now.to_numpy())
+        return np.log(after / (now + production - self.catches))
 
     def predicted(self, index: Any) -> pd.DataFrame:
         """q B for one index, at its time of year: draws by year."""
@@ -116,30 +126,45 @@ def fit_state_space(
     se: pd.Series | pd.DataFrame | None = None,
     shape: float | None = None,
     draws: int = 12_800,
+    covariate: pd.Series | None = None,
     **options: Unpack[Options],
 ) -> StateSpaceFit:
     """Sample the posterior with emcee.
 
-    `catch` and `index` are by year. An index value in the year after the last catch is used.
-    `priors` may hold r or fmsy, K, q, process_sd, observation_sd and se_factor; "q[NAME]" and the
-    like for one index; initial_depletion if that is None; and m for a Pella-Tomlinson curve with
-    no `shape`. Those left out are wide and scaled to the data. `se` holds the yearly standard
-    errors of the log index. The options are:
+    Args:
+        catch: By year, with no gap. Biomass, K and MSY come in its unit.
+        index: By year, in any unit; a column for each of several, with NaN for gaps. A value in
+            the year after the last catch is used.
+        curve: "schaefer", "fox", "fox-lnk" or "pella-tomlinson".
+        initial_depletion: The first year's B/K, or None to estimate it.
+        seed: The same one gives the same draws.
+        priors: Frozen SciPy distributions for r or fmsy, K, q, process_sd, observation_sd and
+            se_factor; "q[NAME]" and the like for one index; initial_depletion, m and
+            covariate_factor where estimated. The others are wide and scaled to the data.
+        se: Yearly standard errors of the log index.
+        shape: Pella and Tomlinson's m, if it is not to be estimated.
+        draws: About how many to return.
+        covariate: By year, in any unit. Each year's production is multiplied by covariate_factor
+            for each standard deviation above its mean. Reference points are those at the mean.
+        **options: `timing`, the share of the year that has passed when an index is taken, and
+            `errors`, an `IndexErrors`: one, or by index. `q_steps`: by index, the years that
+            start a new catchability. `depletion_priors`: by year, the median of B/K and its log
+            sd. `catch_sd`: the log sd of the true catch, one or by year. `unknown_catch`: years
+            whose catch is estimated.
 
-    timing: the share of the year that has passed when an index is taken; one, or by index.
-    q_steps: by index, the years from which it has a new catchability.
-    errors: an `IndexErrors`; one, or by index.
-    depletion_priors: by year, the median of B/K and its log sd, entered as an observation.
-    catch_sd: the log sd of the true catch about the reported; one, or a Series by year.
-    unknown_catch: years whose catch is estimated, about that of the years beside them.
+    Returns:
+        Draws of the parameters, reference points and biomass, and their convergence.
     """
     data = prepare(catch, index, se, options)
     check_depletion(initial_depletion)
     chosen = {"initial_depletion": initial_depletion, "m": shape_of(curve, shape)}
     fixed = {name: value for name, value in chosen.items() if value is not None}
     free = [name for name in chosen if name not in fixed]
+    if covariate is not None:
+        data, covariate = with_covariate(data, covariate)
+        free.append(FACTOR)
     priors = default_priors.complete(priors or {}, data, curve, free)
-    model = Model(data, curve, priors, fixed)
+    model = Model(data, curve, priors, fixed, covariate)
     posterior = driver.sample(model, model.quantities, draws, seed)
     states, errors = np.split(np.exp(posterior.paths[:, 0]), [model.steps + 1], axis=1)
     years = pd.RangeIndex(data.catch.index[0], data.catch.index[-1] + 2, name="year")
@@ -156,6 +181,7 @@ def fit_state_space(
         if errors.size
         else None,
         beyond if beyond.size else None,
+        covariate,
     )
 
 

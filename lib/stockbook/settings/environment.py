@@ -25,13 +25,60 @@ def _in_order(months: tuple[int, ...]) -> tuple[int, ...]:
 Months = Annotated[tuple[Month, ...], OneOrMore, AfterValidator(_in_order)]
 
 
-class MonthlySource(Source):
-    """One value a month, by `date`, or else by `year` and `month`."""
+class Dated(Source):
+    """Rows by `date`, or else by `year` and `month`."""
 
     date: str | None = None
     year: str = "year"
     month: str = "month"
+
+
+class MonthlySource(Dated):
     value: str
+
+
+class Wind(Section):
+    east: str  # columns, in m/s
+    north: str
+    latitude: float
+    offshore: Annotated[float, Field(ge=0, le=360)]  # the bearing from the coast to the open sea
+
+
+class Temperatures(Section):
+    coastal: str  # columns
+    offshore: str
+
+
+class UpwellingSource(Dated):
+    """An index made from a row a month; or from a row a day, by `date`."""
+
+    wind: Wind | None = None
+    temperature: Temperatures | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if self.wind and self.temperature:
+            raise ValueError("give `wind` or `temperature`, not both")
+        return self
+
+
+def _made_of(value: Any) -> str:
+    keys = dict(value) if isinstance(value, dict | Section) else {}
+    return "<upwelling>" if keys.get("wind") or keys.get("temperature") else "<value>"
+
+
+class Variable(Section):
+    name: Label
+    unit: Label | None = None
+    series: Annotated[
+        Annotated[MonthlySource, Tag("<value>")] | Annotated[UpwellingSource, Tag("<upwelling>")],
+        Discriminator(_made_of),
+    ]
+    reverse: bool = False  # change the anomaly's sign, so that cold water reads as upwelling
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.reverse else 1
 
 
 class Season(Section):
@@ -74,14 +121,15 @@ class Search(Section):
     width: Month = 1
 
 
-class Environment(Section):
-    name: Label
-    unit: Label | None = None
-    series: MonthlySource
-    reverse: bool = False  # change the anomaly's sign, so that cold water reads as upwelling
+class Environment(Variable):
+    others: Annotated[tuple[Variable, ...], OneOrMore] = ()  # searched with it in the scan
     recruitment: Recruitment | None = None
     stocks: Annotated[tuple[StockSeason, ...], OneOrMore] = ()
     scan: Search = Search()
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return self, *self.others
 
     @model_validator(mode="after")
     def _something_to_explain(self) -> Self:

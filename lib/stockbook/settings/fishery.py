@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from stockbook.settings.base import Label, Month, OneOrMore, Period, Section, SeriesSource, Source
+from stockbook.settings.records import Logbook
 from stockbook.settings.stocks import Keys
 from stockbook.text import Name
 
@@ -42,6 +43,7 @@ class Areas(Abundance):
 class Surveys(Abundance):
     taxon: str = "taxon"
     value: str = "biomass"
+    groups: dict[str, Keys] = {}  # a name, and its taxa
     unit: Label = TONNES
 
 
@@ -113,9 +115,31 @@ class Monthly(Part, Amounts):
         return self
 
 
+class TripLandings(Yearly):
+    value: str = "landed"  # in the unit of the logbooks' catch
+
+
+class Logbooks(Part, Logbook):
+    unit: Label = TONNES
+    effort_unit: Label | None = None
+    fleet: str | None = None
+    vessel: str | None = None
+    trip: Keys = ()  # the columns that name a trip, here and in `landings`
+    landings: TripLandings | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.effort and not self.effort_unit:
+            raise ValueError("give `effort_unit`, such as days or hours")
+        if self.landings and not self.trip:
+            raise ValueError("`landings` are matched by trip: give the `trip` column")
+        return self
+
+
 class Fishery(Section):
     areas: Areas | None = None
     landings: Landings | None = None
     surveys: Surveys | None = None
     allocation: Allocation | None = None
     monthly: Monthly | None = None
+    logbooks: Logbooks | None = None

@@ -15,42 +15,15 @@ from pydantic import (
 )
 
 from stockbook.settings.base import Label, OneOrMore, Period, Section, SeriesSource, Source
-from stockbook.settings.stocks import IndexChoices
+from stockbook.settings.records import Condition, Logbook, Texts
+from stockbook.settings.stocks import IndexChoices, Keys, origin_of
 
-Texts = Annotated[tuple[str, ...], OneOrMore, Field(min_length=1)]
 YEAR, RATE = "year", "catch rate"  # the columns that prepared records have beside their factors
-
-
-class Condition(Section):
-    """A record meets it if it passes every test given."""
-
-    column: str
-    one_of: Texts | None = None
-    none_of: Texts | None = None
-    above: float | None = None
-    at_least: float | None = None
-    below: float | None = None
-    at_most: float | None = None
-
-    @property
-    def tests(self) -> dict[str, Any]:
-        keys = (key for key in Condition.model_fields if key != "column")
-        return {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
-
-    @model_validator(mode="after")
-    def _has_a_test(self) -> Self:
-        if not self.tests:
-            raise ValueError("give one_of, none_of, above, at_least, below or at_most")
-        return self
+LONGITUDE, LATITUDE, SQUARE = PLACE = "longitude", "latitude", "square"  # and with a `position`
 
 
 class Calibration(Condition):
     multiply: PositiveFloat
-
-
-class Join(Source):
-    by: str  # a column of both files
-    columns: Texts  # to take from this file
 
 
 class SweptArea(Section):
@@ -96,32 +69,34 @@ class Factor(Section):
 
 
 class Areas(Source):
-    by: Texts  # factors; the file has a column named after each
-    value: str = "area"
+    by: Texts  # factors or measurements; the file has a column named after each
+    value: str | None = "area"  # with none, its rows count alike
 
 
-class Standardisation(Section):
+class Standardisation(Logbook):
     name: Label
     unit: Label | None = None  # of the catch rate
-    records: Source
-    join: Annotated[tuple[Join, ...], OneOrMore] = ()
-    year: str = "year"
-    catch: str
-    blank_catch: Literal["drop", "zero"] = "drop"
-    effort: str | None = None
     swept_area: SweptArea | None = None
     per: PositiveFloat = 1  # units of effort or area
-    keep: Annotated[tuple[Condition, ...], OneOrMore] = ()
     drop_years_without_catch: bool = False
     calibrate: Annotated[tuple[Calibration, ...], OneOrMore] = ()
     factors: Annotated[dict[str, Factor], Field(max_length=12)] = {}
+    sum_by: Keys = ()  # factors or columns
+    cluster: str | None = None  # a factor or a column
     model: Literal["delta-lognormal", "delta-gamma", "lognormal"] = "delta-lognormal"
     presence: str | None = None  # the year and every factor
     positive: str | None = None  # likewise; also the terms of the plain lognormal model
     constant: NonNegativeFloat = 0
     stepwise: Literal["none", "terms", "interactions"] = "none"
+    prune: Annotated[float, Field(ge=0, lt=1)] = 0
     areas: Areas | None = None
+    monthly: str | None = None  # the factor that holds the month
     truth: SeriesSource | None = None
+
+    @property
+    def variables(self) -> list[str]:
+        """What the terms may name, besides the year."""
+        return [*self.factors, *(PLACE if self.position else ())]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -131,10 +106,13 @@ class Standardisation(Section):
             raise ValueError("the lognormal model has no `presence`; its terms go in `positive`")
         if self.model != "lognormal" and self.constant:
             raise ValueError("`constant` needs `model: lognormal`")
-        if bad := [key for key in self.factors if key in (YEAR, RATE) or "`" in key]:
+        taken = (YEAR, RATE, *(PLACE if self.position else ()))
+        if bad := [key for key in self.factors if key in taken or "`" in key]:
             raise ValueError(f"a factor cannot be called {bad[0]!r}; choose another key")
-        if self.areas and not set(self.areas.by) <= set(self.factors):
-            raise ValueError(f"`areas.by` must name factors: {', '.join(self.factors)}")
+        if self.areas and not set(self.areas.by) <= set(self.variables):
+            raise ValueError(f"`areas.by` must name factors: {', '.join(self.variables)}")
+        if self.monthly and self.monthly not in self.factors:
+            raise ValueError(f"`monthly` must name a factor: {', '.join(self.factors)}")
         return self
 
 
@@ -147,14 +125,16 @@ class StandardisedMember(IndexChoices):
     commercial: bool = False
 
 
-def _origin(value: Any) -> str:
-    keys = dict(value) if isinstance(value, dict | Section) else {}
-    return "<standardised>" if "standardised" in keys else "<file>"
+class CombinedMember(IndexChoices):
+    combined: str
+    commercial: bool = False
 
 
 Member = Annotated[
-    Annotated[FileMember, Tag("<file>")] | Annotated[StandardisedMember, Tag("<standardised>")],
-    Discriminator(_origin),
+    Annotated[FileMember, Tag("<file>")]
+    | Annotated[StandardisedMember, Tag("<standardised>")]
+    | Annotated[CombinedMember, Tag("<combined>")],
+    Discriminator(origin_of),
 ]
 
 

@@ -1,6 +1,7 @@
 """The whole of assessment.yml, and of data/sources.yml."""
 
 import datetime
+from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -20,7 +21,7 @@ from stockbook.settings.cohort import Cohort
 from stockbook.settings.depletion import Depletion
 from stockbook.settings.environment import Environment
 from stockbook.settings.fishery import Fishery
-from stockbook.settings.indices import Combination, Standardisation
+from stockbook.settings.indices import Combination, CombinedMember, Standardisation
 from stockbook.settings.stocks import Stock
 from stockbook.text import LANGUAGES, Name
 
@@ -88,6 +89,19 @@ class Settings(Section):
             if (merged := stock.advice.under(advice)).limit > merged.trigger:
                 raise ValueError(f"for {key}, `limit` must not be above `trigger`")
         return advice
+
+    @field_validator("combine")
+    @classmethod
+    def _no_circle(cls, entries: dict[str, Combination]) -> dict[str, Combination]:
+        members = {
+            key: [m.combined for m in entry.series.values() if isinstance(m, CombinedMember)]
+            for key, entry in entries.items()
+        }
+        try:
+            TopologicalSorter(members).prepare()
+        except CycleError as error:
+            raise ValueError(f"a combination holds itself: {' in '.join(error.args[1])}") from None
+        return entries
 
     @field_validator("format", mode="before")
     @classmethod

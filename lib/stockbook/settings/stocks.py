@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from stockbook.settings.advice import Advice
-from stockbook.settings.base import Label, OneOrMore, Period, Section, SeriesSource, Source
+from stockbook.settings.base import Label, Month, OneOrMore, Period, Section, SeriesSource, Source
 from stockbook.settings.cohort import Cohort
 from stockbook.settings.depletion import Depletion
 from stockbook.settings.priors import Prior
@@ -28,15 +28,25 @@ SHORT_LIFE = 3  # years
 METHODS = ("dynamic", "cohort", "depletion", "equilibrium", "indices")
 Years = Annotated[tuple[int, ...], OneOrMore]
 LogSd = Annotated[float, Field(ge=0, le=2)]
+Scenario = Literal["none", "low", "medium", "high"]
 Keys = Annotated[tuple[str, ...], OneOrMore]
 
 
-class CatchSource(Source):
+class ByMonth(Section):
+    """A file with a row for each month, of which each year or season is wanted."""
+
+    months: tuple[Month, Month] | None = None  # its first and last
+    month: str = "month"
+    absent: Literal["unknown", "zero"] = "unknown"  # what a month with no row means
+
+
+class CatchSource(Source, ByMonth):
     year: str = "year"
     value: str | Annotated[tuple[str, ...], Field(min_length=1)]  # several columns are added
     add_over: Keys = ()  # columns, such as the fleet, over which a year's rows are added
     sd: LogSd | dict[int, LogSd] = 0  # of the true catch about it; or by the year each starts in
     unknown: Years = ()
+    discards: SeriesSource | None = None  # added to it
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -68,9 +78,10 @@ class Modelled(IndexChoices):
     timing: Annotated[float, Field(ge=0, le=1)] = 0
     q_steps: Years = ()
     errors: Errors = Errors()
+    commercial: bool = False  # so that effort creep is among the sensitivity cases
 
 
-class IndexSource(SeriesSource, Modelled):
+class IndexSource(SeriesSource, Modelled, ByMonth):
     per: str | None = None  # a column of effort, by which `value` is divided
     se: SeriesSource | None = None  # yearly standard errors of the log index
 
@@ -83,7 +94,7 @@ class CombinedIndex(Modelled):
     combined: str  # a key under `combine`
 
 
-def _origin(value: Any) -> str:
+def origin_of(value: Any) -> str:
     keys = dict(value) if isinstance(value, dict | Section) else {}
     return next((f"<{key}>" for key in ("standardised", "combined") if key in keys), "<file>")
 
@@ -92,7 +103,7 @@ Index = Annotated[
     Annotated[IndexSource, Tag("<file>")]
     | Annotated[StandardisedIndex, Tag("<standardised>")]
     | Annotated[CombinedIndex, Tag("<combined>")],
-    Discriminator(_origin),
+    Discriminator(origin_of),
 ]
 
 
@@ -140,7 +151,7 @@ class Sensitivity(Section):
     prior_factors: tuple[PositiveFloat, ...] = (0.5, 2)
     initial_depletion: tuple[ShareOfK, ...] | None = None
     periods: tuple[Period, ...] | None = None
-    discards: tuple[PositiveFloat, ...] = (0.2,)
+    discards: tuple[PositiveFloat, ...] | None = None  # 20%, unless the catch holds them
     weights: dict[str, NonNegativeFloat] | None = None  # in the status, by case; all alike
 
 
@@ -179,6 +190,7 @@ class Stock(Section):
     depletion: Depletion | None = None
     lifespan: PositiveFloat | None = None  # years
     advice: Advice = Advice()  # only the keys given here replace the report's
+    creep: Annotated[tuple[Scenario, ...], OneOrMore] = ("low", "high")  # sensitivity cases
     advice_from: str | None = None  # one of METHODS
     published: Source | None = None  # values to set beside ours
 

@@ -27,4 +27,13 @@ def sample_files(seed: int = 1979) -> dict[str, pd.DataFrame]:
     return {
         "environment_stock.csv": pd.DataFrame({"year": YEARS} | observed),
         "environment_truth.csv": pd.DataFrame({"year": YEARS} | truth),
+        "environment_wind.csv": _wind(sst.index, random),
     }
+
+
+def _wind(months: pd.Index, random: np.random.Generator) -> pd.DataFrame:
+    """Trade winds, in m/s, which act on nothing: a scan should not find them."""
+    table = months.to_frame(index=False)
+    spring = np.cos((table["month"] - 5) * np.pi / 6)
+    east, north = random.normal([[-2], [-6]], 1, (2, len(table)))
+    return table.assign(east=east.round(1), north=(north - 1.5 * spring).round(1))

@@ -6,8 +6,9 @@ from scipy.special import expit
 
 YEARS = np.arange(1982, 2002)
 ZONES, DEPTHS, SEASONS = ("North", "Centre", "South"), ("Coast", "Shelf", "Edge"), ("Cold", "Warm")
-DEPTH_LIMITS = np.array([10, 30, 80, 200])  # m
-AREAS = np.array([[4200, 3900, 1500], [3600, 4100, 2300], [1900, 2800, 1700]])  # km², zone by depth
+DEPTH_LIMITS = np.array([5, 10, 15, 30])  # m
+# In km², zone by depth: those of data/published/guinea_stratum_areas.csv.
+AREAS = np.array([[2522.0, 1389.0, 5536.0], [626.6, 1014.0, 3069.0], [661.5, 1009.3, 2872.3]])
 LOG_SD = 0.9
 NEW_TRAWL, GAIN = 1988, 2.78  # the year in which the gear changes, and its gain in efficiency
 
@@ -56,11 +57,7 @@ def sample_files() -> dict[str, pd.DataFrame]:
         net=np.where(rng.random(count) < 0.02, "torn", "sound"),
         catch_kg=(table["cpue"] * minutes / 30 / np.where(old, GAIN, 1)).round(2),
     )
-    return {
-        "hauls.csv": recorded,
-        "hauls_areas.csv": areas().reset_index(),
-        "hauls_truth.csv": truth().round(4).reset_index(),
-    }
+    return {"hauls.csv": recorded, "hauls_truth.csv": truth().round(4).reset_index()}
 
 
 def expected(

@@ -10,6 +10,7 @@ from stockbook.diagnostics.cases import Case
 from stockbook.diagnostics.outcomes import Outcome
 from stockbook.diagnostics.sensitivity import Alternative
 from stockbook.errors import InputError, located
+from stockbook.indices.combining import scenario_names
 from stockbook.inputs import Inputs
 from stockbook.production.dynamic import DynamicFit
 from stockbook.production.options import IndexErrors
@@ -87,9 +88,14 @@ def unused(stock: StockData, case: Case) -> list[str]:
 def alternatives(stock: StockData, case: Case, b_k: pd.Series) -> list[Alternative]:
     """The sensitivity cases. `b_k` is the base fit's B / K by year."""
     s = (stock.settings.dynamic or Dynamic()).sensitivity
-    options = (s.prior_factors, s.initial_depletion, s.periods, s.discards)
+    counted = stock.settings.catch and stock.settings.catch.discards
+    discards = s.discards if s.discards is not None else () if counted else (0.2,)
+    options = (s.prior_factors, s.initial_depletion, s.periods, discards)
     found = list(sensitivity.alternatives(case, b_k, *options))
     found += sensitivity.without_each_index(case, stock.index_name)
+    for scenario in (name for name, crept in stock.creep.items() if set(crept) & set(case.index)):
+        corrected = replace(base_case(stock.under(scenario)), priors=case.priors)
+        found.append(Alternative(f"creep-{scenario}", scenario_names()[scenario], corrected))
     if any(stock.settings.indices[key].suspect for key in case.index):
         whole = replace(base_case(stock, suspect=True), priors=case.priors)
         found.append(Alternative("suspect", tr("With the suspect values"), whole))

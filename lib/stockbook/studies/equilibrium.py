@@ -25,6 +25,7 @@ class Trial:
     stock: StockData
     index: str
     fits: dict[str, EquilibriumFit]
+    years: tuple[int, int]  # of the catch that it was given
 
     @property
     def fit(self) -> EquilibriumFit:
@@ -52,9 +53,19 @@ def trials(inputs: Inputs, stock: StockData) -> list[Trial]:
         return inputs.cached(production.fit_equilibrium, *model, replicates=REPLICATES, seed=seed)
 
     return [
-        Trial(stock, key, {curve: fit(data, curve) for curve in settings.curves})
+        Trial(stock, key, {c: fit(data, c) for c in settings.curves}, tuple(data[0].index[[0, -1]]))
         for key, data in _series(stock, settings)
     ]
+
+
+def under_creep(trial: Trial) -> dict[str, EquilibriumFit]:
+    """The trial's first curve, for each scenario of effort creep that changes its index."""
+    stock, found = trial.stock, {}
+    for scenario in (name for name, crept in stock.creep.items() if trial.index in crept):
+        data = stock.with_effort(stock.under(scenario).trusted[trial.index])
+        catch, index = (series.loc[slice(*trial.years)] for series in data)
+        found[scenario] = _estimate(stock, catch, index, trial.fit.curve)
+    return found
 
 
 def check(stock: StockData) -> None:

@@ -16,6 +16,8 @@ from stockbook.fishery.months import BiologicalYears
 from stockbook.fishery.trends import FEWEST_YEARS, Trend
 from stockbook.inputs import Inputs, refuse_repeats
 from stockbook.settings import fishery as sections
+from stockbook.studies.fleets import fleets
+from stockbook.text import about
 
 TOTAL = re.compile(r"\btota(l|le|ls|les|ux)\b", re.IGNORECASE)
 
@@ -33,6 +35,7 @@ class Series:
 class Trends:
     settings: sections.Abundance
     series: list[Series]
+    groups: "Trends | None" = None  # the sums of several taxa
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,9 @@ def check(inputs: Inputs) -> None:
     for load in (areas, landings, surveys, allocation, monthly):
         with problems.gather():
             load(inputs)
+    with problems.gather():
+        if found := fleets(inputs):
+            inputs.remarks |= dict.fromkeys(about(found.settings.name, found.slips))
     problems.raise_any()
 
 
@@ -76,8 +82,22 @@ def surveys(inputs: Inputs) -> Trends | None:
     if not (part := _parts(inputs).surveys):
         return None
     rows = _read(inputs, part, {"taxon": part.taxon}, {"biomass": part.value})
-    found = _trends(part, rows.rename(columns={"taxon": "level", "biomass": "y"}).assign(group=""))
-    return Trends(part, sorted(found.series, key=lambda s: s.trend.rate if s.trend else 1e9))
+    rows = rows.rename(columns={"taxon": "level", "biomass": "y"}).assign(group="")
+    found = _trends(part, rows, part.groups)
+    ranked = sorted(found.series, key=lambda s: s.trend.rate if s.trend else 1e9)
+    return Trends(part, ranked, _groups(part, rows) if part.groups else None)
+
+
+def _groups(part: sections.Surveys, rows: pd.DataFrame) -> Trends:
+    """A group has no value in a year that lacks one of its taxa."""
+    taxa = rows.pivot(index="year", columns="level", values="y")
+    with located(part.file):
+        _known("groups", (taxon for group in part.groups.values() for taxon in group), taxa)
+    sums = {
+        key: taxa[sorted(set(own))].sum(axis=1, skipna=False) for key, own in part.groups.items()
+    }
+    long = pd.DataFrame(sums).reset_index().melt("year", var_name="level", value_name="y")
+    return _trends(part, long.assign(group=""), taxa)
 
 
 def landings(inputs: Inputs) -> Landings | None:
@@ -188,9 +208,10 @@ def _refuse_totals(rows: pd.DataFrame, keys: list[str], total: str | None) -> No
     refuse(rows, ["year"], faults)
 
 
-def _trends(part: sections.Abundance, rows: pd.DataFrame) -> Trends:
+def _trends(part: sections.Abundance, rows: pd.DataFrame, named: Iterable[Any] = ()) -> Trends:
+    """`named` may have labels too."""
     with located(part.file):
-        _known("labels", part.labels, [*rows["group"], *rows["level"]])
+        _known("labels", part.labels, [*rows["group"], *rows["level"], *named])
         _known("leave_out", part.leave_out, rows["year"])
     found = []
     for group, within in rows.groupby("group", sort=False):

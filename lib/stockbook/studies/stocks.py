@@ -1,18 +1,20 @@
 """A stock's catch and indices, read as its settings say."""
 
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from stockbook.errors import Problems
+from stockbook.errors import InputError, Problems
+from stockbook.indices.combining import without_creep
 from stockbook.inputs import Inputs, refuse_repeats
 from stockbook.production.options import filled
 from stockbook.production.series import checked_catch
+from stockbook.settings.base import SeriesSource
 from stockbook.settings.stocks import IndexSource, StandardisedIndex, Stock
-from stockbook.studies import indices, slips
-from stockbook.text import PLAIN_YEARS, Calendar, Name, about, tr
+from stockbook.studies import fishing_years, indices, slips
+from stockbook.text import PLAIN_YEARS, Calendar, Name, about, spans, tr
 
 NEGATIVE = "the value is negative. Correct it."
 ZERO = "an index of zero has no logarithm. Correct it, or list the year under `leave_out`."
@@ -32,6 +34,7 @@ class StockData:
     calendar: Calendar = PLAIN_YEARS
     origins: Any = ()  # the pieces of settings that name its files
     earlier: pd.DataFrame = field(default_factory=pd.DataFrame)  # indices before its `years`
+    creep: dict[str, pd.DataFrame] = field(default_factory=dict)  # by scenario, where it differs
 
     @property
     def caveats(self) -> list[str]:
@@ -58,6 +61,10 @@ class StockData:
         return pd.DataFrame(
             {k: v.mask(years.isin(entries[k].suspect)) for k, v in self.index.items()}
         )
+
+    def under(self, scenario: str) -> Self:
+        """With its commercial indices corrected for this effort creep."""
+        return replace(self, index=self.index.assign(**dict(self.creep[scenario])))
 
     @property
     def unknown(self) -> tuple[int, ...]:
@@ -93,6 +100,7 @@ class _Index(NamedTuple):
     values: pd.Series
     se: pd.Series | None
     caveats: list[str]
+    under_creep: dict[str, pd.Series] | None = None
 
 
 def load_stocks(inputs: Inputs) -> list[StockData]:
@@ -123,9 +131,22 @@ def load_stock(inputs: Inputs, key: str, search: bool = True) -> StockData:
     inside = index.index.to_series().between(*(stock.years or (-np.inf, np.inf)))
     earlier = index[~inside.cummax()]
     earlier = earlier.where(np.isfinite(earlier) & (earlier > 0))
-    notes = tuple(_left_out(stock, calendar)), tuple(caveats)
+    notes = (*fishing_years.choices(stock), *_left_out(stock, calendar)), tuple(caveats)
     data = catch, index[inside], se[inside], inputs.simulated(sources)
-    return StockData(key, stock, *data, *notes, calendar, sources, earlier)
+    crept = ((name, _crept(stock, found, index[inside], name)) for name in stock.creep)
+    creep = {str(name): frame for name, frame in crept if frame.size}
+    return StockData(key, stock, *data, *notes, calendar, sources, earlier, creep)
+
+
+def _crept(stock: Stock, found: dict[str, _Index], index: pd.DataFrame, scenario: Any) -> Any:
+    """The indices that this scenario of effort creep changes."""
+    changed = {}
+    for key, values in index.items():
+        if under := found[key].under_creep:
+            changed[key] = under[scenario].reindex(values.index).where(values.notna())
+        elif stock.indices[key].commercial and values.count():
+            changed[key] = without_creep(index[[key]], {key: scenario})[0][key]
+    return pd.DataFrame({key: new for key, new in changed.items() if not new.equals(index[key])})
 
 
 def _frames(stock: Stock, found: dict[str, _Index]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -163,6 +184,7 @@ def _reading(inputs: Inputs, stock: Stock, calendar: Calendar) -> list[str]:
         tr("Some rows of {file} are short, and their last cells were read as empty.", file=file)
         for file in inputs.ragged(inputs.origins(stock))
     ]
+    found += fishing_years.caveats(stock)
     if unknown := _unknown(stock):
         found.append(tr("The catch of {years} is unknown.", years=calendar.spans(unknown)))
     for name, entry in stock.indices.items():
@@ -194,7 +216,7 @@ def load_catch(inputs: Inputs, stock: Stock) -> tuple[pd.Series, list[str]]:
         return pd.Series(name="catch", dtype=float), []
     parts: dict[str, Any] = {f"by {header}": (header, "text") for header in source.add_over}
     amounts: dict[str, Any] = {f"in {header}": (header, "number") for header in source.columns}
-    rows = inputs.read(source, year=(source.year, "year"), **parts, **amounts)
+    rows = fishing_years.read(inputs, source, **parts, **amounts)
     rows = rows[rows["year"].between(*stock.years)] if stock.years else rows
     with problems.gather():
         refuse_repeats(rows, ["year", *parts], source)
@@ -214,7 +236,26 @@ def load_catch(inputs: Inputs, stock: Stock) -> tuple[pd.Series, list[str]]:
     rows["part"] = rows[list(parts)].fillna("").agg(", ".join, axis=1) if parts else ""
     calendar = inputs.calendar(source)
     partial = rows.loc[rows["catch"].isna() & rows[list(amounts)].notna().any(axis=1), "year"]
-    return catch, slips.in_parts(rows[["year", "part", "catch"]], partial, calendar)
+    caveats = slips.in_parts(rows[["year", "part", "catch"]], partial, calendar)
+    if not source.discards:
+        return catch, caveats
+    total = catch + _discards(inputs, source.discards, catch)
+    note = tr(
+        "The catch includes discards, which are {share:.0%} of it over all years. Any catch advised"
+        " includes them too, and is not a limit on landings.",
+        share=1 - catch.sum() / total.sum() if total.sum() else 0.0,
+    )
+    return total.rename(catch.name), [*caveats, note]
+
+
+def _discards(inputs: Inputs, source: SeriesSource, catch: pd.Series) -> pd.Series:
+    discards = inputs.series(source).reindex(catch.index)
+    if len(bad := catch.index[catch.notna() & ~(discards >= 0)]):
+        raise InputError(
+            f"{source.file}, column {source.value!r}, {spans(bad)}: the discards are missing or"
+            " negative. Give them for every year of the catch, with 0 if there were none."
+        )
+    return discards
 
 
 def _index(inputs: Inputs, stock: Stock, key: str, search: bool) -> _Index:
@@ -229,14 +270,14 @@ def _index(inputs: Inputs, stock: Stock, key: str, search: bool) -> _Index:
         found = _Index(*study.series, study.caveats)
     else:
         combined = indices.combination(inputs, entry.combined, search)
-        found = _Index(combined.result.index, None, combined.caveats)
+        found = _Index(combined.result.index, None, combined.caveats, combined.under_creep)
     several = len(stock.indices) > 1
     return found._replace(caveats=about(entry.name or key, found.caveats)) if several else found
 
 
 def _from_file(inputs: Inputs, stock: Stock, source: IndexSource, logged: bool) -> pd.Series:
     per: dict[str, Any] = {"per": (source.per, "number")} if source.per else {}
-    every = inputs.read(source, year=(source.year, "year"), value=(source.value, "number"), **per)
+    every = fishing_years.read(inputs, source, value=(source.value, "number"), **per)
     first, last = stock.years or (-np.inf, np.inf)
     rows, earlier = every[every["year"].between(first, last)], every[every["year"] < first]
     used, problems = rows[~rows["year"].isin(source.leave_out)], Problems()

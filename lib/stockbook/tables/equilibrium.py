@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stockbook.indices.combining import scenario_names
 from stockbook.production.curves import curve_name
 from stockbook.production.equilibrium import EquilibriumFit
 from stockbook.production.surrogates import SURROGATES
-from stockbook.studies.equilibrium import REPLICATES, Trial
+from stockbook.studies.equilibrium import REPLICATES, Trial, under_creep
 from stockbook.studies.unfished import levels
 from stockbook.tables import common
 from stockbook.tables.table import Column, Table, probability_error
@@ -89,6 +90,22 @@ def fits(trials: list[Trial]) -> Table:
         "p_value": 2 * probability_error(frame["p_value"], SURROGATES)
     }
     return Table(frame, _case_columns() | columns, errors)
+
+
+def creep(trials: list[Trial]) -> Table | None:
+    """None if no index that is fitted is commercial."""
+    rows, names = [], {"base": tr("As given")} | scenario_names()
+    for trial in trials:
+        if fits := under_creep(trial):
+            estimates = {key: fit.estimates for key, fit in ({"base": trial.fit} | fits).items()}
+            cells = {f"{q}_{k}": e[q] for q in ("msy", "mf_msy") for k, e in estimates.items()}
+            rows.append(_case(trial, trials) | cells)
+    frame = pd.DataFrame(rows)
+    columns: dict[str, Any] = {"stock": tr("Stock"), "index": tr("Index")}
+    for quantity, label, spec in (("msy", "MSY", ""), ("mf_msy", tr("Multiplier"), ".2f")):
+        shown = (key for key in names if f"{quantity}_{key}" in frame)
+        columns |= {f"{quantity}_{k}": Column(common.comma(label, names[k]), spec) for k in shown}
+    return Table(frame, columns) if rows else None
 
 
 def indicators(trials: list[Trial]) -> Table:

@@ -1,11 +1,15 @@
 """Tables and sentences of the indices chapter."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from stockbook.indices import diagnostics
+from stockbook.indices.combining import scenario_names
+from stockbook.indices.parts import Part
+from stockbook.indices.terms import Term
 from stockbook.studies.indices.combining import CombinedStudy
 from stockbook.studies.indices.standardising import StandardisedStudy
 from stockbook.tables.table import Column, Table
@@ -16,15 +20,6 @@ def part_name(study: StandardisedStudy, part: str) -> str:
     if study.fit.presence is None:
         return tr("All records")
     return tr("Presence") if part == "presence" else tr("Positive")
-
-
-def scenario_names() -> dict[str, str]:
-    return {
-        "none": tr("No creep"),
-        "low": tr("Low creep"),
-        "medium": tr("Medium creep"),
-        "high": tr("High creep"),
-    }
 
 
 def preparation(study: StandardisedStudy) -> Table:
@@ -46,7 +41,7 @@ def description(study: StandardisedStudy) -> str:
         "delta-gamma": tr("delta-GLM with a gamma positive part"),
         "lognormal": tr("plain lognormal model"),
     }[study.settings.model]
-    years, strata = study.fit.years, study.fit.model.grid.strata
+    years = study.fit.years
     fitted = tr(
         "{name}: a {model}, fitted to {records:,.0f} records of which {share:.0%} are positive.",
         name=study.name,
@@ -54,28 +49,89 @@ def description(study: StandardisedStudy) -> str:
         records=years["records"].sum(),
         share=years["positives"].sum() / years["records"].sum(),
     )
-    weights = tr("All combinations of levels have the same weight.")
-    if strata:
-        weights = tr(
-            "The index is weighted by the areas of {strata}.", strata=study.term_name(strata)
-        )
     chosen = tr("The terms are those of the settings.")
     if study.settings.stepwise != "none":
         chosen = tr("The terms were chosen by stepwise AIC.")
-    return joined([fitted, chosen, weights])
+    if study.settings.prune:
+        chosen = joined([chosen, _pruned(study)])
+    return joined([fitted, chosen, *_averaging(study)])
+
+
+def _pruned(study: StandardisedStudy) -> str:
+    return tr(
+        "Those that hold under {share:.1%} of the explained deviance were then pruned.",
+        share=study.settings.prune,
+    )
+
+
+def _averaging(study: StandardisedStudy) -> Iterator[str]:
+    grid, cluster = study.fit.model.grid, study.settings.cluster
+    if grid.strata:
+        yield tr(
+            "The index is weighted by the areas of {strata}.", strata=study.term_name(grid.strata)
+        )
+    else:
+        yield tr("All combinations of levels have the same weight.")
+    if loose := [column for column in grid.cells.measurements if column not in grid.strata]:
+        yield tr(
+            "It is averaged over the sampled classes of {columns}, however often each was fished.",
+            columns=list(map(study.factor_name, loose)),
+        )
+    if cluster and grid.cells.cluster is not None:
+        yield tr(
+            "The intervals allow for records being alike within each “{column}” ({count:,.0f} in"
+            " all), which rules out the usual tests of the terms.",
+            column=study.factor_name(cluster),
+            count=grid.cells.cluster.nunique(),
+        )
+
+
+def final_models(studies: Sequence[StandardisedStudy]) -> Table:
+    rows = []
+    for study in studies:
+        moves = study.fit.selection
+        pruned = moves[(moves["action"] == "prune") & (moves["outcome"] == "taken")]
+        for name, part in diagnostics.parts(study.fit).items():
+            gone = pruned[pruned["part"] == name]
+            lost = (
+                tr("{term} ({share:.1%})", term=study.term_name(term), share=share)
+                for term, share in zip(gone["term"], gone["share"], strict=True)
+            )
+            rows.append(
+                {
+                    "name": study.name,
+                    "part": part_name(study, name),
+                    "terms": joined((_with_spread(study, part, t) for t in part.terms), " + "),
+                    "pruned": joined(lost, ", "),
+                    "explained": 1 - part.deviance / (part.null_deviance or np.nan),
+                }
+            )
+    columns = {"name": Column(tr("Index")), "part": Column(tr("Part"))}
+    columns |= {"terms": Column(tr("Terms kept"))}
+    columns |= {"pruned": Column(tr("Pruned"))} if any(row["pruned"] for row in rows) else {}
+    columns |= {"explained": Column(tr("Deviance explained"), ".0%")}
+    return Table(pd.DataFrame(rows, dtype=object), columns)
+
+
+def _with_spread(study: StandardisedStudy, part: Part[Any], term: Term) -> str:
+    if term not in part.spreads:
+        return study.term_name(term)
+    return tr("{term} [sd {sd:.2f}]", term=study.term_name(term), sd=part.spreads[term])
 
 
 def selection(study: StandardisedStudy) -> Table:
     """Every move of the search that was taken or barred, and the best one left at the end."""
     moves = study.fit.selection
-    last = moves["step"] == moves.groupby("part")["step"].transform("max")
-    runner_up = moves[last & (moves["outcome"] == "not taken")].groupby("part").head(1)
+    stage = [moves["part"], moves["action"] == "prune"]
+    last = moves["step"] == moves.groupby(stage)["step"].transform("max")
+    runner_up = moves[last & (moves["outcome"] == "not taken")].groupby(stage).head(1)
     moves = moves[(moves["outcome"] != "not taken") | moves.index.isin(runner_up.index)]
     words = {
         "add": tr("add"),
         "drop": tr("drop"),
+        "prune": tr("prune"),
         "taken": tr("taken"),
-        "not taken": tr("no gain: stop"),
+        "not taken": tr("not taken: stop"),
         "undetermined": tr("index undetermined"),
         "not fitted": tr("not fitted"),
     }
@@ -92,9 +148,12 @@ def selection(study: StandardisedStudy) -> Table:
         "df": Column(tr("df"), "+.0f"),
         "aic": Column(tr("AIC"), ",.1f"),
         "change": Column(tr("Change"), "+,.1f"),
-        "outcome": Column(tr("Outcome")),
     }
-    return Table(frame, columns)
+    if study.settings.prune:
+        columns["share"] = Column(tr("Of explained"), ".1%")
+    else:
+        del frame["share"]
+    return Table(frame, columns | {"outcome": Column(tr("Outcome"))})
 
 
 def deviance(study: StandardisedStudy) -> Table:
@@ -113,9 +172,8 @@ def deviance(study: StandardisedStudy) -> Table:
         "deviance": Column(tr("Deviance"), ",.1f"),
         "of_total": Column(tr("Of total"), ".1%"),
         "of_explained": Column(tr("Of explained"), ".1%"),
-        "p": Column("p", "p"),
     }
-    return Table(frame, columns)
+    return Table(frame, columns | ({"p": Column("p", "p")} if frame["p"].count() else {}))
 
 
 def index(study: StandardisedStudy) -> Table:
@@ -126,6 +184,7 @@ def index(study: StandardisedStudy) -> Table:
         "only positives": tr("only positives"),
         "few positives": tr("few positives"),
         "imprecise": tr("imprecise"),
+        "few clusters": tr("few vessels or trips"),
     }
     frame["lower"] = frame["lower"].where(frame["upper"].notna())
     frame["flag"] = _texts(frame, [words[flag] for flag in frame["flag"]])
@@ -142,6 +201,20 @@ def index(study: StandardisedStudy) -> Table:
     if frame["flag"].any():
         columns["flag"] = Column(tr("Caution"))
     return Table(frame.reset_index(), columns)
+
+
+def monthly(table: pd.DataFrame) -> Table:
+    """From `studies.indices.by_month`."""
+    dates = pd.DatetimeIndex(table.index)
+    frame = table.drop(columns="flag").reset_index(drop=True)
+    frame = pd.DataFrame({"year": dates.year, "month": dates.month}).join(frame)
+    columns = {
+        "year": Column(tr("Year")),
+        "month": Column(tr("Month")),
+        "records": Column(tr("Records"), ",.0f"),
+        "index": Column(tr("Index (95% interval)"), bounds=("lower", "upper")),
+    }
+    return Table(frame, columns)
 
 
 def trend(series: pd.Series) -> float:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from stockbook.indices.combining import scenario_names
 from stockbook.plots import style
 from stockbook.studies.indices.combining import CombinedStudy
-from stockbook.tables.indices import scenario_names
 from stockbook.text import joined, tr
 
 

@@ -34,7 +34,7 @@ def sampling(study: StandardisedStudy) -> Figure:
         shares = pd.DataFrame(counts / counts.sum(axis=0), columns=cells.levels[YEAR])
         shares = shares.where(shares > 0).reindex(columns=every)
         edges = np.append(every, every[-1] + 1) - 0.5, np.arange(len(shares) + 1) - 0.5
-        mesh = ax.pcolormesh(*edges, shares, vmin=0, vmax=1)
+        mesh = ax.pcolormesh(*edges, shares, vmin=0, vmax=1, rasterized=shares.size > 500)
         name_levels(ax.yaxis, cells.levels[factor], 6)
         ax.set_title(study.factor_name(factor))
         ax.grid(False)
@@ -122,10 +122,12 @@ def interactions(study: StandardisedStudy) -> Figure | None:
 def _pairs(study: StandardisedStudy) -> list[Term]:
     """(Factor along the axis, factor drawn as lines): the model's own pairs, then the others."""
     model, cells = study.fit.model, study.fit.model.grid.cells
-    fitted = [term for term in model.presence.terms + model.positive.terms if len(term) == 2]
+    terms = model.presence.terms + model.positive.terms
+    fitted = [term for term in terms if len(term) == 2 and set(term) <= set(cells.levels)]
     pairs = in_order([*fitted, *combinations([YEAR, *study.factors], 2)])
     turned = [tuple(sorted(p, key=lambda f: (f != YEAR, -cells.size([f])))) for p in pairs]
-    return [pair for pair in turned if cells.size(pair[1:]) <= len(style.COLOURS)][:MOST_PAIRS]
+    few = (pair for pair in turned if cells.size(pair[1:]) <= len(style.COLOURS))
+    return [pair for pair in few if pair[0] == YEAR or cells.size(pair[:1]) <= 40][:MOST_PAIRS]
 
 
 def _lines(ax: Axes, table: pd.DataFrame) -> None:

@@ -1,13 +1,12 @@
-"""A standardised index, its two components, and the effects of its factors."""
+"""A standardised index, by year and by month, and its two components."""
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from stockbook.indices import diagnostics
-from stockbook.indices.terms import factors_of
 from stockbook.plots import style
-from stockbook.plots.indices.axes import intervals, name_levels
+from stockbook.plots.indices.axes import intervals
 from stockbook.settings.indices import YEAR
 from stockbook.studies.indices.standardising import StandardisedStudy
 from stockbook.text import tr
@@ -34,19 +33,15 @@ def components(study: StandardisedStudy) -> Figure:
     return figure
 
 
-def effects(study: StandardisedStudy) -> Figure | None:
-    """None if the model has no factor but the year."""
-    model = study.fit.model
-    factors = [f for f in factors_of(model.presence.terms + model.positive.terms) if f != YEAR]
-    if not factors:
-        return None
-    figure, axes = style.panels(len(factors), 2 if len(factors) == 4 else 3, 1.9, sharey=True)
-    for ax, factor in zip(axes, factors, strict=True):
-        table = diagnostics.effect(study.fit, factor)[["index", "lower", "upper"]]
-        intervals(ax, pd.RangeIndex(len(table)), table)
-        name_levels(ax.xaxis, table.index)
-        ax.set(title=study.factor_name(factor), xlim=(-0.5, len(table) - 0.5))
-    axes[0].set(ylabel=style.wrap(study.unit), ylim=(0, None))
+def by_month(study: StandardisedStudy, table: pd.DataFrame) -> Figure:
+    figure, (ax,) = style.panels(height=2)
+    table = table.asfreq("MS")
+    time = [date.year + (date.month - 1) / 12 for date in table.index]
+    ax.vlines(time, table["lower"], table["upper"], color=style.BLUE, linewidth=0.5, alpha=0.4)
+    ax.plot(time, table["index"], ".-", color=style.BLUE, linewidth=0.8)
+    top = min(ax.get_ylim()[1], 2 * table["index"].max())  # a thin month's interval may be vast
+    ax.set(ylabel=style.wrap(study.unit), ylim=(0, top))
+    style.year_axis(ax)
     return figure
 
 

@@ -7,14 +7,15 @@ from stockbook.errors import InputError, located
 from stockbook.inputs import Inputs
 from stockbook.settings.base import SeriesSource
 from stockbook.settings.depletion import Covariate, MonthlyIndex
-from stockbook.studies.indices.standardising import by_month
+from stockbook.studies.indices.standardising import by_month, standardisation
 from stockbook.studies.monthly import read_monthly
 
 
 def monthly_index(inputs: Inputs, source: MonthlyIndex, steps: pd.DataFrame) -> pd.Series:
     """In numbers, for each of `steps`."""
     with located("depletion.monthly_indices"):
-        index = steps["date"].map(by_month(inputs, source.standardised, source.month))
+        study = standardisation(inputs, source.standardised, search=False)
+        index = steps["date"].map(by_month(inputs, study, source.month)["index"])
     if index.isna().all():
         raise InputError(f"`{source.standardised}` has no record in any season. Check its years.")
     if source.rate_in == "numbers":

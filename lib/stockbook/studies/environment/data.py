@@ -31,9 +31,21 @@ class Subject:
 @dataclass(frozen=True)
 class Data:
     settings: Environment
-    monthly: pd.Series
+    series: list[pd.Series]  # the main one, then the others
     subjects: list[Subject]
     true_slopes: dict[str, float]  # of n1 and n2, where the settings test the months that act
+
+    @property
+    def monthly(self) -> pd.Series:
+        return self.series[0]
+
+    @property
+    def searched(self) -> pd.DataFrame:
+        """Each with its sign, under its number."""
+        signed = (
+            v.sign * values for v, values in zip(self.settings.variables, self.series, strict=True)
+        )
+        return pd.DataFrame(dict(enumerate(signed)))
 
 
 def check(inputs: Inputs) -> None:
@@ -45,15 +57,17 @@ def read(inputs: Inputs) -> Data:
     settings, problems, subjects = inputs.settings.environment, Problems(), []
     if settings is None:
         raise InputError("assessment.yml has no `environment` section. Add one.")
-    with problems.gather():
-        monthly = read_monthly(inputs, settings.series)
+    series = []
+    for variable in settings.variables:
+        with problems.gather():
+            series.append(read_monthly(inputs, variable.series))
     with problems.gather("environment.recruitment"):
         slopes = _recruitment(inputs, settings.recruitment) if settings.recruitment else {}
     for number, entry in enumerate(settings.stocks, 1):
         with problems.gather(f"environment.stocks, entry {number}"):
             subjects.append(_subject(inputs, entry))
     problems.raise_any()
-    return Data(settings, monthly, subjects, slopes)
+    return Data(settings, series, subjects, slopes)
 
 
 def _recruitment(inputs: Inputs, settings: Recruitment) -> dict[str, float]:

@@ -1,6 +1,7 @@
 """Every test of the environment chapter."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -60,13 +61,13 @@ class Study:
         """For each set of months in the settings, by its own year."""
         pulses = self.settings.recruitment
         seasons = [*((pulses.main, pulses.second) if pulses else ()), *self.settings.stocks]
-        signed = _sign(self.settings) * self.monthly
+        signed = self.settings.sign * self.monthly
         return {s.months: environment.seasonal_anomaly(signed, s.months) for s in seasons if s}
 
 
 def load(inputs: Inputs) -> Study:
     data, seed = read(inputs), inputs.settings.seed
-    settings, kinds = data.settings, {inputs.simulated(data.settings.series)}
+    settings, kinds = data.settings, {inputs.simulated(v.series) for v in data.settings.variables}
     found: list[Response] = []
     notes: list[str] = []
     if settings.recruitment:
@@ -84,22 +85,17 @@ def load(inputs: Inputs) -> Study:
     return Study(settings, data.monthly, relations, productions, any(kinds), tuple(notes))
 
 
-def _sign(settings: Environment) -> int:
-    return -1 if settings.reverse else 1
-
-
 def _relation(data: Data, response: Response, seed: int) -> Relation:
-    sign, search, season = _sign(data.settings), data.settings.scan, response.season
+    sign, search, season = data.settings.sign, data.settings.scan, response.season
     y, monthly, before = response.values, sign * data.monthly, response.escapement
     x = environment.seasonal_anomaly(monthly, season.months, season.lag)
+    cells: Any = {"width": search.width, "last_month": response.last_month}
     return Relation(
         response,
         environment.fit_link(y, x, seed=seed),
         None if before is None else environment.fit_link(y, x, control=before, seed=seed),
         environment.fit_link(y, x, quadratic=True, seed=seed),
-        environment.scan(
-            y, monthly, search.lags, width=search.width, last_month=response.last_month, seed=seed
-        ),
+        environment.scan(y, data.searched, search.lags, **cells, seed=seed),
         sign * response.true_slope,
     )
 

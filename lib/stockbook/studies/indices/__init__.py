@@ -3,9 +3,17 @@
 from stockbook.errors import Problems
 from stockbook.inputs import Inputs
 from stockbook.studies.indices.combining import combination, combinations
-from stockbook.studies.indices.standardising import standardisation, standardisations
+from stockbook.studies.indices.standardising import by_month, standardisation, standardisations
+from stockbook.text import about
 
-__all__ = ["check", "combination", "combinations", "standardisation", "standardisations"]
+__all__ = [
+    "by_month",
+    "check",
+    "combination",
+    "combinations",
+    "standardisation",
+    "standardisations",
+]
 
 
 def check(inputs: Inputs) -> None:
@@ -13,7 +21,10 @@ def check(inputs: Inputs) -> None:
     problems = Problems()
     for key in inputs.settings.standardise:
         with problems.gather():
-            standardisation(inputs, key, search=False)
+            study = standardisation(inputs, key, search=False)
+            inputs.remarks |= dict.fromkeys(about(study.name, study.doubts))
+            if study.settings.monthly:
+                by_month(inputs, study, study.settings.monthly)
     for key in inputs.settings.combine:
         with problems.gather():
             combination(inputs, key, search=False)

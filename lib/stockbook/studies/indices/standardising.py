@@ -10,11 +10,12 @@ from stockbook import indices
 from stockbook.errors import InputError, Problems, located
 from stockbook.indices import cautions
 from stockbook.indices.preparing import as_factor
-from stockbook.indices.terms import Term
+from stockbook.indices.terms import Call, Term, factors_of, measurements_of, written
 from stockbook.inputs import SETTINGS_FILE, Inputs, refuse_repeats
-from stockbook.settings.indices import RATE, YEAR, Areas, Standardisation
-from stockbook.studies.indices.records import Records, prepare
-from stockbook.text import Name, joined, tr
+from stockbook.settings.indices import LATITUDE, LONGITUDE, RATE, SQUARE, YEAR, Standardisation
+from stockbook.studies import slips
+from stockbook.studies.indices.records import Records, formulas, prepare, terms_of
+from stockbook.text import PLAIN_YEARS, Name, joined, tr
 
 MOST_LOST = 0.1
 
@@ -41,8 +42,22 @@ class StandardisedStudy:
         return [factor for factor in self.fit.model.grid.cells.levels if factor != YEAR]
 
     @property
+    def shrunken(self) -> bool:
+        return bool(self.fit.model.presence.spreads or self.fit.positive.spreads)
+
+    @property
+    def mapped(self) -> bool:
+        return any(len(call.columns) == 2 for call in self.fit.model.grid.cells.bases)
+
+    @property
     def notes(self) -> list[str]:
-        return [*self.records.notes, *self.fit.notes]
+        return [*self.records.notes, *self.doubts, *self.fit.notes]
+
+    @property
+    def doubts(self) -> list[str]:
+        """What looks like a slip, in the records or in the index made from them."""
+        index = self.fit.index["index"]
+        return [*self.records.slips, *slips.in_index(self.name, index, None, PLAIN_YEARS)]
 
     @property
     def series(self) -> tuple[pd.Series, pd.Series]:
@@ -52,21 +67,32 @@ class StandardisedStudy:
     @property
     def caveats(self) -> list[str]:
         """The notes that bear on the trend, as against how the model was found."""
-        found = list(cautions.of_years(self.fit.years))
-        if (
-            lost := 1 - len(self.records.table) / self.records.read
-        ) > MOST_LOST and not self.settings.keep:
+        found = [*self.records.slips, *cautions.of_years(self.fit.years)]
+        lost = 1 - self.records.kept / self.records.read
+        if lost > MOST_LOST and not self.settings.keep:
             found.append(tr("{share:.0%} of the records could not be used.", share=lost))
-        if not self.settings.factors:
+        if not (self.factors or self.fit.model.grid.cells.bases):
             found.append(
                 tr("No allowance is made for where, when or how each year’s records were taken.")
             )
         return found
 
     def factor_name(self, factor: str) -> str:
-        return (
-            tr("Year") if factor == YEAR else self.settings.factors[factor].name or Name(factor, {})
-        )
+        if isinstance(factor, Call):
+            return self._call_name(factor)
+        if entry := self.settings.factors.get(factor):
+            return entry.name or Name(factor, {})
+        known = {YEAR: tr("Year"), SQUARE: tr("Square")}
+        known |= {LATITUDE: tr("Latitude"), LONGITUDE: tr("Longitude")}
+        return known.get(factor) or Name(factor, {})
+
+    def _call_name(self, call: Call) -> str:
+        placed = set(call.columns) == {LATITUDE, LONGITUDE}
+        name = tr("Position") if placed else joined(map(self.factor_name, call.columns), ", ")
+        return {
+            "linear": tr("{name} (line)", name=name),
+            "random": tr("{name} (shrunken)", name=name),
+        }.get(call.function, tr("{name} (smooth)", name=name))
 
     def term_name(self, term: Term) -> str:
         return joined(map(self.factor_name, term), " × ")
@@ -77,46 +103,41 @@ def standardisations(inputs: Inputs) -> list[StandardisedStudy]:
 
 
 def standardisation(inputs: Inputs, key: str, search: bool = True) -> StandardisedStudy:
-    """Without `search`, the terms are fitted as written, which is always quick."""
+    """Without `search`, the terms are fitted as written."""
     settings: Standardisation = inputs.entry("standardise", key)
     problems, place = Problems(), f"standardise.{key}"
     with problems.gather():
         records = prepare(inputs, settings, place)
     with problems.gather():
-        areas = _areas(inputs, settings.areas) if settings.areas else None
-    with problems.gather():
         truth = inputs.series(settings.truth) if settings.truth else None
+    with problems.gather():
+        areas = _areas(inputs, settings)
     problems.raise_any()
-    with problems.gather(f"{SETTINGS_FILE}, {place}"):
-        fit = _fit(inputs, settings, records.table, areas, search)
-    problems.raise_any()
+    with located(f"{SETTINGS_FILE}, {place}"):
+        fit = _fit(inputs, settings, records.table, areas, formulas(settings), search)
     return StandardisedStudy(key, settings, records, fit, truth)
 
 
-def by_month(inputs: Inputs, key: str, month: str) -> pd.Series:
-    """The index by first day of the month: the entry's model, with months in place of years."""
-    study = standardisation(inputs, key, search=False)
-    settings, table = study.settings, study.records.table
+def by_month(inputs: Inputs, study: StandardisedStudy, month: str) -> pd.DataFrame:
+    """The index by first day of the month: the study's model, with months in place of years."""
+    settings, table, place = study.settings, study.records.table, f"standardise.{study.key}"
     if month not in settings.factors:
-        raise InputError(f"standardise.{key} has no factor {month!r}. Add it, or set `month`.")
+        raise InputError(f"{place} has no factor {month!r}. Add it, or set `month`.")
     numbers = pd.to_numeric(table[month].astype(str), errors="coerce")
     if not numbers.isin(range(1, 13)).all():
-        raise InputError(f"standardise.{key}: the levels of {month!r} must be 1 to 12.")
+        raise InputError(f"{place}: the levels of {month!r} must be 1 to 12.")
 
     def formula(terms: tuple[Term, ...]) -> str:
-        kept = [term for term in terms if not {YEAR, month} & set(term)]
-        return " + ".join(":".join(f"`{name}`" for name in term) for term in [(YEAR,), *kept])
+        kept = (t for t in terms if not {YEAR, month} & {*factors_of([t]), *measurements_of([t])})
+        return written([(YEAR,), *kept])
 
-    model = study.fit.model
+    model, first = study.fit.model, int(table[YEAR].min())
     terms = {"presence": formula(model.presence.terms), "positive": formula(model.positive.terms)}
-    first = int(table[YEAR].min())
-    monthly = table.assign(
-        **{YEAR: 12 * (table[YEAR].astype(int) - first) + numbers.astype(int) - 1}
-    )
-    areas = _areas(inputs, settings.areas) if settings.areas else None
-    with located(f"standardise.{key}, by month"):
-        fit = _fit(inputs, settings.model_copy(update=terms), monthly, areas, search=False)
-    return fit.index["index"].rename(lambda n: pd.Timestamp(first + n // 12, n % 12 + 1, 1))
+    steps = 12 * (table[YEAR].astype(int) - first) + numbers.astype(int) - 1
+    with located(f"{place}, by month (year 0 is January {first}, year 1 February)"):
+        fit = _fit(inputs, settings, table.assign(**{YEAR: steps}), _areas(inputs, settings), terms)
+    index = fit.years.join(fit.index).rename_axis("date")
+    return index.rename(lambda step: pd.Timestamp(first + step // 12, step % 12 + 1, 1))
 
 
 def _fit(
@@ -124,36 +145,34 @@ def _fit(
     settings: Standardisation,
     table: pd.DataFrame,
     areas: pd.Series | None,
-    search: bool,
+    terms: dict[str, str],
+    search: bool = False,
 ) -> indices.Standardised:
-    everything = " + ".join(f"`{factor}`" for factor in (YEAR, *settings.factors))
-    presence, positive = settings.presence or everything, settings.positive or everything
-    function: Any = indices.delta_glm
-    options: dict[str, Any] = {
-        "presence": presence,
-        "positive": positive,
-        "family": settings.model.split("-")[-1],
-    }
+    options: dict[str, Any] = {"areas": areas, "cluster": settings.cluster}
+    options |= {"stepwise": settings.stepwise if search else "none"}
+    options |= {"prune": settings.prune if search else 0.0}
     if settings.model == "lognormal":
-        function, options = indices.lognormal, {"terms": positive, "constant": settings.constant}
-    if search and settings.stepwise != "none":
-        return inputs.cached(
-            function, table, RATE, YEAR, areas=areas, stepwise=settings.stepwise, **options
-        )
-    return function(table, RATE, YEAR, areas=areas, **options)
+        options |= {"terms": terms["positive"], "constant": settings.constant}
+        return inputs.cached(indices.lognormal, table, RATE, YEAR, **options)
+    options |= terms | {"family": settings.model.split("-")[-1]}
+    return inputs.cached(indices.delta_glm, table, RATE, YEAR, **options)
 
 
-def _areas(inputs: Inputs, source: Areas) -> pd.Series:
-    columns: dict[str, Any] = {factor: (factor, "text") for factor in source.by}
-    columns[RATE] = (source.value, "number")
+def _areas(inputs: Inputs, settings: Standardisation) -> pd.Series | None:
+    if not (source := settings.areas):
+        return None
+    measured = measurements_of(terms_of(settings))
+    factors = [key for key in source.by if key not in measured]
+    columns: dict[str, Any] = {k: (k, "text" if k in factors else "number") for k in source.by}
+    columns |= {RATE: (source.value, "number")} if source.value else {}
     table = inputs.read(source, **columns)
-    table = table.assign(
-        **{factor: as_factor(table[factor]).astype(object) for factor in source.by}
-    )
+    table = table.assign(**{factor: as_factor(table[factor]).astype(object) for factor in factors})
+    table[RATE] = table.get(RATE, 1.0)
     if len(bad := table.index[table.isna().any(axis=1) | (table[RATE] < 0)]):
         raise InputError(
             f"{source.file}, row {bad[0]}: a cell is blank or the area is negative. Give each"
             " stratum its levels and an area."
         )
-    refuse_repeats(table, list(source.by), source)
+    if len(factors) == len(source.by):
+        refuse_repeats(table, factors, source)
     return table.set_index(list(source.by))[RATE].rename(source.value)

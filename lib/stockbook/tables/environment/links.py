@@ -36,6 +36,7 @@ def facts(study: Study) -> dict[str, Any]:
         "scanned": any(r.scan.tested for r in relations),
         "modelled": any(p.fits["linear"].tested for p in study.productions),
         "known": any(p.truth is not None for p in study.productions),
+        "others": joined((other.name for other in study.settings.others), "; "),
         "width": study.settings.scan.width,
     }
 
@@ -171,10 +172,12 @@ def _strongest(study: Study, relation: Relation) -> dict[str, Any]:
     row = {"series": relation.name, "cells": len(scan.cells), "p": scan.p_value}
     if not scan.tested:
         return row | dict.fromkeys(["cell", "r2", "chance_r2", "p_plain"], np.nan)
-    (lag, last), best = scan.cells.index[0], scan.cells.iloc[0]
+    (number, lag, last), best = scan.cells.index[0], scan.cells.iloc[0]
     months = ending_in(last, study.settings.scan.width)
+    cell = wording.season(Season(months=months, lag=int(lag)))
+    name = study.settings.variables[number].name
     return row | {
-        "cell": wording.season(Season(months=months, lag=int(lag))),
+        "cell": joined([name, cell], ", ") if study.settings.others else cell,
         "r2": best["r_plain"] ** 2,
         "chance_r2": np.quantile(scan.chance_r2, 1 - LEVEL),
         "p_plain": best["p_plain"],
