@@ -50,6 +50,7 @@ class Model(Target):
             local, common = local | common, {}
         self.shared = Space(common, ranked={"n1_sd", *SPREADS})
         self.local = Space(local, logged=size if "q_z" in local else "")
+        self.core = len(self.local)
         self._lay_out_seasons()
 
     @property

@@ -28,7 +28,7 @@ def box_cox(log_value: Any, power: Any) -> Any:
     """(value^power - 1) / power, which tends to log(value) as the power tends to zero."""
     if np.ndim(power) == 0 and power == 0:
         return log_value
-    power = np.where(abs(power) < 1e-12, 1e-12, power)
+    power = np.where(abs(power) < 1e-12, 1e-12, power) if np.ndim(power) else float(power)
     return np.expm1(power * log_value) / power
 
 
@@ -65,7 +65,9 @@ class Curve:
 
     def growth(self, log_depletion: Any) -> tuple[Any, Any]:
         """(B + g(B)) / K, and its derivative in log(B / K)."""
-        depletion, rate = np.exp(log_depletion), self.surplus_rate(log_depletion)
+        depletion = np.exp(log_depletion)
+        schaefer = np.ndim(self.m) == 0 and self.m == 2  # it has its power already
+        rate = self.r * (1 - depletion) if schaefer else self.surplus_rate(log_depletion)
         return depletion * (1 + rate), depletion * (1 - self.r + self.m * rate)
 
     def equilibrium(self, f: Any) -> Any:

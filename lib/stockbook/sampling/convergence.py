@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from scipy import fft
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from stockbook.arrays import Array
 
@@ -44,7 +43,8 @@ def _scores(size: int) -> Array:
 
 
 def _normal_scores(chains: Array) -> Array:
-    return _scores(chains.size)[(2 * rankdata(chains)).astype(int)].reshape(chains.shape)
+    _, position, ties = np.unique(chains, return_inverse=True, return_counts=True)
+    return _scores(chains.size)[2 * ties.cumsum() - ties + 1][position].reshape(chains.shape)
 
 
 def _variances(chains: Array) -> tuple[float, float]:

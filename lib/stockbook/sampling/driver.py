@@ -1,7 +1,7 @@
 """Warm up, sample, check, and try harder until the diagnostics pass or the limit is reached."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,11 +12,13 @@ from stockbook.arrays import Array
 from stockbook.errors import InputError
 from stockbook.sampling import chains, warmup
 from stockbook.sampling.convergence import converged, diagnose
-from stockbook.sampling.move import IndependenceMove
-from stockbook.sampling.target import Points, Target
+from stockbook.sampling.importance import Learner
+from stockbook.sampling.move import IndependenceMove, Proposal
+from stockbook.sampling.target import NOTHING_FITS, Points, Target
 
 STEPS, BURN = 200, 10
-EFFORTS = (1, 2, 4, 8)  # each attempt keeps none of the last one's draws, and does this much work
+EFFORTS = (1, 2, 4, 8)  # the work of each attempt; only the last one's draws are returned
+TRIES = 1.8  # proposals for each draw, if all were accepted
 MIN_DRAWS = 800
 _threads = ThreadpoolController()
 
@@ -37,35 +39,41 @@ def sample(
     if draws < MIN_DRAWS:
         raise InputError(f"draws: {draws} are too few to judge convergence. Ask for {MIN_DRAWS}.")
     random, walkers = np.random.default_rng(seed), math.ceil(draws / STEPS)
-    posterior, points = None, None
+    attempts, posterior = _in_groups if len(target.shared) else _alone, None
     # Threaded BLAS sums in another order, and a seed must give the same draws on any core count.
     with _threads.limit(limits=1):
-        for effort in EFFORTS:
-            move, start = _warm_up(target, walkers, effort, random, points)
-            points = chains.run(move, start, STEPS, BURN, random)
-            paths = target.paths(points, random)
+        for points in attempts(target, walkers, random):
             if not np.isfinite(target.log_density(Points(*(p[:walkers] for p in points)))).all():
                 continue  # a walker has yet to find a stock that could have given the catches
+            paths = target.paths(points, random)
             table = quantities(target.values(points)[0], paths)
             posterior = Posterior(table, paths, diagnose(table, walkers))
             if converged(posterior.convergence, len(table) / 3):
                 break
     if posterior is None:
-        raise InputError(warmup.NOTHING_FITS)
+        raise InputError(NOTHING_FITS)
     return posterior
 
 
-def _warm_up(
-    target: Target, walkers: int, effort: int, random: Any, earlier: Points | None
-) -> tuple[IndependenceMove, Points]:
-    if len(target.shared):
-        proposal, last = warmup.by_ensemble(target, effort, random, earlier)
-        rows = np.arange(walkers) % len(last.local)
-        sweeps = max(3, len(target.shared) - 3)
+def _alone(target: Target, walkers: int, random: Any) -> Iterator[Points]:
+    """A run that fails shows where its proposal was too thin, and so trains the next."""
+    learner = Learner(target, random)
+    for effort in EFFORTS:
+        # With few walkers, one that sticks weighs more in R-hat.
+        tries = math.ceil(effort * min(max(TRIES / learner.acceptance**2, 48 / walkers), 30))
+        move = IndependenceMove(target, Proposal.of(learner.mixture), tries)
+        # Walkers start scattered far and wide, so that R-hat can see one that fails to come in.
+        yield chains.run(move, target.start(walkers, random), STEPS, BURN, random)
+        x, density = map(np.concatenate, zip(*move.tried, strict=True))
+        possible = np.isfinite(density)
+        learner.learn(x[possible], density[possible], len(x))
+
+
+def _in_groups(target: Target, walkers: int, random: Any) -> Iterator[Points]:
+    """The points of a run that fails are the warm-up of the next."""
+    points, sweeps = None, max(3, len(target.shared) - 3)
+    for effort in EFFORTS:
+        proposal, last = warmup.by_ensemble(target, effort, random, points)
+        start = Points(*(part[np.arange(walkers) % len(last.local)] for part in last))
         move = IndependenceMove(target, proposal, tries=2, sweeps=sweeps * effort)
-        return move, Points(*(part[rows] for part in last))
-    proposal, acceptance = warmup.by_importance(target, min(effort, 4), random)
-    # With few walkers, one that sticks weighs more in R-hat.
-    tries = effort * math.ceil(min(max(4 / acceptance**2, 80 / walkers), 30))
-    # Walkers start scattered far and wide, so that R-hat can see one that fails to come in.
-    return IndependenceMove(target, proposal, tries), target.start(walkers, random)
+        yield (points := chains.run(move, start, STEPS, BURN, random))

@@ -11,7 +11,7 @@ from stockbook.arrays import Array
 # component has a wide copy with few degrees of freedom, which takes this share of its weight.
 WIDE_SHARE, WIDE_SCALE, WIDE_DF = 0.15, 1.4, 3.0
 STRIDE = 1.8  # standard deviations
-BLOCK = 1000  # points at once: about what the processor's cache holds
+BLOCK = 150_000  # coordinates at once: about what the processor's cache holds
 
 
 class Mixture:
@@ -20,10 +20,15 @@ class Mixture:
         self.factors = np.linalg.cholesky(covariances)
         self.whiten = np.linalg.inv(self.factors)
         self.log_weight = np.log(weights) - np.log(np.einsum("kii->ki", self.factors)).sum(1)
-        self.dimension = means.shape[1]
+        self.dimension, self.centre = means.shape[1], weights @ means
+        # All components are whitened by one product, of centred points with a 1 appended.
+        shifts = np.einsum("kij,kj->ki", self.whiten, self.centre - means)[..., None]
+        self._stacked = np.concatenate([self.whiten, shifts], 2, dtype=np.float32).reshape(
+            means.size, -1
+        )
 
     @classmethod
-    def fit(cls, x: Array, weights: Array, components: int, random: Any, passes: int = 12) -> Self:
+    def fit(cls, x: Array, weights: Array, components: int, random: Any, passes: int = 10) -> Self:
         """By expectation-maximisation, from a random partition into neighbourhoods."""
         weights = weights / weights.sum()
         mixture = cls._from_shares(x, weights[None])
@@ -32,12 +37,54 @@ class Mixture:
         centres = x[random.choice(len(x), components, p=weights)]
         distance = _distance(x, centres, mixture.whiten)
         shares = (distance.argmin(0) == np.arange(components)[:, None]).astype(float)
-        for _ in range(passes):
-            mixture = cls._from_shares(x, shares * weights)
-            log_shares = mixture.log_weight[:, None] - 0.5 * mixture._distance(x)
-            shares = np.exp(log_shares - log_shares.max(0))
-            shares /= shares.sum(0)
-        return mixture
+        return cls._maximised(x, weights, shares, passes)
+
+    def refitted(
+        self, x: Array, weights: Array, components: int, excess: Array, random: Any
+    ) -> Self:
+        """From where it stands, so that narrow components go on sharpening.
+
+        Up to `components`, new ones start where the log density has most `excess` over it.
+        """
+        weights, shares = weights / weights.sum(), self._shares(x)
+        if (births := min(components - len(shares), 3)) > 0:
+            odds = weights * np.exp(2 * np.clip(excess - np.quantile(excess, 0.98), -30, 0))
+            centres = x[random.choice(len(x), births, False, odds / odds.sum())]
+            distance = _distance(x, centres, self._from_shares(x, weights[None]).whiten)
+            near = distance <= np.quantile(distance, 0.15, axis=1, keepdims=True)
+            born = near & (distance == distance.min(0)) & (excess > np.median(excess))
+            shares = np.vstack([shares * ~born.any(0), born])
+        return self._maximised(x, weights, shares, 6 if len(shares) > 1 else 1)
+
+    @classmethod
+    def _maximised(cls, x: Array, weights: Array, shares: Array, passes: int) -> Self:
+        for _ in range(passes - 1):
+            shares = cls._from_shares(x, shares * weights)._shares(x)
+        return cls._from_shares(x, shares * weights)
+
+    def _shares(self, x: Array) -> Array:
+        logs = self.log_weight[:, None] - 0.5 * self._distance(x)
+        shares = np.exp(np.maximum(logs - logs.max(0), -60))
+        return shares / shares.sum(0)
+
+    @property
+    def covariance(self) -> Array:
+        offsets = self.means - self.centre
+        return np.tensordot(self.weights, self.covariances, 1) + offsets.T * self.weights @ offsets
+
+    def marginal(self, count: int) -> "Mixture":
+        """Of the first coordinates."""
+        return Mixture(self.weights, self.means[:, :count], self.covariances[:, :count, :count])
+
+    def scouts(self) -> "Mixture":
+        """Each component stretched away from the centre, to find the neck of any funnel."""
+        offsets = self.means - self.centre
+        outward = np.linalg.solve(self.covariance, offsets.T).T + 1e-9
+        step = np.einsum("kij,kj->ki", self.covariances, outward)
+        step /= np.sqrt((outward * step).sum(1, keepdims=True))  # one standard deviation
+        far = abs(outward * offsets).sum(1) + 1e-6
+        longer = self.covariances + 5 * step[:, :, None] * step[:, None]
+        return Mixture(far / far.sum(), self.means + 2 * step, longer)
 
     @classmethod
     def _from_shares(cls, x: Array, shares: Array) -> Self:
@@ -61,8 +108,11 @@ class Mixture:
 
     def sample(self, count: int, random: Any) -> Array:
         which = random.choice(len(self.weights), count, p=self.weights)
-        steps = _steps((count, self.dimension), random)
-        return self.means[which] + np.einsum("nij,nj->ni", self.factors[which], steps)
+        x = _steps((count, self.dimension), random)
+        for number, (mean, factor) in enumerate(zip(self.means, self.factors, strict=True)):
+            rows = np.flatnonzero(which == number)
+            x[rows] = mean + x[rows] @ factor.T
+        return x
 
     def near(self, x: Array, kept: float, random: Any) -> Array:
         """A Crank-Nicolson step within a component of each point. Reversible for the mixture."""
@@ -77,21 +127,23 @@ class Mixture:
 
     def stride(self, x: Array, random: Any) -> Array:
         """A symmetric step in one coordinate, which the others follow as far as they usually do."""
-        centred = self.means - self.weights @ self.means
-        covariance = (
-            np.tensordot(self.weights, self.covariances, 1) + centred.T * self.weights @ centred
-        )
+        covariance = self.covariance
         directions = covariance / np.sqrt(covariance.diagonal())[:, None]
         length = STRIDE * random.standard_t(WIDE_DF, (len(x), 1))
         return x + length * directions[random.choice(self.dimension, len(x))]
 
     def logpdf(self, x: Array) -> Array:
-        if len(x) > BLOCK:
-            return np.concatenate([self.logpdf(x[i : i + BLOCK]) for i in range(0, len(x), BLOCK)])
-        return _logpdf(self._distance(x), self.log_weight, self.dimension)
+        parts = np.array_split(x, 1 + len(x) * len(self._stacked) // BLOCK)
+        weight = self.log_weight - (top := self.log_weight.max())
+        found = [_logpdf(self._distance(part), weight, self.dimension) for part in parts]
+        return top + np.concatenate(found)
 
     def _distance(self, x: Array) -> Array:
-        return _distance(x, self.means, self.whiten)
+        """Squared Mahalanobis distance, by (component, point)."""
+        points = np.ones((self.dimension + 1, len(x)), np.float32)
+        points[:-1] = (x - self.centre).T
+        white = (self._stacked @ points).reshape(*self.means.shape, len(x))
+        return np.einsum("kin,kin->kn", white, white)
 
 
 class Mixtures:
@@ -144,14 +196,14 @@ def _terms(distance: Array, log_weight: Array, d: int) -> tuple[Array, Array]:
         - d / 2 * np.log(WIDE_DF * np.pi * WIDE_SCALE**2)
     )
     tail = (WIDE_DF + d) / 2 * np.log(1 + distance / (WIDE_DF * WIDE_SCALE**2))
-    return narrow - 0.5 * distance, wide - tail
+    return narrow.astype(tail.dtype) - 0.5 * distance, wide.astype(tail.dtype) - tail
 
 
 def _logpdf(distance: Array, log_weight: Array, d: int) -> Array:
     narrow, wide = _terms(distance, log_weight, d)
-    top = wide.max(-2, keepdims=True)
-    # Far out the narrow terms underflow, which is slow and changes nothing.
-    terms = np.exp(wide - top) + np.exp(np.maximum(narrow - top, -100))
+    top = np.maximum(wide.max(-2, keepdims=True), narrow.max(-2, keepdims=True))
+    # Small terms would underflow, which is slow and changes nothing.
+    terms = np.exp(np.maximum(wide - top, -60)) + np.exp(np.maximum(narrow - top, -60))
     return top[..., 0, :] + np.log(terms.sum(-2))
 
 

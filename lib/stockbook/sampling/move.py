@@ -11,7 +11,7 @@ from stockbook.arrays import Array
 from stockbook.sampling.mixture import Mixture, Mixtures
 from stockbook.sampling.target import Points, Target
 
-BATCH = 4000  # points: enough to hide the cost of a call
+BATCH = 8000  # points: enough to hide the cost of a call
 KEPT = 0.7  # of a point's distance from its component's centre, in a short step
 REPEATS = 1.5  # about how often a warm-up meets each independent point
 
@@ -32,6 +32,11 @@ class Proposal:
         return cls(
             groups, slopes, Mixture.fit(shared, even, components, random) if shared.size else None
         )
+
+    @classmethod
+    def of(cls, mixture: Any) -> Self:
+        """For one group, which shares nothing."""
+        return cls([mixture], np.zeros((1, 0, mixture.dimension)))
 
     def shift(self, shared: Array) -> Array:
         return np.einsum("ns,gsl->ngl", shared, self.slopes)
@@ -74,28 +79,36 @@ class IndependenceMove(emcee.moves.Move):
 
     def __init__(self, target: Target, proposal: Proposal, tries: int, sweeps: int = 1) -> None:
         self.target, self.proposal, self.tries, self.sweeps = target, proposal, tries, sweeps
+        self.tried: list[tuple[Array, Array]] = []  # a lone group's proposals, with their density
         self._ahead: list[tuple[Array, ...]] = []
+        self._last = np.empty(0), np.empty(0)  # where the walkers are, and its proposal density
+        self._random: Any = None
 
     def propose(self, model: Any, state: emcee.State) -> tuple[emcee.State, Any]:
         points = self.target.unpack(state.coords)
         density = state.blobs.reshape(len(state.coords), -1)
         update = self._update_chained if self.target.chained else self._update_groups
+        # Seeded from emcee's own stream, whose normal deviates take three times as long.
+        random = self._random = self._random or np.random.default_rng(model.random.randint(2**31))
         for _ in range(self.sweeps):
-            points, density = update(points, density, model.random)
+            points, density = update(points, density, random)
             if self.proposal.shared:
-                points, density = self._update_shared(points, density, model.random)
+                points, density = self._update_shared(points, density, random)
         coords, blobs = self.target.pack(points), density.reshape(state.blobs.shape)
         moved = emcee.State(coords, log_prob(points, density), blobs)
         return moved, (coords != state.coords).any(1)
 
     def _update_groups(self, now: Points, density: Array, random: Any) -> tuple[Points, Array]:
-        log_proposal = self.proposal.logpdf_residuals(now.local - self.proposal.shift(now.shared))
-        current = (now.local, now.noise, density, log_proposal)
+        if self.proposal.shared or not np.array_equal(self._last[0], now.local):
+            residuals = now.local - self.proposal.shift(now.shared)
+            self._last = now.local, self.proposal.logpdf_residuals(residuals)
+        current = (now.local, now.noise.astype(self.target.precision), density, self._last[1])
         local, noise, density, log_proposal = (
             np.concatenate(pair)
             for pair in zip(current, self._tries(now.shared, random), strict=True)
         )
         pick = self._metropolis(density - log_proposal, random), np.arange(self.target.groups)
+        self._last = local[pick], log_proposal[pick]
         return Points(now.shared, local[pick], noise[pick]), density[pick]
 
     def _update_chained(self, now: Points, density: Array, random: Any) -> tuple[Points, Array]:
@@ -104,7 +117,7 @@ class IndependenceMove(emcee.moves.Move):
         shift = self.proposal.shift(np.concatenate([now.shared, shared]))
         drawn = self.proposal.sample_residuals(len(shared), random) + shift[len(density) :]
         log_proposal = self.proposal.logpdf_residuals(np.concatenate([now.local, drawn]) - shift)
-        fresh = random.standard_normal((len(shared), *now.noise.shape[1:]))
+        fresh = self.target.noise(len(shared), random)
         for moving in (groups % 2 == 0, groups % 2 == 1):
             local = np.where(moving[:, None], drawn, self._repeat(now.local))
             noise = np.where(moving[:, None], fresh, self._repeat(now.noise))
@@ -126,8 +139,9 @@ class IndependenceMove(emcee.moves.Move):
             shared = np.concatenate([shared] * self.tries * steps)
             residuals = self.proposal.sample_residuals(len(shared), random)
             local = residuals + self.proposal.shift(shared)
-            noise = random.standard_normal((len(shared), self.target.groups, self.target.states))
+            noise = self.target.noise(len(shared), random)
             density = self.target.log_density(Points(shared, local, noise))
+            self.tried += [] if self.proposal.shared else [(local[:, 0], density[:, 0])]
             parts = (local, noise, density, self.proposal.logpdf_residuals(residuals))
             self._ahead = list(zip(*(np.split(part, steps) for part in parts), strict=True))
         return self._ahead.pop()

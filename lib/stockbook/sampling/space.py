@@ -96,7 +96,8 @@ class Space:
     def natural(self, u: Array) -> tuple[dict[str, Array], Array]:
         """The values, and the log prior density of `u`."""
         values, log_prior = {}, np.zeros(u.shape[:-1])
-        for (name, scale), column in zip(self.scales.items(), np.moveaxis(u, -1, 0), strict=True):
+        columns = np.ascontiguousarray(np.moveaxis(u, -1, 0))
+        for (name, scale), column in zip(self.scales.items(), columns, strict=True):
             if scale is None:
                 values[name] = column
                 log_prior -= 0.5 * column**2
@@ -121,3 +122,8 @@ class Space:
 def positive_draws(prior: Distribution, shape: tuple[int, ...], random: Any) -> Array:
     """Draws from the prior as the model uses it: cut at zero."""
     return prior.ppf(random.uniform(max(prior.cdf(0), 1e-9), 1 - 1e-9, shape))
+
+
+def positive_quantile(prior: Distribution, share: float) -> float:
+    below = prior.cdf(0)
+    return prior.ppf(below + share * (1 - below))

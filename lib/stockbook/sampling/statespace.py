@@ -14,16 +14,19 @@ are written as `mode + spread(noise)`, from a Gaussian fitted to them for each s
 and `noise` is sampled in their place. The Gaussian only guides: the density is the exact model's.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from stockbook.arrays import Array
 
-PASSES = 3  # of Gauss-Newton; fewer would slow the sampler, but not bias it
-LOG_2PI = np.log(2 * np.pi)
+PASSES = 2  # of Gauss-Newton; fewer would slow the sampler, but not bias it
+TINY = 1e-30
+LOG_2PI = math.log(2 * math.pi)
 
 
 class Start(NamedTuple):
@@ -44,9 +47,22 @@ def pool(implied: Array, variance: Array, seen: Array, timing: float = 0.0) -> O
     """From (index, time, batch) arrays; `implied` is log(I / q), and is finite even if unseen."""
     weights = seen / variance
     weight = weights.sum(0)
-    mean = (weights * implied).sum(0) / np.maximum(weight, 1e-300)
+    mean = (weights * implied).sum(0) / np.maximum(weight, TINY)
     scatter = weights * (implied - mean) ** 2 + seen * (np.log(variance) + LOG_2PI)
     return Observations(mean, weight, -0.5 * scatter.sum((0, 1)), timing)
+
+
+def pool_listed(implied: Array, variance: Array, steps: Any, timing: float) -> Observations:
+    """The same from (value, batch) arrays, so that many indices cost only the values they have.
+
+    `steps` is a sparse (time, value) matrix, with a 1 where a value was taken.
+    """
+    weights, constant = 1 / variance, np.log(variance).sum(0) + len(variance) * LOG_2PI
+    weight = steps @ weights
+    mean = steps @ (weights * implied) / np.maximum(weight, TINY)
+    scatter = implied - steps.T @ mean
+    squares = np.einsum("vb,vb,vb->b", weights, scatter, scatter)
+    return Observations(mean, weight, -0.5 * (squares + constant), timing)
 
 
 class _Gaussian(NamedTuple):
@@ -58,8 +74,8 @@ class _Gaussian(NamedTuple):
 
     def path(self, noise: Array | None = None) -> Array:
         x = self.level.copy() if noise is None else self.level + noise / np.sqrt(self.precision)
-        for t in reversed(range(len(self.gain))):
-            x[t] += self.gain[t] * x[t + 1]
+        for now, gain, later in zip(x[-2::-1], self.gain[::-1], x[:0:-1], strict=True):
+            now += gain * later
         return x
 
     def solve(self, right: Array) -> Array:
@@ -234,12 +250,12 @@ def _smooth(
     start: Start, sd: Array, slope: Array, intercept: Array, measures: list[_Measure]
 ) -> _Gaussian:
     """Cholesky factorisation of the linear model's tridiagonal precision matrix."""
-    process = sd**-2.0
+    process = 1 / sd**2
     coupling = process * slope
-    diagonal = np.empty((len(slope) + 1, sd.shape[-1]))
+    diagonal, right = np.empty((2, len(slope) + 1, sd.shape[-1]), sd.dtype)
     diagonal[0], diagonal[1:] = start.sd**-2.0, process
     diagonal[:-1] += coupling * slope
-    right = np.concatenate([[start.mean / start.sd**2], process * intercept])
+    right[0], right[1:] = start.mean / start.sd**2, process * intercept
     right[:-1] -= coupling * intercept
     for mean, weight, share in measures:
         if share is None:
@@ -253,8 +269,9 @@ def _smooth(
         right[1:] += later * mean
         coupling = coupling - now * share
     gain = np.empty_like(coupling)
-    for t in range(len(gain)):
-        np.divide(coupling[t], diagonal[t], out=gain[t])
-        diagonal[t + 1] -= gain[t] * coupling[t]
-        right[t + 1] += gain[t] * right[t]
+    pivots, sums = pairwise(diagonal), pairwise(right)
+    for g, c, (pivot, next_pivot), (r, next_r) in zip(gain, coupling, pivots, sums, strict=True):
+        np.divide(c, pivot, g)
+        next_pivot -= g * c
+        next_r += g * r
     return _Gaussian(right / diagonal, gain, diagonal)

@@ -1,5 +1,6 @@
 """A posterior density as the sampler sees it."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
@@ -9,7 +10,12 @@ from stockbook.arrays import Array
 from stockbook.sampling.space import Space
 from stockbook.sampling.statespace import Process
 
-CHUNK = 40_000  # states evaluated at once: about what the processor's cache holds
+CHUNK = 300_000  # bytes of states evaluated at once: about what the processor's cache holds
+FINE = 3e-3
+NOTHING_FITS = (
+    "The priors leave no stock large enough to have given the catches. Check their units, and"
+    " widen the prior on the stock's size."
+)
 
 
 class Points(NamedTuple):
@@ -28,7 +34,11 @@ class Target(ABC):
     local: Space
     groups: int
     states: int
+    core: int  # how many of the first local parameters the others follow closely
     chained = False  # whether each group's density also depends on the next one's parameters
+    # Single precision is twice as fast, and errs by about 1e-4 in a log density. It serves while
+    # the states are near zero and no standard deviation is under FINE.
+    precision: Any = np.float64
 
     @abstractmethod
     def process(self, values: dict[str, Array]) -> Process:
@@ -42,7 +52,10 @@ class Target(ABC):
         values = self.guess(count, random)
         shared = self.shared.unbounded(values, (count, 1))[:, 0]
         local = self.local.unbounded(values, (count, self.groups))
-        return Points(shared, local, random.standard_normal((count, self.groups, self.states)))
+        return Points(shared, local, self.noise(count, random))
+
+    def noise(self, count: int, random: Any) -> Array:
+        return random.standard_normal((count, self.groups, self.states), self.precision)
 
     def values(self, points: Points) -> tuple[dict[str, Array], Array]:
         """Natural values and log prior by (point, group); the groups split the shared prior."""
@@ -66,14 +79,16 @@ class Target(ABC):
             for paths, weights in self._evaluate(self.values(points)[0], points.noise):
                 first = random.logistic(size=weights.shape[1]) < weights[0] - weights[1]
                 chosen.append(np.where(first, *paths).T)
-        return np.concatenate(chosen).reshape(points.noise.shape)
+        return np.concatenate(chosen).reshape(points.noise.shape).astype(float)
 
     def _evaluate(self, values: dict[str, Array], noise: Array) -> Any:
-        size = max(CHUNK // (self.states * self.groups), 512 // self.groups, 1)
+        room = CHUNK // np.dtype(self.precision).itemsize // self.states
+        size = math.ceil(len(noise) / math.ceil(len(noise) * self.groups / max(room, 512)))
         for first in range(0, len(noise), size):
             part = slice(first, first + size)
-            process = self.process({name: value[part] for name, value in values.items()})
-            yield process.evaluate(np.ascontiguousarray(noise[part].reshape(-1, self.states).T))
+            process = self.process({k: v[part].astype(self.precision) for k, v in values.items()})
+            rows = noise[part].reshape(-1, self.states).T
+            yield process.evaluate(np.ascontiguousarray(rows, self.precision))
 
     def pack(self, points: Points) -> Array:
         """One row of coordinates for each point, as emcee wants them."""
