@@ -1,12 +1,13 @@
 """Set up .venv from the pins if need be, then run a command. Needs only Python 3.11 or later.
 
 python run.py build     the site, the PDF and the results folder, under _build/
-python run.py test      the tests; further arguments go to pytest
+python run.py test      the quick tests, or with --slow all; further arguments go to pytest
 python run.py lab       JupyterLab, on the chapters
 python run.py ...       any other stockbook command: new, add, update, check, compare
 """
 
 import hashlib
+import json
 import os
 import signal
 import subprocess
@@ -20,7 +21,9 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 PINS = ROOT / "requirements.txt"
 TEST_PINS = ROOT / "requirements-test.txt"  # with Dask
-LAB = "jupyterlab==4.7.0"
+LAB = ("jupyterlab==4.7.0", "jupyterlab-myst==2.7.0")
+# A double click opens a chapter as a notebook. This goes in .venv, and not in the user's settings.
+VIEWERS = {"defaultViewers": dict.fromkeys(("markdown", "myst"), "Jupytext Notebook")}
 
 
 def install(*arguments: str | Path) -> None:
@@ -53,6 +56,14 @@ def set_up(testing: bool) -> None:
         stamp(TEST_PINS).touch()
 
 
+def set_up_lab() -> None:
+    overrides = VENV / "share/jupyter/lab/settings/overrides.json"
+    if not overrides.exists():
+        install("--constraint", PINS, *LAB)
+        overrides.parent.mkdir(parents=True, exist_ok=True)
+        overrides.write_text(json.dumps({"@jupyterlab/docmanager-extension:plugin": VIEWERS}))
+
+
 def run(*arguments: str, **options: Any) -> int:
     """Ctrl-C reaches the command too, which needs a moment to stop its kernels."""
     signal.signal(signal.SIGINT, lambda *_: None)
@@ -69,7 +80,7 @@ def main(arguments: list[str]) -> int:
     if command == "test":
         return run("pytest", "-n", "auto", *rest, cwd=ROOT)
     if command == "lab":
-        install("--constraint", PINS, LAB)
+        set_up_lab()
         return run("jupyterlab", *rest)
     env = os.environ | {"STOCKBOOK_COMMAND": f"python {sys.argv[0]}"}
     return run("stockbook", *arguments, env=env)

@@ -1,12 +1,21 @@
 import os
 import socket
+import sys
+import time
 
+import cloudpickle
 import pytest
 
-from stockbook import InputError, batches
+from stockbook import InputError, batches, workers
 from stockbook.depletion.scenarios import Scenario, replicate
 
 CALLS = [(Scenario(steps=6), number, 1) for number in range(3)]
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    # With no dashboard the scheduler still serves a health page, by default on all interfaces.
+    "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+}
 
 
 @pytest.fixture(autouse=True)
@@ -24,20 +33,13 @@ def one_job():
 
 def test_two_jobs_give_the_same_numbers(one_job, monkeypatch):
     monkeypatch.setenv(batches.JOBS_VARIABLE, "2")
-    assert os.getpid() not in batches.run(os.getpid, [(), ()])
     assert batches.run(replicate, CALLS) == one_job
     assert one_job[0] != one_job[1]
 
 
 def test_a_dask_cluster_gives_the_same_numbers(one_job, monkeypatch):
     distributed = pytest.importorskip("distributed")
-    loopback = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        # With no dashboard the scheduler still serves a health page, by default on all interfaces.
-        "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    }
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster:
         monkeypatch.setenv(batches.SCHEDULER_VARIABLE, cluster.scheduler_address)
         workers = {worker.pid for worker in cluster.workers.values()}
         assert set(batches.run(os.getpid, [(), ()])) <= workers
@@ -62,3 +64,50 @@ def test_the_cache_keeps_the_order_and_runs_only_what_is_new(one_job, tmp_path, 
     assert batches.run(replicate, CALLS, tmp_path) == one_job
     assert entry.stat().st_mtime_ns == written
     assert len(list(entry.parent.glob("*.pickle"))) == len(CALLS)
+
+
+def meet(folder, count):
+    """Waits until this many processes have come."""
+    (folder / str(os.getpid())).touch()
+    for _ in range(20):
+        if len(list(folder.iterdir())) < count:
+            time.sleep(0.05)
+    return os.getpid()
+
+
+@pytest.mark.parametrize(("taken", "processes"), [(1, 3), (2, 2), (3, 1)])
+def test_a_batch_takes_only_the_places_that_other_chapters_leave(
+    tmp_path, monkeypatch, taken, processes
+):
+    monkeypatch.setenv(batches.JOBS_VARIABLE, "3")
+    cloudpickle.register_pickle_by_value(sys.modules[__name__])
+    with workers.budget() as places:
+        monkeypatch.setenv(workers.PLACES_VARIABLE, places)
+        held = [workers.free_place(places) for _ in range(taken)]
+        seen = set(batches.run(meet, [(tmp_path, processes)] * 100))
+        assert len(seen) == processes and os.getpid() in seen and all(held)
+
+
+def test_each_fit_is_stored_before_a_later_one_fails(tmp_path, monkeypatch):
+    monkeypatch.setenv(batches.JOBS_VARIABLE, "1")
+    with pytest.raises(AttributeError):
+        batches.run(replicate, [CALLS[0], (None, 0, 1)], tmp_path)
+    assert len(list(batches.fits_folder(tmp_path).glob("*.pickle"))) == 1
+
+
+def test_only_long_work_shows_its_progress(monkeypatch, capsys):
+    batches.run(os.getpid, [()] * 3)
+    assert not capsys.readouterr().err
+    monkeypatch.setattr("stockbook.progress.PATIENCE", -1)
+    monkeypatch.setenv(batches.JOBS_VARIABLE, "1")
+    batches.run(replicate, CALLS[:2])
+    said = capsys.readouterr().err
+    assert "Working: 1 of 2 fits" in said and "5 of 210 steps of the sampler" in said
+
+
+def test_a_cluster_with_no_worker_is_refused(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(workers, "PATIENCE", 0.2)
+    refused = pytest.raises(InputError, match="has no worker")
+    with distributed.LocalCluster(n_workers=0, **LOOPBACK) as cluster, refused:
+        batches.connect(cluster.scheduler_address)

@@ -1,9 +1,8 @@
-"""Slow calls: cached by content, and run in parallel through joblib."""
+"""Slow calls: cached by content, and run in parallel."""
 
-import os
 import pickle
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,16 +10,13 @@ import joblib
 from filelock import FileLock
 from threadpoolctl import threadpool_limits
 
-from stockbook import cache, fingerprint
-from stockbook.errors import InputError
+from stockbook import cache, fingerprint, workers
+from stockbook.progress import Progress
+from stockbook.workers import JOBS_VARIABLE, SCHEDULER_VARIABLE, connect, jobs
 
-JOBS_VARIABLE = "STOCKBOOK_JOBS"
-SCHEDULER_VARIABLE = "STOCKBOOK_SCHEDULER"
+__all__ = ["JOBS_VARIABLE", "SCHEDULER_VARIABLE", "cached", "connect", "jobs", "run"]
+
 T = TypeVar("T")
-
-
-def jobs() -> int:
-    return int(os.environ.get(JOBS_VARIABLE) or joblib.cpu_count())
 
 
 def fits_folder(root: Path) -> Path:
@@ -41,56 +37,32 @@ def run(
 ) -> list[T]:
     """Call `function` on each tuple of arguments; with `root`, through that report's cache."""
     calls = list(arguments)
-    if root is None:
-        return list(_parallel(function, calls))
+    if root is None or not calls:
+        found: dict[int, T] = {}
+        _parallel(function, calls, found.__setitem__)
+        return [found[position] for position in range(len(calls))]
     paths = [_entry(root, function, args, {}) for args in calls]
-    if not paths:
-        return []
     with FileLock(paths[0].with_suffix(".lock")):
         stored: dict[Path, Any] = {path: cache.load(path) for path in paths}
         todo = {path: args for path, args in zip(paths, calls, strict=True) if not stored[path]}
-        for result, path in zip(_parallel(function, list(todo.values())), todo, strict=True):
-            stored[path] = pickle.dumps(result)
-            cache.store(path, stored[path])
+        places = list(todo)
+
+        def store(position: int, result: T) -> None:  # at once, in case the build is stopped
+            stored[places[position]] = content = pickle.dumps(result)
+            cache.store(places[position], content)
+
+        _parallel(function, list(todo.values()), store)
     return [pickle.loads(stored[path]) for path in paths]
 
 
-def _parallel(function: Callable[..., T], calls: list[tuple[Any, ...]]) -> Iterator[T]:
-    """Results come as they end, so that a build that is stopped keeps them."""
-    if calls:
-        with _backend(len(calls)):
-            way = "list" if os.environ.get(SCHEDULER_VARIABLE) else "generator"
-            tasks = (joblib.delayed(_call)(function, args, {}) for args in calls)
-            yield from joblib.Parallel(return_as=way)(tasks)
+def _parallel(function: Callable[..., T], calls: list[Any], keep: workers.Keep) -> None:
+    progress = Progress("fits", len(calls))
 
+    def counted(position: int, result: T) -> None:
+        keep(position, result)
+        progress.step()
 
-@contextmanager
-def _backend(calls: int) -> Iterator[None]:
-    if address := os.environ.get(SCHEDULER_VARIABLE):
-        with connect(address), joblib.parallel_config("dask", n_jobs=-1):
-            yield
-    else:
-        with joblib.parallel_config("loky", n_jobs=jobs() if calls > 1 else 1):
-            yield
-
-
-def connect(address: str) -> Any:
-    """A client of an existing Dask cluster whose workers run this very library."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask. Install Stockbook's `dask` extra.") from None
-    try:
-        client = Client(address, timeout=10)
-    except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler: no Dask scheduler answers at {address}: {error}") from None
-    if set(client.run(fingerprint.models).values()) - {fingerprint.models()}:
-        client.close()
-        raise InputError(
-            f"--scheduler: the workers at {address} have another version of Stockbook, Python or"
-            " a dependency. Install the same pins on them."
-        )
-    return client
+    workers.run([partial(_call, function, args, {}) for args in calls], counted)
 
 
 def _call(function: Callable[..., T], args: tuple[Any, ...], kwargs: dict[str, Any]) -> T:

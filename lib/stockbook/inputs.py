@@ -202,9 +202,13 @@ class Inputs:
         known = map(self.provenance, self.files(settings))
         return any(entry and entry.kind == "simulated" for entry in known)
 
+    @property
+    def all_settings(self) -> tuple[Any, ...]:
+        return tuple(getattr(self.settings, key) for key in Settings.model_fields)
+
     def files(self, *settings: Any) -> list[Path]:
         """The data files behind these pieces of settings; by default, behind all of them."""
-        settings = settings or tuple(getattr(self.settings, key) for key in Settings.model_fields)
+        settings = settings or self.all_settings
         found = {(path, file.is_set) for file in files_in(settings) for path in self.paths(file)}
         members = {member for path, is_set in found if is_set for member in files_in_set(path)}
         return sorted({path for path, _ in found} | members)

@@ -1,9 +1,7 @@
 """What a chapter uses to show tables, figures and numbers, in the book and in JupyterLab."""
 
-import base64
 import html
 from collections.abc import Iterable
-from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +13,12 @@ from matplotlib.figure import Figure
 from stockbook import results
 from stockbook.errors import InputError
 from stockbook.inputs import SETTINGS_FILE, Inputs
-from stockbook.plots.style import localise
+from stockbook.plots.saving import saved
+from stockbook.plots.style import localise, pages
 from stockbook.tables.table import Table
 from stockbook.text import PLAIN_YEARS, Calendar, display, tr, use_locales
 
 __all__ = ["Report", "Show", "tr"]
-
-DPI = 180
 
 
 class Show:
@@ -44,28 +41,30 @@ class Show:
             "name": results.slug(name),
             "caption": self._caption(caption),
         }
-        saved = {
+        files = {
             "csv": results.to_csv(table.frame),
             "error": results.to_csv(table.frame[[]].assign(**table.error)) if table.error else None,
             "simulated": self.simulated,
         }
-        _emit("table", item | saved | self._place, {"text/html": _html_table(item)})
+        _emit("table", item | files | self._place, {"text/html": _html_table(item)})
 
     def figure(self, name: str, figure: Figure, caption: str, alt: str) -> None:
         """A numbered figure. Refer to it as fig-CHAPTER-NAME."""
+        for number, page in enumerate(pages(figure), 1):
+            own = caption if number == 1 else tr("{caption} Continued.", caption=caption)
+            self._page(name + f"-part-{number}" * (number > 1), page, self._caption(own), alt)
+
+    def _page(self, name: str, figure: Figure, caption: str, alt: str) -> None:
         localise(figure, self.calendar)
         if self.simulated:  # the image may be copied without its caption
             figure.suptitle(tr("Simulated data"), x=0.995, ha="right", size=7.5, style="italic")
-        png = BytesIO()
-        figure.savefig(png, format="png", dpi=DPI, metadata={"Software": None})
-        image = base64.b64encode(png.getvalue()).decode()
-        caption = self._caption(caption)
+        images = saved(figure, self._place["printed"])
         page = (
-            f'<figure><img src="data:image/png;base64,{image}" alt="{html.escape(alt)}"'
+            f'<figure><img src="data:image/svg+xml;base64,{images["svg"]}" alt="{html.escape(alt)}"'
             f' width="720"><figcaption>{html.escape(caption)}</figcaption></figure>'
         )
-        item = {"name": results.slug(name), "caption": caption, "alt": str(alt), "png": image}
-        _emit("figure", item | self._place, {"text/html": page})
+        item = {"name": results.slug(name), "caption": caption, "alt": str(alt)}
+        _emit("figure", item | images | self._place, {"text/html": page})
 
     def say(self, *sentences: str, lead: str = "") -> None:
         """A paragraph of plain text. If it starts with `lead`, that is in bold."""

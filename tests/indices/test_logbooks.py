@@ -224,3 +224,8 @@ def test_creep_is_among_the_sensitivity_cases(tmp_path):
     assert high["ships"][2010] == pytest.approx(5 * (1.01 / (1 + creep_rate("high", 10))) ** 10)
     crept = equilibrium.trials(inputs, replace(data, creep={"high": data.creep["high"]}))[1]
     assert crept.fit.has_msy is False and equilibrium.under_creep(crept)["high"].has_msy
+
+
+def test_a_class_is_not_pruned_because_shrunken_vessels_can_stand_in_for_it(tmp_path):
+    found = indices.standardisation(Inputs(make_book(tmp_path, **sample_settings())), "logbook")
+    assert found.settings.prune and ("class",) in found.fit.positive.terms

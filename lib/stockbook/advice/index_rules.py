@@ -41,12 +41,19 @@ def index_rule(
     *,
     multiplier: float | None = None,
 ) -> IndexAdvice:
-    """The catch that a rule advises.
+    """The catch that one of ICES's index rules advises.
 
-    `rule` is "rb", "chr" or "1-over-2". `index` is a biomass index by year; a gap in the years
-    that the rule reads is refused. `last` is the last advice, or the recent catch, and sets the
-    unit. Below `trigger`, in the index's unit, the advice is cut in proportion: by default it is
-    that of `default_trigger`. chr needs `harvest_rate`, a catch per unit of the index.
+    Args:
+        rule: "rb", "chr" or "1-over-2".
+        index: Of biomass, by year. A gap in the years that the rule reads is refused.
+        last: The last advice, or the recent catch.
+        trigger: In the index's unit; below it the advice is cut in proportion. By default, that of
+            `default_trigger`.
+        harvest_rate: For chr, a catch for each unit of the index.
+        multiplier: In place of the rule's own precautionary factor.
+
+    Returns:
+        The catch, in the unit of `last`, and the factors that made it.
     """
     if rule not in YEARS_NEEDED:
         raise InputError(f"No rule {rule!r}. Choose among: {', '.join(YEARS_NEEDED)}.")

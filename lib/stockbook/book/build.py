@@ -15,6 +15,7 @@ from stockbook.book.edition import Edition, confirm, prepare, unrun
 from stockbook.book.pdf import write_pdfs
 from stockbook.book.publishing import publish
 from stockbook.book.saving import write_results
+from stockbook.book.sharing import add_papers, link_languages
 from stockbook.book.site import write_site
 from stockbook.book.word import write_word
 from stockbook.errors import BuildError
@@ -40,7 +41,9 @@ def build(inputs: Inputs, only: str | None = None) -> Path:
                 print(f"Notice: {notice}", file=sys.stderr)
         print("Writing the site, the PDF and the Word copy", file=sys.stderr)
         _typeset(edition, draft)
+        add_papers(draft)
         publish(target, draft)
+        link_languages(inputs.root / "_build")
     return target
 
 

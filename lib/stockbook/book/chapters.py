@@ -18,6 +18,7 @@ from stockbook.errors import InputError, Problems, located
 from stockbook.inputs import Inputs, matching
 from stockbook.io.decoding import read_text
 from stockbook.results import slug
+from stockbook.settings.base import files_in
 from stockbook.studies.registry import FOR_EACH_OF, TURNED_ON_BY
 
 SHEETS = "sheets"  # the folder of the group's own paragraphs, and that of the sheets' pages
@@ -106,11 +107,18 @@ def read_chapters(inputs: Inputs) -> list[Chapter]:
                 continue
             chapter = read_chapter(inputs.root, file, inputs.settings.teaching)
             chapter = replace(chapter, has_namesake=stems[stem.casefold()] > 1)
+            chapter.notebook.cells = [c for c in chapter.notebook.cells if _has_data(inputs, c)]
             keys = _stocks(inputs, chapter.role, stems)
             chapters += [chapter if key is None else _on(chapter, key, inputs) for key in keys]
     problems.raise_any()
     _refuse_clashes(inputs.root, chapters)
     return chapters
+
+
+def _has_data(inputs: Inputs, cell: NotebookNode) -> bool:
+    """A cell that `needs` a file is left out of a report whose settings do not name it."""
+    needed = cell.metadata.get("needs")
+    return not needed or any(f.file == needed for f in files_in(inputs.all_settings))
 
 
 def _stocks(inputs: Inputs, role: str, stems: Counter[str]) -> list[str | None]:

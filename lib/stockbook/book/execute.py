@@ -23,10 +23,11 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_notebook
 from tqdm import tqdm
 
-from stockbook import batches
+from stockbook import workers
 from stockbook.book.chapters import Chapter
 from stockbook.book.staleness import Run, Runs, item_of
 from stockbook.errors import BuildError
+from stockbook.progress import MARK
 
 KERNEL = "__import__('stockbook.book.kernel').book.kernel"
 # Chapters already share the cores; threads inside each would only contend.
@@ -40,12 +41,11 @@ PATIENCE = 0.2  # seconds. On Windows, Ctrl-C cannot break a wait that has no en
 def execute(chapters: list[Chapter], runs: Runs) -> None:
     """Run these chapters and keep their outputs. The first failure stops the others."""
     progress = tqdm(total=len(chapters), desc="Chapters", unit="chapter", disable=None, leave=False)
-    work = _Work(chapters, runs, progress)
-    with progress, ThreadPoolExecutor(batches.jobs()) as pool:
-        pending = set()
+    with progress, workers.budget() as places, ThreadPoolExecutor(workers.jobs()) as pool:
+        work, pending = _Work(chapters, runs, progress, places), set()
         try:
-            for _ in range(min(batches.jobs(), len(work.waiting))):
-                pending.add(pool.submit(work.take_turns))
+            for place in filter(None, [workers.free_place(places) for _ in work.waiting]):
+                pending.add(pool.submit(work.take_turns, place))
             while pending:
                 done, pending = wait(pending, PATIENCE, FIRST_EXCEPTION)
                 for future in done:
@@ -59,28 +59,28 @@ def execute(chapters: list[Chapter], runs: Runs) -> None:
 
 
 class _Work:
-    def __init__(self, chapters: list[Chapter], runs: Runs, progress: Any) -> None:
-        by_file = defaultdict(list)
+    def __init__(self, chapters: list[Chapter], runs: Runs, progress: Any, places: str) -> None:
+        self.places, by_file = places, defaultdict(list)
         for chapter in sorted(chapters, key=lambda chapter: TURN.get(chapter.role, 0)):
             by_file[chapter.file].append(chapter)
         self.waiting, self.runs, self.progress = deque(by_file.values()), runs, progress
         self.stop, self.done, self.total = Event(), count(1), len(chapters)
 
-    def take_turns(self) -> None:
+    def take_turns(self, place: Any) -> None:
         """A kernel takes seconds to start, so Stockbook's chapters share one.
 
         Other code could leave something behind in it, and gets a new kernel each time.
         """
-        with ExitStack() as stack:
+        with ExitStack() as last, ExitStack() as stack:
+            last.callback(place.release)  # for a worker of a chapter that is still running
             shared = None
             for chapter in self._turns():
-                start = time.monotonic()
-                if chapter.as_shipped("code"):
-                    shared = shared or stack.enter_context(_kernel())
-                    self._run(chapter, shared)
-                else:
-                    with _kernel() as own:
-                        self._run(chapter, own)
+                start, shipped = time.monotonic(), chapter.as_shipped("code")
+                if not (shipped and shared):
+                    stack.close()
+                    shared = stack.enter_context(_kernel(self.places))
+                self._run(chapter, shared)
+                shared = shared if shipped else None
                 done = f"[{next(self.done)}/{self.total}] ran {chapter.name}"
                 tqdm.write(f"{done} in {time.monotonic() - start:.0f} s", sys.stderr)
                 self.progress.update()
@@ -130,18 +130,29 @@ def _tell_warnings(chapter: Chapter, cell: NotebookNode) -> None:
         tqdm.write(f"Chapter {chapter.name} says: {said.strip()}", sys.stderr)
 
 
+class _Client(NotebookClient):
+    def output(self, outs: Any, msg: Any, *others: Any) -> Any:
+        """A long fit's progress is passed on as it comes."""
+        content = msg["content"]
+        if content.get("name") == "stderr" and content["text"].startswith(MARK):
+            tqdm.write(content["text"].strip(), sys.stderr)
+            return None
+        return super().output(outs, msg, *others)
+
+
 @contextmanager
-def _kernel() -> Iterator[NotebookClient]:
+def _kernel(places: str) -> Iterator[NotebookClient]:
     """This Python, with none of the user's kernels, IPython profile or matplotlibrc."""
     specs = KernelSpecManager(kernel_dirs=[])
     manager = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=specs)
     options: Any = {"timeout": None, "startup_timeout": 300, "record_timing": False}
-    client = NotebookClient(new_notebook(), manager, shutdown_kernel="immediate", **options)
+    client = _Client(new_notebook(), manager, shutdown_kernel="immediate", **options)
     client.reset_execution_trackers()
     with TemporaryDirectory(ignore_cleanup_errors=True) as empty:
         (settings := Path(empty, "matplotlibrc")).touch()
         env = {key: value for key, value in os.environ.items() if key not in PERSONAL} | ONE_THREAD
         env |= {"PYTHONPATH": _library_path(), "IPYTHONDIR": empty, "MATPLOTLIBRC": str(settings)}
+        env[workers.PLACES_VARIABLE] = places
         with (log := Path(empty, "log")).open("wb") as stderr, ExitStack() as stack:
             try:
                 stack.enter_context(

@@ -16,12 +16,13 @@ from sphinx.project import Project
 from sphinx.util import logging
 from sphinxcontrib.bibtex.plugin import register_plugin
 
-from stockbook.book import contents, front, markup, prose, references, writing
+from stockbook.book import contents, front, markup, notebooks, prose, references, sharing, writing
 from stockbook.book.edition import Edition, prepare
 from stockbook.book.pages import notebook_file
+from stockbook.book.saving import write_results
 from stockbook.errors import BuildError, InputError
 from stockbook.inputs import Inputs
-from stockbook.text import language, tr
+from stockbook.text import tr
 
 PREPARED: ContextVar[Edition | None] = ContextVar("edition", default=None)  # by `stockbook build`
 FOLDER = "_build/cache/pages"
@@ -77,13 +78,10 @@ class _Book:
         _configure_syntax(config)
 
     def _write_sources(self) -> Path:
-        """Write the notebooks to download and the table of contents; return the latter's path."""
+        """Write the table of contents, and return its path."""
         folder, pages = self.root / FOLDER, self.edition.pages
         shutil.rmtree(folder, ignore_errors=True)
-        (folder / language()).mkdir(parents=True, exist_ok=True)
-        for page in pages.values():
-            if page.downloadable:
-                nbformat.write(page.notebook(), self.root / notebook_file(page.chapter))
+        folder.mkdir(parents=True, exist_ok=True)
         sheets = {name for name, page in pages.items() if page.chapter.is_sheet}
         toc = json.dumps(contents.for_site(self.edition.toc, sheets), ensure_ascii=False)
         (folder / "_toc.yml").write_text(toc, "utf-8")
@@ -109,10 +107,15 @@ class _Book:
             _refuse(f"{self.edition.place(document, line)}: {cause}")
 
     def adapt(self, app: Sphinx, tree: nodes.document) -> None:
-        if app.env.docname == next(iter(self.pages)):
+        if (name := app.env.docname) == next(iter(self.pages)):
             section: Any = tree.next_node(nodes.section) or tree
-            block = front.title_page(self.edition.inputs.settings, self.logos)
-            section.insert(int(section is not tree), block)
+            title = front.title_page(self.edition.inputs.settings, self.logos)
+            status = sharing.overview(self.edition, name, with_papers=bool(PREPARED.get()))
+            section.insert(int(section is not tree), [title, status])
+        if self.pages[name].downloadable:
+            label = tr("Download this chapter as a notebook, to run inside the report’s folder")
+            link = markup.link(name, notebook_file(self.pages[name].chapter), label)
+            tree += nodes.container("", nodes.paragraph("", "", link), classes=["web-only"])
         writing.adapt(app, tree)
 
     def unnumber_sheets(self, app: Sphinx, env: Any) -> list[str]:
@@ -126,6 +129,14 @@ class _Book:
     def finish_references(self, app: Sphinx, tree: nodes.document, name: str) -> None:
         for problem in references.finish(self.root, self.bibliographies, tree):
             _refuse(problem)
+        if name in self.pages and self.pages[name].downloadable and not self.edition.is_proof:
+            notebooks.write(self.pages[name], tree, _numbers(app), Path(app.outdir))
+
+    def add_results(self, app: Sphinx, error: Exception | None) -> None:
+        if not (error or self.edition.is_proof):
+            shutil.rmtree(folder := Path(app.outdir, markup.RESULTS), ignore_errors=True)
+            write_results(self.edition, folder)
+            shutil.make_archive(str(folder), "zip", app.outdir, markup.RESULTS)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -141,6 +152,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", book.replace_source)
     app.connect("doctree-read", book.adapt, priority=50)
     app.connect("doctree-resolved", book.finish_references)
+    app.connect("build-finished", book.add_results)
+    app.connect("html-page-context", _offer_language)
     app.connect("html-page-context", _escape_titles, priority=900)
     return {"parallel_read_safe": False}
 
@@ -162,6 +175,22 @@ def _configure_syntax(config: Config) -> None:
 
 def _entries(app: Sphinx) -> list[Any]:
     return list(app.env.domaindata["cite"]["bibdata"].data.entries.values())
+
+
+def _numbers(app: Sphinx) -> dict[str, str]:
+    """What the report calls each figure, table and equation, by its label."""
+    found, formats = {}, app.config.numfig_format
+    for kinds in app.env.toc_fignumbers.values():
+        for kind, numbers in kinds.items():
+            for label, number in numbers.items():
+                shown = ".".join(map(str, number))
+                found[label.removeprefix("equation-")] = formats.get(kind, "(%s)") % shown
+    return found
+
+
+def _offer_language(app: Sphinx, name: str, template: str, context: Any, tree: Any) -> None:
+    if "body" in context:
+        context["body"] = sharing.language_slot(name) + context["body"]
 
 
 def _refuse(problem: str) -> None:

@@ -3,6 +3,7 @@
 import base64
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 from weakref import WeakKeyDictionary
 
 from docutils import nodes
@@ -14,6 +15,7 @@ from stockbook.book import pictures
 from stockbook.book.pages import Page
 from stockbook.text import MISSING, display, isolated
 
+RESULTS = "results"  # the site's own copy of that folder
 PAGES: WeakKeyDictionary[BuildEnvironment, dict[str, Page]] = WeakKeyDictionary()
 
 
@@ -45,27 +47,25 @@ class Result(SphinxDirective):
             self.options["name"] = f"{item['kind'][:3]}-{page.chapter.name}-{item['name']}"
             self.add_name(node)
         self.set_source_info(node)
-        return [node]
+        if item["kind"] != "table":
+            return [node]
+        file = f"{RESULTS}/{page.chapter.name}-{item['name']}.csv"
+        line = nodes.paragraph("", "", link(self.env.docname, file, "CSV"))
+        return [node, nodes.container("", line, classes=["web-only", "table-file"])]
 
     def _table(self, item: dict[str, Any]) -> nodes.Element:
-        def row(cells: list[str]) -> nodes.row:
-            entries = (
-                _entry(cell, numeric) for cell, numeric in zip(cells, item["numeric"], strict=True)
-            )
-            return nodes.row("", *entries)
-
-        group = nodes.tgroup(cols=len(item["header"]))
-        group += [nodes.colspec(colwidth=1) for _ in item["header"]]
-        group += nodes.thead("", row(item["header"]))
-        group += nodes.tbody("", *map(row, item["rows"]))
-        caption = plain(nodes.title, item["caption"])
-        return nodes.table("", caption, group, classes=["colwidths-auto", "result"])
+        table = result_table(item)
+        table.insert(0, plain(nodes.title, item["caption"]))
+        return table
 
     def _figure(self, item: dict[str, Any]) -> nodes.Element:
-        return nodes.figure("", self._image(item), plain(nodes.caption, item["caption"]))
+        caption = plain(nodes.caption, item["caption"])
+        return nodes.figure("", self._image(item), caption, classes=["result"])
 
     def _image(self, item: dict[str, Any]) -> nodes.Element:
-        uri = pictures.stored(Path(self.env.srcdir), base64.b64decode(item["png"]), ".png")
+        forms = {f".{key}": base64.b64decode(item[key]) for key in ("svg", "png") if key in item}
+        root, suffix = Path(self.env.srcdir), next(iter(forms))
+        uri = pictures.stored(root, forms[suffix], suffix, forms.get(".png"))
         return nodes.image(uri=uri, alt=item["alt"], classes=["result"])
 
     def _paragraph(self, item: dict[str, Any]) -> nodes.Element:
@@ -81,6 +81,24 @@ class Result(SphinxDirective):
 
     def _text(self, item: dict[str, Any]) -> nodes.Element:
         return nodes.literal_block(item["text"], item["text"], language="none")
+
+
+def result_table(item: dict[str, Any]) -> nodes.Element:
+    def row(cells: list[str]) -> nodes.row:
+        pairs = zip(cells, item["numeric"], strict=True)
+        return nodes.row("", *(_entry(str(cell), numeric) for cell, numeric in pairs))
+
+    group = nodes.tgroup(cols=len(item["header"]))
+    group += [nodes.colspec(colwidth=1) for _ in item["header"]]
+    group += nodes.thead("", row(item["header"]))
+    group += nodes.tbody("", *map(row, item["rows"]))
+    return nodes.table("", group, classes=["colwidths-auto", "result"])
+
+
+def link(document: str, file: str, text: str) -> nodes.reference:
+    """From a page to a file of the site."""
+    address = "../" * document.count("/") + quote(file)
+    return nodes.reference("", "", plain(nodes.inline, text), refuri=address, internal=True)
 
 
 def _unnumbered(node: nodes.Element) -> nodes.Element:

@@ -16,7 +16,7 @@ from stockbook.book.cells import FENCE, attached, folded, foreign, raw, static
 from stockbook.book.chapters import Chapter, tagged
 from stockbook.book.staleness import Run, item_of
 from stockbook.errors import BuildError
-from stockbook.text import about, catalogue, language, tr
+from stockbook.text import LANGUAGE_VARIABLE, about, catalogue, language, tr
 
 LINES_A_CELL = 10_000  # how MyST-NB numbers a notebook's lines
 FOR_MYST = ("myst", "mystnb", "substitutions", "html_meta")  # the parts of a page's front matter
@@ -40,10 +40,11 @@ class Page:
         self.cells: list[NotebookNode] = []
         for cell in self._body(run) if run else self._stub():
             if self.cells and self.cells[-1].cell_type == cell.cell_type == "markdown":
-                self.cells[-1].source += "\n\n" + cell.source  # a box may enclose a code cell
+                # As one text, since a box may enclose a code cell.
+                self.cells[-1].source += ("\n" if tagged(cell, "run-on") else "\n\n") + cell.source
             else:
                 self.cells.append(cell)
-        self._relabel()
+        self._relabel(self.cells)
 
     def for_sphinx(self) -> NotebookNode:
         given = self.chapter.notebook.metadata
@@ -87,13 +88,13 @@ class Page:
         if self.interactive:
             yield f"an interactive output of {self.chapter.name} is shown as a picture or text."
 
-    def _relabel(self) -> None:
+    def _relabel(self, every: list[NotebookNode]) -> None:
         """A page on one stock bears its name, and has labels that no other page has."""
         stem, name = self.chapter.stem, self.chapter.name
-        cells = [cell for cell in self.cells if cell.cell_type == "markdown"]
+        cells = [cell for cell in every if cell.cell_type == "markdown"]
         # The group's paragraphs are on one sheet only, and other pages may refer to them.
         repeated = self.chapter.stock is not None and not self.chapter.is_sheet
-        labels = LABEL.findall(self.markdown) if repeated else ()
+        labels = LABEL.findall("\n".join(cell.source for cell in cells)) if repeated else ()
         for cell in cells if name != stem else ():
             own = rf"\b(tab|fig)-{re.escape(stem)}-(?=[\w-]+>?`)"
             cell.source = re.sub(own, rf"\1-{name}-", cell.source)
@@ -106,7 +107,7 @@ class Page:
                 lambda title: "# " + about(title[1], ["{val}`stock_name`"])[0], first.source, 1
             )
         elif not first and (title := self.chapter.notebook.metadata.get("title")):
-            self.cells.insert(0, self._prose(f"# {title}"))
+            every.insert(0, self._prose(f"# {title}"))
 
     @property
     def downloadable(self) -> bool:
@@ -122,6 +123,10 @@ class Page:
             cell.id = str(number)
             if cell.cell_type == "markdown":
                 cell.source = prose.rewrite(cell.source, self._translate)
+        self._relabel(notebook.cells)
+        if language() != "en":
+            chosen = f'import os\n\nos.environ["{LANGUAGE_VARIABLE}"] = "{language()}"'
+            notebook.cells.insert(1, new_code_cell(chosen, id="language"))
         return notebook
 
     def _body(self, run: Run) -> Iterator[NotebookNode]:
@@ -135,20 +140,17 @@ class Page:
             elif tagged(cell, "remove-cell") or tagged(cell, "remove_cell"):
                 continue
             elif cell.cell_type == "markdown":
-                yield self._prose(attached(cell))
+                yield self._prose(attached(cell), ["run-on"] * tagged(cell, "run-on"))
             else:
                 yield raw(cell)
         if self.untranslated:
             notice = tr("Passages of this page that have no translation are shown as written.")
             yield new_markdown_cell(f"```{{note}}\n{notice}\n```")
-        if self.downloadable:
-            label = tr("Download this chapter as a notebook, to run inside the report’s folder")
-            link = f"{{download}}`{label} </{notebook_file(self.chapter)}>`"
-            yield new_markdown_cell(f"```{{container}} web-only\n{link}\n```")
 
-    def _prose(self, source: str) -> NotebookNode:
-        is_myst = not self.chapter.file.endswith(".rst")
-        return new_markdown_cell(prose.rewrite(source, self._translate) if is_myst else source)
+    def _prose(self, source: str, tags: Iterable[str] = ()) -> NotebookNode:
+        if not self.chapter.file.endswith(".rst"):
+            source = prose.rewrite(source, self._translate)
+        return new_markdown_cell(source, metadata={"tags": list(tags)})
 
     def _stub(self) -> list[NotebookNode]:
         title = TITLE.search(self.chapter.notebook.cells[0].source)
@@ -186,7 +188,9 @@ class Page:
             yield new_markdown_cell(folded(tr("Solution"), "solution", f"{code}\n{results}"))
             return
         # A sheet is for managers, and the chapters show the models' code.
-        if not (self.chapter.is_sheet or tags & {"remove-input", "remove-cell"}):
+        if tags & {"example", "starter"}:
+            yield new_markdown_cell(code.replace("web-only", "example", "example" in tags))
+        elif not (self.chapter.is_sheet or tags & {"remove-input", "remove-cell"}):
             yield new_markdown_cell(folded(tr("Code"), "code-fold web-only", code))
         boxed = prose.open_directives(self.markdown)  # MyST-NB shows no output inside a box
         for ours, run in groupby(outputs, lambda output: bool(boxed or item_of(output))):
@@ -227,4 +231,5 @@ class Proof(Page):
 
 
 def notebook_file(chapter: Chapter) -> str:
-    return f"_build/cache/pages/{language()}/{chapter.name}.ipynb"
+    """Its place in the site."""
+    return f"notebooks/{chapter.name}.ipynb"

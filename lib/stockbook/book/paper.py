@@ -11,7 +11,7 @@ from bs4 import Tag
 from stockbook.book import pictures
 
 WEB_ONLY = (
-    "a.headerlink, script, style, svg[aria-hidden], .web-only, .toctree-wrapper, .backrefs,"
+    "a.headerlink, script, style, svg[aria-hidden], .toctree-wrapper, .backrefs,"
     " .sd-tab-set > input, hr.footnotes, .footnote > .label,"
     " .sd-hide-link-text, details.hide > summary"
 )
@@ -47,8 +47,7 @@ def letters(text: str) -> str:
 
 def adapt(body: Any) -> Iterator[tuple[str, str]]:
     """Yields the words and the remedy for each thing that cannot be printed."""
-    for element in body.select(WEB_ONLY):
-        element.extract()
+    _strip(body)
     for box in body.select("input[type=checkbox]"):
         box.replace_with("☑" if box.has_attr("checked") else "☐")
     for element in body.find_all(lambda element: element.name not in PRINTABLE):
@@ -72,6 +71,13 @@ def adapt(body: Any) -> Iterator[tuple[str, str]]:
     for table in body.select("table"):
         _align(table)
         _split(table)
+
+
+def _strip(body: Any) -> None:
+    for element in body.find_all(class_="web-only"):  # most of a page, and quick to find
+        element.extract()
+    for element in body.select(WEB_ONLY):
+        element.extract()
 
 
 def _maths(body: Any) -> None:
@@ -168,10 +174,13 @@ def place_picture(image: Any, root: Path, source: Path, folder: Path) -> None:
         for side, size, unit in found
         if unit in CM
     ]
+    drawn = path.with_suffix(".svg").exists()
+    asked += [WIDTH] * (drawn and "result" in image.get("class", ()))
     tallest = LOGO_HEIGHT if image.find_parent(class_="logos") else HEIGHT
     size = min(min(asked, default=width * CM["px"]), WIDTH, tallest * width / height)
     kept = {key: image[key] for key in ("alt", "id") if image.has_attr(key)}
     sides = [c.removeprefix("align-") for c in image.get("class", ()) if c.startswith("align-")]
     image.attrs = kept | {"src": f"{folder.name}/{path.name}", "width": f"{size:.2f}cm"}
+    image.attrs |= {"data-drawing": f"{folder.name}/{path.stem}.svg"} if drawn else {}
     if image.parent.name in ("section", "article", "div"):
         image.wrap(tag("div", kind=f"aligned-{sides[0]}" if sides else "picture"))

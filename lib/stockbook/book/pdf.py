@@ -63,7 +63,7 @@ def _write_sheet(body: str, edition: Edition, target: Path) -> str:
     for size in SHEET_SIZES:
         sheet = f"#sheet({size}pt)[\n{body}\n]"
         pdf = _typeset(ALONE + sheet, edition, target.parents[1])
-        if (pages := len(re.findall(rb"/Type ?/Page\b", pdf))) <= SHEET_PAGES:
+        if (pages := _pages(pdf)) <= SHEET_PAGES:
             break
     else:
         print(
@@ -71,8 +71,18 @@ def _write_sheet(body: str, edition: Edition, target: Path) -> str:
             f" it to {SHEET_PAGES}, shorten {SHEETS}/{target.stem}.md.",
             file=sys.stderr,
         )
+    if pages == SHEET_PAGES:  # or the second might hold only a few lines
+        *sections, _ = re.split(r"(?m)^(?=== )", body)
+        first = "".join(sections[: len(sections) * 2 // 3])
+        even = f"#sheet({size}pt)[\n{first}#pagebreak(weak: true)\n{body.removeprefix(first)}\n]"
+        other = _typeset(ALONE + even, edition, target.parents[1])
+        sheet, pdf = (even, other) if first and _pages(other) == pages else (sheet, pdf)
     target.write_bytes(pdf)
     return sheet
+
+
+def _pages(pdf: bytes) -> int:
+    return len(re.findall(rb"/Type ?/Page\b", pdf))
 
 
 def _typeset(body: str, edition: Edition, folder: Path) -> bytes:

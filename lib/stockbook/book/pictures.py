@@ -19,11 +19,13 @@ PIXELS_PER_INCH, DRAWN_AT = 96, 288  # of a browser; of a drawing that is turned
 MOST_PIXELS = 3000  # along a side, when a picture has to be converted
 
 
-def stored(root: Path, content: bytes, suffix: str) -> str:
-    """Its address for Sphinx."""
+def stored(root: Path, content: bytes, suffix: str, pixels: bytes | None = None) -> str:
+    """Its address for Sphinx. A drawing's `pixels` are kept beside it, for Word."""
     path = root / FOLDER / (digest(content)[:16] + suffix)
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(content)
+    if pixels:
+        path.with_suffix(".png").write_bytes(pixels)
     return f"/{FOLDER}/{path.name}"
 
 
@@ -32,6 +34,7 @@ def for_browser(root: Path, content: bytes) -> tuple[bytes, str, float]:
     if suffix := _drawing(content):
         png = _draw(root, content, suffix)
         width = Image.open(BytesIO(png)).width * PIXELS_PER_INCH / DRAWN_AT
+        stored(root, content, suffix, png)
         return (content, suffix, width) if suffix == ".svg" else (png, ".png", width)
     image = _open(content)
     if image.format in FOR_BROWSERS and _is_plain(image):
@@ -40,10 +43,16 @@ def for_browser(root: Path, content: bytes) -> tuple[bytes, str, float]:
 
 
 def for_paper(root: Path, source: Path, folder: Path) -> tuple[Path, float, float]:
-    """A PNG or JPEG copy in `folder`, and its own width and height in pixels."""
+    """A PNG or JPEG copy in `folder`, and its own width and height in pixels.
+
+    An SVG drawing is copied beside it, under the same name.
+    """
     content, scale = limits.read_bytes(source, limits.PAGE_BYTES), 1.0
-    if suffix := _drawing(content):
-        content, scale = _draw(root, content, suffix), PIXELS_PER_INCH / DRAWN_AT
+    drawing, form = content, _drawing(content)
+    if form:
+        drawn = root / FOLDER / f"{digest(content)[:16]}.png"
+        content = drawn.read_bytes() if drawn.exists() else _draw(root, content, form)
+        scale = PIXELS_PER_INCH / DRAWN_AT
     image = Image.open(BytesIO(content))
     if image.format in ("PNG", "JPEG"):
         suffix = FOR_BROWSERS[image.format]
@@ -51,6 +60,8 @@ def for_paper(root: Path, source: Path, folder: Path) -> tuple[Path, float, floa
         content, suffix = _converted(image)
     folder.mkdir(exist_ok=True)
     (path := folder / (digest(content)[:16] + suffix)).write_bytes(content)
+    if form == ".svg":
+        path.with_suffix(form).write_bytes(drawing)
     return path, image.width * scale, image.height * scale
 
 

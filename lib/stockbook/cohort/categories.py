@@ -42,12 +42,18 @@ def catch_by_weight(
     width: float = 50,
     smoothing: int = 3,
 ) -> CatchByWeight:
-    """Raise samples to the catch, and spread each category over classes `width` grams wide.
+    """Raise factory samples to the catch, and spread each category over classes of weight.
 
-    `landings` has year, month, fleet and catch in tonnes; `samples` has year, month, fleet,
-    category and weight in tonnes; `weighings` has category and weight, in grams for one animal.
-    `categories` gives the weight in grams above which each category starts. The weighings of a
-    category are smoothed by a moving average of `smoothing` classes, within their own range.
+    Args:
+        landings: Year, month, fleet and catch, in tonnes.
+        samples: Year, month, fleet, category and weight, in tonnes.
+        weighings: Category and weight, in grams for one animal.
+        categories: The weight in grams above which each starts.
+        width: Of a class, in grams.
+        smoothing: The classes in a moving average of each category's weighings, within their range.
+
+    Returns:
+        The catch by month and class, in numbers and in tonnes.
     """
     limits = _limits(categories, width, smoothing)
     problems = Problems()

@@ -99,10 +99,19 @@ def per_recruit(
 ) -> PerRecruit:
     """Yield and spawning biomass per recruit at equilibrium (Thompson and Bell 1934).
 
-    Inputs are Series by age, or one number; weights are in kilograms, and `maturity` may be None.
-    `selection` is F at age on any scale: results are by Fbar, its mean over `mean_ages` or over
-    all ages. `f_before` and `m_before` are the shares of F and M that come before spawning. For
-    the yield that is landed, multiply the landings' weights by the share that is landed.
+    Args:
+        selection: F by age, on any scale.
+        m: Natural mortality per step. This and the next three are by age, or one number.
+        catch_weights: In kilograms. For the yield that is landed, multiply the landings' weights by
+            the share that is landed.
+        stock_weights: In kilograms.
+        maturity: The share that spawns, or None.
+        plus_group: Whether the last age holds all older animals.
+        mean_ages: The first and last age of Fbar; all by default.
+        f_before, m_before: The shares of F and of M that come before spawning.
+
+    Returns:
+        Kilograms per recruit against Fbar, and the reference points.
     """
     given = {"selection": selection, "m": m, "catch_weights": catch_weights}
     given |= {"stock_weights": stock_weights, "maturity": 1 if maturity is None else maturity}

@@ -31,7 +31,17 @@ class Gnomonic:
 def caddy(
     eggs: float, lifespan_days: float = YEAR, intervals: int = 7, first_days: float = 2
 ) -> Gnomonic:
-    """Split life into intervals that end in geometric progression and are equally deadly."""
+    """Natural mortality from intervals that end in geometric progression and are equally deadly.
+
+    Args:
+        eggs: Of one spawning, of which two survive.
+        lifespan_days: The end of the last interval.
+        intervals: How many there are.
+        first_days: The length of the first.
+
+    Returns:
+        Each interval's limits, and its mortality per month.
+    """
     if not (SURVIVORS < eggs < np.inf and 0 < first_days < lifespan_days and intervals >= 2):
         raise InputError(
             f"Caddy's method needs more than {SURVIVORS} eggs, at least 2 intervals, and a first"

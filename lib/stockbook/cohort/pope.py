@@ -57,14 +57,23 @@ def vpa(
     oldest_f: Any = None,
     terminal_years: int | None = None,
 ) -> Vpa:
-    """Rebuild numbers and fishing mortality from catches by step (rows) and age (columns).
+    """Rebuild numbers and fishing mortality from the catches, by Pope's approximation.
 
-    Rows are years, monthly periods or (year, month) pairs; ages and rates are in the same step.
-    `m` and `terminal_f`, the F of the last step, are one number, one for each age, or a table.
-    With `terminal_f="iterate"` it is the mean F of the same age and season in the
-    `terminal_years` years before, by default all. The oldest true age has the mean F of the
-    `oldest_ages` ages before it, and so has a plus group, unless `oldest_f` gives one number or
-    one for each step. A cohort whose terminal catch is zero starts from its last catch instead.
+    Args:
+        catch_at_age: Numbers by step (rows) and age. Rows are years, monthly periods or (year,
+            month) pairs; ages and rates are in the same step.
+        m: Natural mortality: one number, one for each age, or a table.
+        terminal_f: The F of the last step, in the same forms; or "iterate", for the mean F of the
+            same age and season in earlier years.
+        oldest_ages: The oldest true age has the mean F of this many before it, and so has a plus
+            group.
+        plus_group: Whether the last age holds all older animals.
+        oldest_f: In place of that mean: one number, or one for each step.
+        terminal_years: How many earlier years "iterate" takes; all by default.
+
+    Returns:
+        Numbers at the start of each step, in the catch's unit, and F. A cohort whose terminal catch
+        is zero starts from its last catch instead.
     """
     like = catch_at_age
     _check_shape(like, oldest_ages, plus_group, oldest_f is None)

@@ -132,7 +132,16 @@ class Curves:
 def thompson_bell(
     fit: Vpa, data: CatchAtAge, measure: Measure | None = None, highest: float = 3.0
 ) -> Curves:
-    """Project the first step's numbers and every step's recruits under 0 to `highest` times F."""
+    """Replay the period from its first numbers and its recruits, under other levels of effort.
+
+    Args:
+        fit, data: As for `gains`.
+        measure: A change that applies as well.
+        highest: The greatest multiplier of F.
+
+    Returns:
+        Yield and biomass in tonnes, by multiplier and year.
+    """
     if not 0 < highest < np.inf:
         raise InputError(f"The highest effort multiplier is {highest}. Give a positive number.")
     stock = Stock.of(fit, data)
@@ -149,10 +158,17 @@ def thompson_bell(
 def gains(
     fit: Vpa, data: CatchAtAge, measures: Iterable[Measure], *, rescaled: bool = True
 ) -> pd.DataFrame:
-    """For each measure, the relative change in `yield`, mean `biomass` and, given maturity, `ssb`.
+    """What each measure would have changed over the period.
 
-    The plus group keeps the size that its catch gave it, changed in proportion to the survivors
-    that enter it. If it is not `rescaled`, it is only those survivors.
+    Args:
+        fit, data: A VPA, and the catch at age with weights that it was fitted to.
+        measures: Each a `Measure`.
+        rescaled: Whether the plus group keeps the size that its catch gave it, changed in
+            proportion to the survivors that enter it. Otherwise it is only those survivors.
+
+    Returns:
+        A row for each measure: the relative change in `yield`, mean `biomass` and, given maturity,
+        `ssb`.
     """
     changes = replace(Stock.of(fit, data), rescaled=rescaled).gains(list(measures))
     return pd.DataFrame(changes[..., 0], columns=GAINS).iloc[:, : 2 + (data.maturity is not None)]

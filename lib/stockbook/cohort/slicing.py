@@ -135,10 +135,17 @@ class Slicer:
 def slice_ages(
     classes: CatchByWeight, limits: Sequence[float], first_age: int, spread: float = 0
 ) -> CatchAtAge:
-    """Catch at age, where `limits` are the grams above which each month of age starts.
+    """Turn a catch by weight into a catch at age. No weight is lost.
 
-    The last age is a plus group, and the first also takes any lighter animal: no weight is lost.
-    With a `spread`, the standard deviation of log weight at age, a class is shared among ages.
+    Args:
+        classes: From `catch_by_weight`.
+        limits: The grams above which each month of age starts. The last is a plus group.
+        first_age: In months. It also takes any lighter animal.
+        spread: The standard deviation of log weight at age, by which a class is shared among ages.
+            With 0 it is sliced.
+
+    Returns:
+        Thousands of animals by month and age, with their mean weights in kilograms.
     """
     grams = np.asarray(limits, float)
     if not (len(grams) >= 3 and np.isfinite(grams).all() and (np.diff(grams, prepend=0) > 0).all()):

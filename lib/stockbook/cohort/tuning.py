@@ -96,14 +96,24 @@ def xsa(
     min_se: float = 0.3,
     shrink_abundance: bool = True,
 ) -> Xsa:
-    """Numbers and F by year and age, as `vpa` gives them, with the survivors set by `fleets`.
+    """A VPA whose survivors are set by indices at age: Extended Survivors Analysis.
 
-    Ages above `q_plateau`, by default the one before the oldest true age, share its catchability.
-    Up to the age `power_ages` catchability depends on abundance, and with `shrink_abundance`
-    survivors are drawn towards their mean. F is drawn, with standard error `shrink_se` or not at
-    all, towards its mean over `shrink_years` earlier years or `shrink_ages` younger ages (5, or
-    half the ages). `taper` is the range in years and the power of the weights on earlier data. No
-    estimate has an error below `min_se`. It runs to convergence unless `passes` is given.
+    Args:
+        catch_at_age, m, plus_group: As for `vpa`, by year.
+        fleets: Each `Fleet`, by name.
+        q_plateau: Older ages share its catchability. By default, the age before the oldest true
+            one.
+        power_ages: Up to this age, catchability depends on abundance.
+        shrink_se: The log standard error with which F is drawn to its mean, or None.
+        shrink_years, shrink_ages: That mean is over so many earlier years, or younger ages (5, or
+            half the ages).
+        taper: The range in years, and the power, of the weights on earlier data.
+        passes: How many to make; by default, until it converges.
+        min_se: The least log standard error of any estimate.
+        shrink_abundance: Whether survivors at `power_ages` are drawn towards their mean.
+
+    Returns:
+        As `vpa`, with each fleet's residuals and share of the survivors.
     """
     if grid.per_year(pope.axes(catch_at_age)) != 1:
         raise InputError("Tuning needs a catch at age by year, and this one is by month.")

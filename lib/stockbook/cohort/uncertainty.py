@@ -66,7 +66,17 @@ def risk(
     draws: int = 1000,
     seed: int = 1,
 ) -> Risk:
-    """Gains when M and the speed of growth are multiplied by independent uniform factors."""
+    """The gains of `gains`, when natural mortality and growth are uncertain.
+
+    Args:
+        fit, data, measures: As for `gains`.
+        m, growth: The ranges of independent, uniform factors on M and on the speed of growth.
+        draws: How many pairs of factors are tried.
+        seed: The same one gives the same result.
+
+    Returns:
+        Each draw's relative change in yield, and the probability of a gain.
+    """
     _check(data, m, growth)
     if draws < 1:
         raise InputError(f"draws is {draws}. Give 1 or more.")

@@ -23,10 +23,16 @@ class Regression:
 
 
 def leslie(catch: Any, effort: Any, m: Any = 0.0) -> Regression:
-    """Catch rate = q (N1 - cumulative catch), from a catch and an effort for each step.
+    """Fit catch rate = q (N1 - cumulative catch).
 
-    `m` is the natural mortality, one value or one for each step. Catches and rates are raised by
-    it to the numbers that they would have been at the start. Missing effort gives no rate.
+    Args:
+        catch: In numbers, for each step.
+        effort: For each step, in any unit. A missing one gives no rate.
+        m: Natural mortality per step; one value, or one for each. Catches and rates are raised by
+            it to the numbers that they would have been at the start.
+
+    Returns:
+        N1 in the catch's unit and q per unit of effort, with 95% intervals.
     """
     catches, efforts, survival = _steps(catch, effort, m)
     raised = catches / survival
@@ -35,7 +41,14 @@ def leslie(catch: Any, effort: Any, m: Any = 0.0) -> Regression:
 
 
 def delury(catch: Any, effort: Any, m: Any = 0.0) -> Regression:
-    """Log catch rate = log(q N1) - q × cumulative effort. Arguments are as for `leslie`."""
+    """Fit log catch rate = log(q N1) - q × cumulative effort.
+
+    Args:
+        catch, effort, m: As for `leslie`.
+
+    Returns:
+        As `leslie`.
+    """
     catches, efforts, survival = _steps(catch, effort, m)
     known = efforts.where((efforts > 0) | (catches == 0)).mask(efforts.isna() & (catches == 0), 0)
     rate = (catches / survival / efforts.where(efforts > 0)).where(catches > 0)

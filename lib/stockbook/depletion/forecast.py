@@ -31,9 +31,14 @@ class EscapementRisk:
 
 
 def next_recruitment(fit: DepletionFit, seed: int = 1) -> pd.Series:
-    """Draws of N1 in the season after the last, given its covariate and survey if they are known.
+    """Forecast the season after the last, given its covariate and survey if they are known.
 
-    A lognormal fitted to them is a prior on `n1` for that season fitted alone.
+    Args:
+        fit: From `fit_state_space`.
+        seed: The same one gives the same result.
+
+    Returns:
+        Draws of N1. A lognormal fitted to them is a prior on `n1` for that season fitted alone.
     """
     random = np.random.default_rng(seed)
     rows, n1 = _next_recruitment(fit, random)
@@ -92,11 +97,19 @@ def escapement_risk(
     target: float | pd.Series,
     seed: int = 1,
 ) -> EscapementRisk:
-    """Carry a season of `fit` on from its last step, with process error, for each total catch.
+    """Carry a season on from its last step, with process error, for each total catch.
 
-    `remaining` has a row for each step to come: m; arrival and m_recruits for a second pulse; and
-    `share`, the step's part of the catch, which is even if left out. Amounts are in numbers, and
-    `target` may have one for each draw. The season after the last starts from `next_recruitment`.
+    Args:
+        fit: From `fit_state_space`.
+        season: One of its seasons, or the next, which starts from `next_recruitment`.
+        remaining: A row for each step to come: m; arrival and m_recruits for a second pulse; and
+            `share`, the step's part of the catch, which is even if left out.
+        catches: The totals to try, in numbers.
+        target: The numbers to leave; one value, or one for each draw.
+        seed: The same one gives the same result.
+
+    Returns:
+        For each catch, draws of the escapement and the probability that it is below the target.
     """
     totals, random = np.array(catches, float), np.random.default_rng(seed)
     if not (np.all(target > 0) and totals.size and (np.isfinite(totals) & (totals >= 0)).all()):

@@ -71,26 +71,33 @@ def fit_state_space(
     covariate: pd.Series | None = None,
     survey: pd.Series | None = None,
 ) -> DepletionFit:
-    """Sample the posterior with emcee.
+    """Sample the posterior of the depletion model with emcee.
 
-    `records` has a row for each step: season, step, catch_n, m, and `index` or several
-    `index_NAME`, missing where closed; for a second pulse, also arrival and m_recruits.
+    Args:
+        records: A row for each step: season, step, catch_n in numbers, m per step, and `index` or
+            several `index_NAME`, missing where closed. A second pulse needs arrival and m_recruits.
+            A true `irregular` keeps a step's catch out of the catch equation.
+        sharing: Seasons are "independent", "pooled" (one q and sd) or "hierarchical" (one sd, and
+            log q normal about its mean with spread q_sd).
+        seed: The same one gives the same result.
+        priors: Frozen SciPy distributions for n1, q, q_NAME, sd, alpha and q_sd; or, in place of
+            n1, exploitation: the season's catch over both pulses. The others are wide and scaled to
+            the data.
+        sd_ratio: The process error over the observation error, sd.
+        draws: About how many to return.
+        catch_model: Catches are "given", as in Robert (2008), which overestimates a stock whose
+            catches follow it; or a "harvest" that does. With the second, seasons fitted together
+            draw N1 from one lognormal, and the prior n1 is that of its median, `recruits`.
+        vary: Any of "q_within" a season, "q_between" seasons, "cv", and the second pulse's
+            "timing".
+        steady: The index columns whose catchability does not drift.
+        spawners: Whether N1 depends on the last escapement.
+        covariate: By season; N1 may depend on it.
+        survey: By season, a pre-season index of N1.
 
-    Seasons are "independent", "pooled" (one q and sd), or "hierarchical" (one sd, and log q normal
-    about its mean with spread q_sd). `priors` may hold n1, q, q_NAME, sd, alpha and q_sd; or, in
-    place of n1, exploitation: the season's catch over both pulses. Those left out are wide and
-    scaled to the data. The process error is `sd_ratio` times the observation error, sd.
-
-    Catches are "given", as in Robert (2008), or a "harvest" that follows the stock. The first
-    overestimates a stock whose catches do follow it. With the second, seasons that are fitted
-    together draw their N1 from one lognormal, and the prior n1 is that of its median, `recruits`.
-    A true value in a column `irregular` keeps a step's catch, as in a closure, from measuring it.
-
-    `vary` may name "q_within", "q_between" (drifts of every index not in `steady`), "cv" and
-    "timing" (of the second pulse). N1 may depend on the last escapement (`spawners`) and on a
-    `covariate`, and be measured by a pre-season `survey`; both are Series by season.
-
-    Read `notes` before `draws`: a posterior exists even where the records show no depletion.
+    Returns:
+        Draws in numbers, by season. Read `notes` first: a posterior exists even where the records
+        show no depletion.
     """
     if not 0 < sd_ratio < np.inf:
         raise InputError(f"sd_ratio is {sd_ratio}. Give a positive number.")

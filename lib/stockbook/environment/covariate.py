@@ -77,10 +77,17 @@ def fit_production(
     replicates: int = 3999,
     seed: int = 1,
 ) -> CovariateFit:
-    """Least squares on the log index, with intervals from a bootstrap of autocorrelated errors.
+    """Fit Fox's equilibrium model with a height that depends on a covariate.
 
-    Every form uses only the years that have a covariate, so that the fits can be compared. `lags`
-    and `reference_years` are as for `production.fit_equilibrium`.
+    Args:
+        catch, index, lags, reference_years: As for `production.fit_equilibrium`.
+        covariate: By year. Every form uses only its years, so that the fits can be compared.
+        form: "none", "linear" or "power".
+        replicates: Of a bootstrap with autocorrelated errors, for the intervals.
+        seed: The same one gives the same result.
+
+    Returns:
+        The effect and its p-value, and MSY in the catch's unit at any observed covariate.
     """
     if form not in FORMS:
         raise InputError(f"No form {form!r}. Choose among: {', '.join(FORMS)}.")

@@ -65,11 +65,20 @@ def fit_link(
     draws: int = 20_000,
     seed: int = 1,
 ) -> Link:
-    """Regress `response` on `covariate`, with errors correlated from year to year.
+    """Regress a yearly response on a covariate, with errors correlated from year to year.
 
-    `response` and `control`, a second explanatory series, are by year and used as given: take
-    logarithms and lags first. Either may be a DataFrame of posterior draws by year, with matching
-    rows if both are. The regression is then repeated over the draws and the results are pooled.
+    Args:
+        response: By year, and used as given: take logarithms first. Or posterior draws by year,
+            over which the regression is repeated and pooled.
+        covariate: By year, already lagged.
+        control: A second explanatory series; if both are draws, with the response's rows.
+        trend: Whether a linear trend is fitted too.
+        quadratic: Whether to test a peak, in place of a slope.
+        draws: From the posterior.
+        seed: The same one gives the same result.
+
+    Returns:
+        The slope, per unit of the covariate, with its 95% interval and p-value.
     """
     given = {"response": response, "covariate": covariate, "control": control}
     frames = {k: overlap.as_draws(v, k.capitalize()) for k, v in given.items() if v is not None}

@@ -61,7 +61,7 @@ def scan(
         last_month: At lag 0, later months are left out.
         trend: Whether a linear trend is taken out of both.
         replicates: How many responses are simulated.
-        seed: Of those.
+        seed: The same one gives the same result.
 
     Returns:
         Each cell's correlation and corrected p-value, the strongest first.

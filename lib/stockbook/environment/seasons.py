@@ -74,9 +74,16 @@ def ending_in(month: int, width: int) -> tuple[int, ...]:
 
 
 def seasonal_mean(monthly: pd.Series, months: Sequence[int], lag: int = 0) -> pd.Series:
-    """For each year, the mean over `months`, `lag` years earlier; NaN if a month is missing.
+    """The mean over the same months of each year.
 
-    A season that runs over the new year belongs to the year of its last month.
+    Args:
+        monthly: By (year, month), periods or dates.
+        months: In order. A season that runs over the new year belongs to the year of its last
+            month.
+        lag: The years by which those months come before the year that they are listed under.
+
+    Returns:
+        By year, in the series' unit; NaN if a month is missing.
     """
     return season_of(checked(monthly), months, lag)
 
@@ -93,6 +100,13 @@ def season_of(series: pd.Series, months: Sequence[int], lag: int) -> pd.Series:
 
 
 def seasonal_anomaly(monthly: pd.Series, months: Sequence[int], lag: int = 0) -> pd.Series:
-    """`seasonal_mean`, less its average over all the years of the series."""
+    """`seasonal_mean`, less its average over all the years of the series.
+
+    Args:
+        monthly, months, lag: As for `seasonal_mean`.
+
+    Returns:
+        By year, in the series' unit.
+    """
     means = seasonal_mean(monthly, months, lag)
     return means - means.mean()

@@ -11,7 +11,7 @@ from stockbook.plots import summary as plots
 from stockbook.report import Report
 from stockbook.studies.previous import previous_status
 from stockbook.studies.registry import real_stocks
-from stockbook.tables.summary import status_name
+from stockbook.tables.summary import status_name, status_of
 from stockbook.text import about, joined, tr
 
 
@@ -33,7 +33,21 @@ class Sheet:
             basis=bool(finding.basis),
             previous=self._before is not None,
             advised=bool(finding.catch),
+            stock_status=self._briefly(),
+            stock_advice=self._amount(),
         )
+
+    def _briefly(self) -> str:
+        status, year = status_of(self._standing), self._finding.year
+        if self._finding.status and year:
+            status = tr("{status} ({year})", status=status, year=self._stock.calendar(year))
+        return tr("{method}, with caveat", method=status) if self._standing.caveats else status
+
+    def _amount(self) -> str:
+        if not (catch := self._finding.catch):
+            return tr("No advice")
+        year, unit = self._stock.calendar(catch.year), self._stock.unit
+        return tr("{catch} {unit} for {year}", catch=catch.amount, unit=unit, year=year)
 
     def show(self, section: str) -> None:
         """advice, history, status, options, rule, quality, reference_points, basis or previous."""

@@ -29,10 +29,16 @@ class Allocation:
 def allocate(
     catch: pd.DataFrame, profiles: pd.DataFrame, borrow: Sequence[Borrow] = ()
 ) -> Allocation:
-    """Multiply each category's catch by the species' shares in its fleet's samples of that year.
+    """Share each category's catch among species, as in its fleet's samples of that year.
 
-    `catch` has fleet, category, year and catch. `profiles` has fleet, category, year, species and
-    the weight kept, in any unit; with `discarded`, in the same unit, discards are raised too.
+    Args:
+        catch: Fleet, category, year and catch.
+        profiles: Fleet, category, year, species and the weight kept, in any unit. With `discarded`,
+            in the same unit, discards are raised too.
+        borrow: A `Borrow` for any years with no samples.
+
+    Returns:
+        Landings and discards by species, in the catch's unit.
     """
     weights = ["weight", *(["discarded"] if "discarded" in profiles else [])]
     problems = Problems()

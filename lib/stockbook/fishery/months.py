@@ -28,10 +28,17 @@ def biological_years(
     seasons: Mapping[str, int] | None = None,
     absent_is_zero: bool = False,
 ) -> BiologicalYears:
-    """Add up `records`, which have year, month and catch, and may have fleet and effort.
+    """Add up monthly records by biological year and season.
 
-    `seasons` gives the month in which each season starts; it lasts until the next one does.
-    `absent_is_zero` reads a month with no row, from the first record to the last, as no fishing.
+    Args:
+        records: Year, month and catch; perhaps fleet and effort.
+        first_month: Of the year, which has the number of the calendar year that it starts in.
+        seasons: The month in which each starts. It lasts until the next one does.
+        absent_is_zero: Whether a month with no row, from the first record to the last, had no
+            fishing.
+
+    Returns:
+        Catch, effort and their ratio by fleet, in the records' units; NaN if a month is unknown.
     """
     season_of = _seasons(first_month, seasons or {"": first_month})
     amounts = ["catch", *(["effort"] if "effort" in records else [])]

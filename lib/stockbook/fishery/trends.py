@@ -23,7 +23,14 @@ class Trend:
 
 
 def fit_trend(series: pd.Series) -> Trend:
-    """Regress the logarithm of `series` on its index of years. The interval is a 95% one."""
+    """Regress the logarithm of a series on the year.
+
+    Args:
+        series: By year, in any unit. Zeros and gaps are left out.
+
+    Returns:
+        The yearly rate of change, where -0.05 is a fall of 5%, with its 95% interval.
+    """
     check_table(
         pd.DataFrame({"year": series.index, "value": series.to_numpy()}), ["year"], ["value"]
     )

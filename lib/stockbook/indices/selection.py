@@ -8,9 +8,10 @@ from typing import Any, Literal
 import pandas as pd
 
 from stockbook.errors import InputError
+from stockbook.indices.cells import Cells
 from stockbook.indices.model import Model
 from stockbook.indices.parts import Part, fit_part
-from stockbook.indices.terms import Call, Term, in_order
+from stockbook.indices.terms import Call, Term, in_order, is_shrunken
 
 Stepwise = Literal["none", "terms", "interactions"]
 COLUMNS = ["part", "step", "action", "term", "df", "aic", "change", "outcome", "share"]
@@ -85,14 +86,22 @@ class _Search:
         self.steps += 1
         held = (term for term in moves(part.terms, self.scope, cells.year) if term in part.terms)
         tried = [(term, other) for term in held if (other := self._fit(model, part, term))]
-        for term, other in sorted(tried, key=lambda move: move[1].deviance):
-            share = max(other.deviance - part.deviance, 0) / explained
+        losses = {term: self._loss(cells, part, other, term) for term, other in tried}
+        for term, other in sorted(tried, key=lambda move: losses[move[0]]):
+            share = max(losses[term], 0) / explained
             chosen = _if_determined(model, self.name, other) if share < least else None
             if chosen or share >= least:
                 self._record(part, term, other, "taken" if chosen else "not taken")
                 self.rows[-1] |= {"action": "prune", "share": share}
                 return chosen
         return None
+
+    def _loss(self, cells: Cells, part: Part[Any], other: Part[Any], term: Term) -> float:
+        """Shrunken vessels would make up for the loss of their class, so they are set aside."""
+        if part.spreads and not is_shrunken(term):
+            fixed = ([t for t in each.terms if not is_shrunken(t)] for each in (part, other))
+            part, other = (fit_part(cells, part.family, terms) for terms in fixed)
+        return other.deviance - part.deviance
 
     def _fit(self, model: Model, part: Part[Any], move: Term) -> Part[Any] | None:
         cells = model.grid.cells

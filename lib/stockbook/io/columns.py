@@ -27,9 +27,14 @@ class Options(TypedDict, total=False):
 
 
 def read_table(path: str | Path, **options: Unpack[Options]) -> pd.DataFrame:
-    """The table in a CSV, TSV, xlsx, xls or ods file, with the kind of each column inferred.
+    """Read a whole table, and infer the kind of each column.
 
-    Dates come as ISO text. `attrs["skipped"]` lists the titles, totals and notes left out.
+    Args:
+        path, **options: As for `read_columns`.
+
+    Returns:
+        The table, with dates as ISO text. `attrs["skipped"]` lists the titles, totals and notes
+        left out.
     """
     path = Path(path)
     with in_file(path):
@@ -56,10 +61,17 @@ def read_columns(
     optional: tuple[str, ...] = (),
     **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """The columns `{key: (header, kind)}` under their keys, indexed by the file's row numbers.
+    """Read some columns of a file, each as a stated kind. The others are not judged.
 
-    The keys in `optional` may be absent. Columns that are not asked for are not judged.
-    `attrs["calendar"]` tells how the first column of years writes them.
+    Args:
+        path: A CSV, TSV, xlsx, xls or ods file.
+        columns: `{key: (header, kind)}`.
+        optional: The keys that may be absent.
+        **options: `sheet`, `encoding`, `decimal` and `dayfirst`, where the file leaves a doubt.
+
+    Returns:
+        The columns under their keys, by the file's row numbers. `attrs["calendar"]` tells how the
+        first column of years writes them.
     """
     path = Path(path)
     with in_file(path):

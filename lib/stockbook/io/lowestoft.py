@@ -46,9 +46,14 @@ TUNING_PLACE = 11  # in an index
 
 
 def read_lowestoft(path: str | Path) -> pd.DataFrame:
-    """Years by ages. Values given once are repeated for each year or age.
+    """Read one file of a Lowestoft set.
 
-    Landings are totals over ages, so they have one column, labelled with the first age.
+    Args:
+        path: The file.
+
+    Returns:
+        Years by ages, in the file's unit. Values given once are repeated for each year or age.
+        Landings are totals, so they have one column, labelled with the first age.
     """
     return read_quantity(path)
 
@@ -63,7 +68,14 @@ def read_quantity(path: str | Path, quantity: str | None = None) -> pd.DataFrame
 
 
 def read_lowestoft_set(index_path: str | Path) -> dict[str, pd.DataFrame]:
-    """The tables that an index file lists, under the names in `QUANTITIES`."""
+    """Read every file of a Lowestoft set.
+
+    Args:
+        index_path: The index file that lists them.
+
+    Returns:
+        Their tables, under the names in `QUANTITIES`.
+    """
     problems, tables, paths = Problems(), {}, _listed(Path(index_path))
     for quantity, path in paths.items():
         with problems.gather():

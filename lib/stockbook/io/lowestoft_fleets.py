@@ -24,7 +24,14 @@ if TYPE_CHECKING:
 
 
 def read_lowestoft_fleets(path: str | Path) -> dict[str, "Fleet"]:
-    """The fleets of a tuning file, by name. An index is catch over effort, and NaN if missing."""
+    """Read a Lowestoft tuning file.
+
+    Args:
+        path: The file.
+
+    Returns:
+        Each `Fleet` by name. Its index is catch over effort, and NaN if missing.
+    """
     with in_file(Path(path)):
         lines, fleets = read_lines(Path(path)), {}
         first = split(lines[0]) if lines else (2, [])

@@ -138,7 +138,7 @@ def ridge(study: DepletionStudy, season: int) -> Figure:
             true = study.truth.loc[season]
             ax.plot(true["n1"] / size, true["q"], "x", ms=7, color=style.BLACK, label=tr("Truth"))
         ax.set(title=style.wrap(model_name(model), 20), xscale="log", yscale="log")
-    figure.supylabel(tr("Catchability q"), size="medium")
+    style.side_label(figure, tr("Catchability q"))
     axes[-1].set_xlabel(tr("N1 ({unit})", unit=unit))
     if study.truth is not None:
         style.legend(figure)

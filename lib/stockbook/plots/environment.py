@@ -43,7 +43,7 @@ def links(study: Study) -> Figure:
                 months=wording.season(relation.response.season),
             )
         )
-    figure.supylabel(tr("Logarithm, less its mean and trend"), size="medium")
+    style.side_label(figure, tr("Logarithm, less its mean and trend"))
     style.legend(figure)
     return figure
 
@@ -82,7 +82,7 @@ def scans(study: Study) -> Figure:
         ax.set_title("\n".join(style.wrap(name, 90 // across) for name in names), size=8.5)
         if across > 1:
             ax.set_xticks(range(12), [month_name(month, "narrow") for month in MONTHS])
-    figure.colorbar(image, ax=axes, label=tr("Correlation"), aspect=8 + 6 * len(tested))
+    style.colour_bar(figure, image, axes, label=tr("Correlation"))
     style.legend(figure, axes, columns=2)
     return figure
 

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import matplotlib as mpl
@@ -11,6 +11,7 @@ import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import (
@@ -32,6 +33,7 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">")
 DASHES = ("-", "--", "-.", ":")
 SEQUENTIAL, DIVERGING = "cividis", "RdBu"
 WIDTH = 6.5  # inches: the PDF's text block, so that type is printed at its stated size
+HEIGHT = 8.0
 
 STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a $ in a user's label is a dollar sign
@@ -52,18 +54,51 @@ STYLE: dict[Any, Any] = {
 }
 
 
+class Pages(Figure):
+    """A figure, and those that its panels run on to."""
+
+    continued: Sequence[Figure] = ()
+
+
 def panels(
     count: int = 1, columns: int = 2, height: float = 2.5, **shared: Any
 ) -> tuple[Figure, list[Axes]]:
-    """A page-wide figure of `count` panels, each row `height` inches tall, the whole one page."""
+    """A page-wide figure of `count` panels, each row `height` inches tall, or a little less.
+
+    What a page cannot hold runs on to further figures, which are shown after it.
+    """
     mpl.rcParams.update(STYLE)
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(WIDTH, min(rows * height + 0.3, 8.3)), layout="constrained")
-    axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    each = math.ceil(rows / math.ceil(rows / max(int(HEIGHT / (0.8 * height)), 1)))
+    figures, axes = [], []
+    for first in range(0, rows, each):
+        own = min(each, rows - first)
+        figures.append(
+            Pages(figsize=(WIDTH, min(own * height, HEIGHT) + 0.3), layout="constrained")
+        )
+        axes += list(figures[-1].subplots(own, columns, squeeze=False, **shared).flat)
     for spare in axes[count:]:
         spare.remove()
-    return figure, axes[:count]
+    figures[0].continued = figures[1:]
+    return figures[0], axes[:count]
+
+
+def pages(figure: Figure) -> list[Figure]:
+    return [figure, *getattr(figure, "continued", ())]
+
+
+def side_label(figure: Figure, label: str) -> None:
+    for page in pages(figure):
+        page.supylabel(label, size="medium")
+
+
+def colour_bar(figure: Figure, image: Any, axes: list[Axes], **options: Any) -> None:
+    """One for these panels, on each page that has any."""
+    for page in pages(figure):
+        if own := [ax for ax in axes if ax.figure is page]:
+            scale = ScalarMappable(image.norm, image.cmap)
+            page.colorbar(scale, ax=own, aspect=min(8 + 6 * len(own), 40), **options)
 
 
 def look(number: int, **changes: Any) -> dict[str, Any]:
@@ -104,9 +139,9 @@ def wrap(label: str, width: int = 28) -> str:
 
 
 def legend(figure: Figure, axes: Iterable[Axes] | None = None, columns: int = 4) -> None:
-    """One legend under the figure, with each label once."""
+    """One legend under each page of the figure, with each label once."""
     entries: dict[str, Any] = {}
-    for ax in axes or figure.axes:
+    for ax in axes or [ax for page in pages(figure) for ax in page.axes]:
         artists: list[Any] = [*ax.lines, *ax.collections, *ax.patches, *ax.containers]
         for artist in artists:
             # matplotlib would hide every label that starts with "_", a user's included.
@@ -114,11 +149,14 @@ def legend(figure: Figure, axes: Iterable[Axes] | None = None, columns: int = 4)
             if not label.startswith(("_child", "_nolegend", "_container")):
                 entries.setdefault(label, artist)
     labels = ["\u200b" + wrap(label, 100 // columns) for label in entries]
-    for count in range(columns, 0, -1):
-        box = figure.legend(list(entries.values()), labels, loc="outside lower center", ncols=count)
-        if count == 1 or box.get_window_extent().width <= figure.bbox.width:
-            return
-        box.remove()
+    for page in pages(figure):
+        for count in range(columns, 0, -1):
+            box = page.legend(
+                list(entries.values()), labels, loc="outside lower center", ncols=count
+            )
+            if count == 1 or box.get_window_extent().width <= page.bbox.width:
+                break
+            box.remove()
 
 
 def localise(figure: Figure, calendar: Calendar = PLAIN_YEARS) -> None:

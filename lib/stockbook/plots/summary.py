@@ -1,6 +1,7 @@
 """The status of every stock in one figure, and one stock's history in another."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -10,26 +11,32 @@ from stockbook.plots import style
 from stockbook.plots.advice import quadrants
 from stockbook.text import tr
 
+MOST_STOCKS = 10  # in one panel
+
 
 def status(standings: list[Standing]) -> Figure:
     known = [standing for standing in standings if standing.quadrant]
-    figure, (ax,) = style.panels(height=2.35)
+    figure, axes = style.panels(-(-len(known) // MOST_STOCKS), 1, height=2.9)
     cuts = known[0].settings.overfished_below, known[0].settings.overfishing_above
     right, top = (
         max(2 * cut, *(1.35 * s.estimates.loc[key, "estimate"] for s in known))
         for key, cut in zip(("b_bmsy", "f_fmsy"), cuts, strict=True)
     )
-    quadrants(ax, right, top, *cuts)
-    marks = []
-    for number, standing in enumerate(known):
-        b, f = (standing.estimates.loc[key] for key in ("b_bmsy", "f_fmsy"))
-        colour, x, y = style.look(number)["color"], b["estimate"], f["estimate"]
-        ax.plot([b["lower"], min(b["upper"], right)], [y, y], color=colour, linewidth=0.9)
-        ax.plot([x, x], [f["lower"], min(f["upper"], top)], color=colour, linewidth=0.9)
-        marks += ax.plot(x, y, **style.look(number, markersize=7, linestyle=""))
-    names = ["\u200b" + style.wrap(standing.stock.name, 22) for standing in known]
-    figure.legend(marks, names, loc="outside right center")
+    for place, ax in enumerate(axes):
+        quadrants(ax, right, top, *cuts)
+        own = known[place * MOST_STOCKS :][:MOST_STOCKS]
+        marks = [_cross(ax, standing, number, right, top) for number, standing in enumerate(own)]
+        names = ["\u200b" + style.wrap(standing.stock.name, 30) for standing in own]
+        ax.legend(marks, names, loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
+
+
+def _cross(ax: Any, standing: Standing, number: int, right: float, top: float) -> Any:
+    b, f = (standing.estimates.loc[key] for key in ("b_bmsy", "f_fmsy"))
+    colour, x, y = style.look(number)["color"], b["estimate"], f["estimate"]
+    ax.plot([b["lower"], min(b["upper"], right)], [y, y], color=colour, linewidth=0.9)
+    ax.plot([x, x], [f["lower"], min(f["upper"], top)], color=colour, linewidth=0.9)
+    return ax.plot(x, y, **style.look(number, markersize=7, linestyle=""))[0]
 
 
 def caption(standings: list[Standing]) -> str:

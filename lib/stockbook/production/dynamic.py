@@ -69,10 +69,18 @@ def fit_dynamic(
     profile: bool = True,
     **options: Unpack[Options],
 ) -> DynamicFit:
-    """Fit r and K, and the initial depletion if it is None. Each index has its own q and error.
+    """Fit the production model with error in the indices alone, by maximum likelihood.
 
-    The arguments and options are those of `fit_state_space`, except that the catch is taken as
-    exact: `catch_sd` has no effect, and an unknown catch lies between those beside it.
+    Args:
+        catch, index, curve, se, shape: As for `fit_state_space`. Each index has its own q and
+            error.
+        initial_depletion: The first year's B/K, or None to estimate it.
+        profile: Whether to find the 95% intervals, from the profile likelihood.
+        **options: As for `fit_state_space`, but the catch is exact: `catch_sd` has no effect, and
+            an unknown catch lies between those beside it.
+
+    Returns:
+        Estimates and biomass in the catch's unit; NaN unless the model is identified.
     """
     check_depletion(initial_depletion)
     data = prepare(catch, index, se, options)

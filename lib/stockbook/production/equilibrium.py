@@ -78,11 +78,21 @@ def fit_equilibrium(
     replicates: int = 2000,
     seed: int = 1,
 ) -> EquilibriumFit:
-    """Least squares on the log index, with intervals from resampled residuals.
+    """Fit the fall of an index with effort, by least squares on its logarithm.
 
-    With `lags` above 1, effort is Fox's weighted mean over that many years. It is scaled to its
-    mean over the last `reference_years` that have an index. `p_value` tests the fall of the index
-    against surrogates, each with its own effort.
+    Args:
+        catch: By year. MSY comes in its unit.
+        index: By year, in any unit. Effort is the catch over the index.
+        curve: "fox", "schaefer" or "pella-tomlinson".
+        lags: The years in Fox's weighted mean of effort.
+        reference_years: Effort is scaled to its mean over this many last years that have an index.
+        shape: Pella and Tomlinson's m, if it is not to be estimated.
+        replicates: Resamplings of the residuals, for the 95% intervals.
+        seed: The same one gives the same result.
+
+    Returns:
+        MSY and indicators. `p_value` tests the fall against surrogate indices, each with its own
+        effort.
     """
     data, m = line_up(catch, index), shape_of(curve, shape)
     if data.index.shape[1] > 1:

@@ -6,6 +6,7 @@ import emcee
 import numpy as np
 
 from stockbook.arrays import Array
+from stockbook.progress import Progress
 from stockbook.sampling.move import IndependenceMove, log_prob
 from stockbook.sampling.target import Points
 
@@ -24,5 +25,7 @@ def run(move: IndependenceMove, start: Points, steps: int, burn: int, random: An
     stream = np.random.RandomState(random.integers(2**32))
     state = emcee.State(coords, random_state=stream.get_state())
     # The check is for moves that need the walkers to span the space; this one does not.
-    sampler.run_mcmc(state, burn + steps, skip_initial_state_check=True)
+    progress = Progress("steps of the sampler", burn + steps)
+    for _ in sampler.sample(state, iterations=burn + steps, skip_initial_state_check=True):
+        progress.step()
     return target.unpack(sampler.get_chain(discard=burn, flat=True))

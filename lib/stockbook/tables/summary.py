@@ -36,7 +36,7 @@ def status_name(quadrant: str | None, saved: Any = None) -> str:
     return next((name for name in names if display(name, lang="en") == saved), tr("Unknown"))
 
 
-def _status(standing: Standing) -> str:
+def status_of(standing: Standing) -> str:
     status = standing.finding.status
     if status and not status.quadrant:
         return _other_statuses()[status.against_target]
@@ -55,7 +55,7 @@ def _row(standing: Standing) -> dict[str, Any]:
         "unit": stock.unit,
         "year": finding.year,
     }
-    row |= {"basis": basis, "status": _status(standing), "caveats": len(caveats)}
+    row |= {"basis": basis, "status": status_of(standing), "caveats": len(caveats)}
     row |= common.spread(finding.estimates) | (finding.status._asdict() if finding.status else {})
     if catch:
         row |= {"advice": catch.amount, "advice_year": catch.year, "advice_basis": catch.basis}

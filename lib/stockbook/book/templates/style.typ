@@ -7,6 +7,10 @@
   columns: (2.5em, 1fr, 2.5em), align: (left, center + horizon, right + horizon), [], body, number,
 )
 #let callout-title(body) = block(sticky: true, strong(text(fill: accent, body)))
+// Figures float, but not out of a box or an advice sheet.
+#let floating = state("floating", true)
+#let anchored(body) = { floating.update(false); body; floating.update(true) }
+#let floated(body) = context if floating.get() { place(bottom, float: true, clearance: 1.4em, body) } else { body }
 #let callout(body) = layout(page => {
   let body = text(size: .9em, body)
   block(
@@ -93,24 +97,31 @@
   show heading: set par(justify: false)
   show heading: set block(above: 1.5em, below: .8em)
   show heading.where(level: 1): it => {
-    pagebreak(weak: true)
-    if it.supplement == [part] { align(center + horizon, text(size: 26pt, it.body)) } else {
-      block(below: 1em, text(size: 20pt, it.body))
+    place.flush()
+    if it.supplement == [part] { page(header: none, align(center + horizon, text(size: 26pt, it.body))) } else {
+      // A chapter starts a page, unless that would leave the last one nearly empty.
+      block(height: 16cm, breakable: false, sticky: true, above: 3em, below: 0pt)
+      v(-16cm)
+      block(above: 0pt, below: 1em, sticky: true, text(size: 20pt, it.body))
     }
   }
+  show raw: set text(size: .92em)
   show terms.item: it => block[#block(sticky: true, below: .65em, strong(it.term)) #pad(left: 1.5em, it.description)]
   show outline.entry.where(level: 1): set text(weight: "bold")
   body
 }
 
 #let sheet(size, body) = {
+  place.flush()
+  pagebreak(weak: true)
   set text(size: size)
   set par(leading: .55em, spacing: .9em)
   show heading.where(level: 2): set text(size: size * 1.1)
   show heading.where(level: 2): set block(above: 1.1em, below: .55em)
   show heading.where(level: 2).or(heading.where(level: 3)): set heading(outlined: false)
   show figure: set block(above: .7em, below: 1em)
-  body
+  anchored(body)
+  pagebreak(weak: true)
 }
 
 // A sheet on its own names its report, and has no chapters to link to.
@@ -132,6 +143,15 @@
 #let imprint(body) = { v(1cm); set par(spacing: .7em); centred(12pt, body) }
 #let how-to-cite(body) = { v(1cm); pad(x: 2cm, centred(9.5pt, body)) }
 
+// The report's title, and the last chapter to have started by the end of this page.
+#let running-head = context {
+  let started = query(heading.where(level: 1)).filter(it => it.location().page() <= here().page())
+  show footnote: none
+  set par(justify: false)
+  set text(size: 8.5pt, fill: luma(90), hyphenate: false)
+  grid(columns: (1fr, 1fr), column-gutter: 1em, align: (left + bottom, right + bottom), title, if started != () { started.last().body })
+}
+
 // A short front page shares the cover. A longer one, or one with its own title, follows it.
 #let book(cover, front, headed, body) = {
   show: house-style
@@ -146,6 +166,16 @@
     front
   }
   set page(numbering: "1")
-  { set par(leading: .55em); show footnote: none; outline(title: contents, depth: 2) }
+  {
+    set par(leading: .5em)
+    set text(size: 9.5pt)
+    show footnote: none
+    set outline.entry(fill: repeat(gap: .3em)[.])
+    page(columns: 2, {
+      place(top, scope: "parent", float: true, text(size: 20pt, fill: accent, strong(contents)))
+      outline(title: none, depth: 2)
+    })
+  }
+  set page(header: running-head)
   body
 }

@@ -104,8 +104,16 @@ function Table(tbl)
 end
 
 function Image(image)
+  local file = image.attributes.drawing or image.src
   local alt = pandoc.json.encode((pandoc.utils.stringify(image.caption):gsub("%c", " ")))
-  return pandoc.RawInline("typst", ('#picture("%s", %s, %s);'):format(image.src, image.attributes.width, alt))
+  return pandoc.RawInline("typst", ('#picture("%s", %s, %s);'):format(file, image.attributes.width, alt))
+end
+
+-- A result's figure waits for room while the text goes on, so that no page is left half empty.
+function Figure(figure)
+  if figure.classes:includes("result") then
+    return { pandoc.RawBlock("typst", "#floated["), figure, pandoc.RawBlock("typst", "]") }
+  end
 end
 
 function Header(header)

@@ -54,5 +54,5 @@ def _panels(
     figure, axes = style.panels(count, columns, 1.7 if count > 2 else 2.4, sharey=sharey)
     for ax, study in zip(axes, studies, strict=True):
         ax.set_title(style.wrap(study.name, 88 // min(columns, count)))
-    figure.supylabel(label, size="medium")
+    style.side_label(figure, label)
     return figure, axes

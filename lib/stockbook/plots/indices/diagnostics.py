@@ -39,8 +39,8 @@ def sampling(study: StandardisedStudy) -> Figure:
         ax.set_title(study.factor_name(factor))
         ax.grid(False)
     if axes:
-        bar = figure.colorbar(mesh, ax=axes, aspect=12 * len(axes), fraction=0.03, pad=0.01)
-        bar.set_label(style.wrap(tr("Share of the year’s records"), 18 * len(axes)))
+        label = style.wrap(tr("Share of the year’s records"), 18 * len(axes))
+        style.colour_bar(figure, mesh, axes, fraction=0.03, pad=0.01, label=label)
     style.legend(figure, [top])
     return figure
 

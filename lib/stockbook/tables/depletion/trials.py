@@ -129,8 +129,9 @@ def both_summary(trials: Trials) -> str:
     return tr(
         "In the {count} seasons with the right M that neither model flags,"
         " N1 averages {given:.2f} times the truth"
-        " with catches given, and {harvest:.2f} times with the catch equation. Of all the fits with"
-        " that equation, {converged} converged.",
+        " with catches given, and {harvest:.2f} times with the catch equation. Of the {total} fits"
+        " with that equation, {converged} converged.",
+        total=len(harvest),
         count=int(sound.sum()),
         given=np.exp(given["log_ratio"][sound].mean()),
         harvest=np.exp(harvest["log_ratio"][sound].mean()),

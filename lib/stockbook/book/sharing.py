@@ -1,0 +1,96 @@
+"""What makes the site whole: its front page's status, its downloads and its other language."""
+
+import re
+import shutil
+from html import escape
+from pathlib import Path
+from urllib.parse import quote, unquote
+
+from docutils import nodes
+
+from stockbook import results
+from stockbook.book.chapters import SHEETS, file_stem
+from stockbook.book.edition import Edition
+from stockbook.book.markup import RESULTS, link, plain, result_table
+from stockbook.book.pages import Page
+from stockbook.errors import InputError
+from stockbook.text import tr
+
+PAPERS = {"report.pdf": "PDF", "report.docx": "Word"}
+NAMES = {"en": "English", "fr": "Français"}
+SHOWN = ("stock_name", "stock_status", "stock_advice")  # as each sheet quotes them
+SLOT = '<p class="other-language web-only" data-page="{}">{}</p>'
+
+
+def overview(edition: Edition, front: str, with_papers: bool) -> nodes.Element:
+    """`with_papers` is false for a plain Jupyter Book build, which makes none."""
+    files = (PAPERS if with_papers else {}) | {f"{RESULTS}.zip": tr("All results (ZIP)")}
+    downloads = nodes.paragraph("", "", *(link(front, *each) for each in files.items()))
+    parts: list[nodes.Element] = [nodes.container("", downloads, classes=["downloads"])]
+    if sheets := [page for page in edition.pages.values() if page.chapter.is_sheet and page.run]:
+        header = [tr("Stock"), tr("Status"), tr("Catch advised")]
+        rows = [[page.values.get(key, "") for key in SHOWN] for page in sheets]
+        table = result_table({"header": header, "rows": rows, "numeric": [False] * len(header)})
+        for row, page in zip(list(table.findall(nodes.row))[1:], sheets, strict=True):
+            _link_row(row, page, front, with_papers)
+        parts.append(table)
+    return nodes.container("", *parts, classes=["web-only", "overview"])
+
+
+def _link_row(row: nodes.Element, page: Page, front: str, with_papers: bool) -> None:
+    first, *_, last = row.findall(nodes.paragraph)
+    first[:] = [link(front, f"{page.chapter.document}.html", page.values["stock_name"])]
+    if with_papers:
+        file = f"{SHEETS}/{file_stem(str(page.chapter.stock))}.pdf"
+        last += [plain(nodes.inline, " · "), link(front, file, "PDF")]
+
+
+def add_papers(draft: Path) -> None:
+    for name in PAPERS:
+        shutil.copyfile(draft / name, draft / "html" / name)
+    shutil.copytree(draft / SHEETS, draft / "html" / SHEETS, dirs_exist_ok=True)
+
+
+def language_slot(document: str) -> str:
+    return SLOT.format(quote(document), "")
+
+
+def link_languages(build: Path) -> None:
+    """The French site is copied into the English, so that one folder holds all there is to share.
+
+    Two editions made from different inputs are not linked.
+    """
+    english, french = build / "html", build / "fr" / "html"
+    alike = _inputs(english) and _inputs(english) == _inputs(french)
+    if _inputs(english / "fr"):  # and not a folder of the group's own pages
+        shutil.rmtree(english / "fr", ignore_errors=True)
+    if alike := alike and not (english / "fr").exists():
+        _fill(english, french, "fr/", "fr")
+        shutil.copytree(french, english / "fr")
+        _fill(english / "fr", english, "../", "en")
+        _fill(french, english, "../../html/", "en")
+    for site in () if alike else (english, french):
+        _fill(site, None, "", "")
+
+
+def _inputs(site: Path) -> object:
+    try:
+        return results.read_manifest(site / RESULTS)["inputs"]
+    except InputError:
+        return None
+
+
+def _fill(site: Path, other: Path | None, way: str, language: str) -> None:
+    def filled(slot: re.Match[str]) -> str:
+        if not (other and (other / f"{unquote(slot[1])}.html").exists()):
+            return SLOT.format(slot[1], "")
+        address = escape("../" * slot[1].count("/") + f"{way}{slot[1]}.html")
+        anchor = (
+            f'<a href="{address}" hreflang="{language}" lang="{language}">{NAMES[language]}</a>'
+        )
+        return SLOT.format(slot[1], anchor)
+
+    for path in site.rglob("*.html"):
+        before = path.read_text("utf-8", "surrogateescape")
+        if (after := re.sub(SLOT.format('([^"]*)', ".*?"), filled, before)) != before:
+            path.write_text(after, "utf-8", "surrogateescape")

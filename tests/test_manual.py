@@ -1,0 +1,57 @@
+"""The library's page against the calls themselves."""
+
+import ast
+import importlib
+import inspect
+import re
+
+import pytest
+
+from books import ROOT
+
+PAGE = (ROOT / "docs" / "library.md").read_text("utf-8")
+SECTIONS = dict(re.findall(r"(?ms)^## `(\w+)`\n(.*?)(?=^## )", PAGE))
+PUBLIC = [
+    (module, name, getattr(package, name))
+    for module in SECTIONS
+    for package in [importlib.import_module(f"stockbook.{module}")]
+    for name in package.__all__
+    if inspect.isfunction(getattr(package, name))
+]
+each_call = pytest.mark.parametrize(
+    ("module", "name", "call"), PUBLIC, ids=[n for _, n, _ in PUBLIC]
+)
+
+
+def test_the_page_covers_every_package_of_models():
+    assert set(SECTIONS) == {
+        "production",
+        "advice",
+        "depletion",
+        "indices",
+        "cohort",
+        "environment",
+        "fishery",
+        "io",
+    }
+
+
+@each_call
+def test_a_docstring_gives_each_argument_and_the_result(module, name, call):
+    arguments, result = inspect.getdoc(call).split("Args:\n")[1].split("Returns:\n")
+    named = re.findall(r"\w+", " ".join(re.findall(r"(?m)^    ([\w*][\w*, ]*?):", arguments)))
+    assert sorted(named) == sorted(inspect.signature(call).parameters) and result.strip()
+
+
+@each_call
+def test_the_page_gives_the_arguments_and_defaults_that_a_call_has(module, name, call):
+    (written,) = re.findall(rf"`({name}\(.*?\))`", SECTIONS[module])[:1]
+    namespace = {}
+    exec(compile(ast.parse(f"def {written}: ..."), "library.md", "exec"), namespace)
+
+    def shape(function):
+        return [
+            (p.name, p.kind, p.default) for p in inspect.signature(function).parameters.values()
+        ]
+
+    assert shape(namespace[name]) == shape(call)
