@@ -11,9 +11,12 @@ from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
+from nbclient import NotebookClient
 from pypdf import PdfReader
 from selenium import webdriver
 from selenium.webdriver.support.wait import WebDriverWait
@@ -26,6 +29,9 @@ pytestmark = pytest.mark.skipif(
     "STOCKBOOK_BUILT" not in os.environ, reason="STOCKBOOK_BUILT is not set"
 )
 STOCKS = 14
+METHODS = (
+    "fishery indices equilibrium dynamic advice cohort-long-lived depletion environment".split()
+)
 CLIPPED = """return [...document.querySelectorAll('.pst-scrollable-table-container')]
     .filter(box => box.scrollWidth > box.clientWidth + 1).length"""
 editions = pytest.mark.parametrize("edition", [BUILT, BUILT / "fr"], ids=["en", "fr"])
@@ -152,3 +158,89 @@ def test_each_sheet_takes_at_most_two_pages(edition):
 def test_no_warning_reaches_a_page(edition):
     assert [path for path in pages(edition) if soup(path).select(".stderr")] == []
     assert not re.findall(r"\w+Warning", pdf_text(edition / "report.pdf"))
+
+
+def result(name, **options):
+    return pd.read_csv(BUILT / "results" / f"{name}.csv", **options)
+
+
+def test_each_worked_example_gives_its_chapters_table():
+    def equal(example, table):
+        assert np.ravel(example) == pytest.approx(np.ravel(table), rel=1e-6)
+
+    rate = result("fishery-surveys", index_col="level")["rate"]["Epinephelus aeneus"]
+    equal(result("fishery-example")["rate"][0], rate)
+    bounds = ["index", "lower", "upper"]
+    equal(result("indices-example")[bounds], result("indices-index-logbook")[bounds])
+    equal(result("equilibrium-example")["msy"], result("equilibrium-fits")["msy"][0])
+    posterior = result("dynamic-posterior-octopus", index_col="parameter")["estimate"]
+    equal(result("dynamic-example")[["r", "K", "msy"]], posterior[["r", "K (t)", "MSY (t)"]])
+    equal(result("advice-example")["rho"], result("advice-rho")["b"][1])
+    equal(result("cohort-long-lived-example")["f"], result("cohort-long-lived-summary")["f"])
+    equal(result("depletion-example")["n1"] / 1e6, result("depletion-classic")["leslie"].iloc[-1])
+    slope = result("environment-slopes", index_col="series")["slope"]["Stock A, detrended index"]
+    equal(result("environment-example")["estimate"], slope)
+
+
+@editions
+def test_worked_examples_are_in_plain_sight_and_exercises_have_starters(edition):
+    printed = pdf_text(edition / "report.pdf")
+    assert "emcee.EnsembleSampler(" in printed and "indices.delta_glm(" in printed
+    for name in METHODS:
+        page = soup(edition / "html" / "chapters" / f"{name}.html")
+        assert page.select("section > .example pre"), name
+        assert len(page.select("section > .web-only.highlight-python")) == len(
+            page.select(".solution")
+        )
+
+
+@editions
+def test_the_pdf_is_short_drawn_in_vectors_and_has_running_heads(edition):
+    reader = PdfReader(edition / "report.pdf")
+    assert len(reader.pages) <= (110 if edition == BUILT else 118)
+    title = reader.metadata.title
+    assert all(title in page.extract_text() for page in reader.pages[2:])
+    pixels = [image.image.width for page in reader.pages for image in page.images]
+    assert sum(width > 1100 for width in pixels) == 0  # only dense marks within a drawing
+
+
+@editions
+def test_the_site_opens_on_the_status_and_holds_all_that_it_links_to(browser, edition):
+    site = edition / "html"
+    browser.get((site / "index.html").as_uri())
+    rows = browser.find_elements("css selector", ".overview tbody tr")
+    assert len(rows) == STOCKS and "2006" in rows[0].text and rows[0].is_displayed()
+    links = [a["href"] for a in soup(site / "index.html").select(".overview a")]
+    assert {"report.pdf", "report.docx", "results.zip", "sheets/thiof.pdf"} <= set(links)
+    assert (site / "report.pdf").read_bytes() == (edition / "report.pdf").read_bytes()
+    rows[1].find_element("tag name", "a").click()
+    assert browser.current_url.endswith("sheets/thiof.html")
+    for path in pages(edition)[1:]:
+        assert len(soup(path).select("table.result")) == len(soup(path).select(".table-file a"))
+
+
+def test_a_page_leads_to_its_other_language_and_back(browser):
+    browser.get(start := (BUILT / "html" / "chapters" / "dynamic.html").as_uri())
+    browser.find_element("link text", "Français").click()
+    assert browser.current_url == (BUILT / "html/fr/chapters/dynamic.html").as_uri()
+    browser.find_element("link text", "English").click()
+    assert browser.current_url == start
+
+
+@editions
+def test_downloaded_notebooks_have_their_numbers_and_no_markup(edition):
+    paths = list(edition.glob("html/notebooks/*.ipynb"))
+    assert {path.stem for path in paths} >= set(METHODS)
+    for path in paths:
+        cells = nbformat.read(path, 4).cells
+        prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+        assert not re.findall(r"\{[\w:]+\}`|:::|\b(?:tab|fig)-[a-z]+-", prose), path
+    assert "Chassot et al. (2006)" in (edition / "html/notebooks/dynamic.ipynb").read_text(
+        "utf-8"
+    ).replace("\xa0", " ")
+
+
+def test_a_downloaded_notebook_runs_in_its_language():
+    notebook = nbformat.read(BUILT / "fr/html/notebooks/cohort-long-lived.ipynb", 4)
+    NotebookClient(notebook, resources={"metadata": {"path": BUILT.parent}}).execute()
+    assert "Données simulées" in str([cell.get("outputs") for cell in notebook.cells])

@@ -6,11 +6,17 @@ from pytest import approx
 from scipy import stats
 from scipy.special import logsumexp
 
+from environment_cases import driven
 from known_stock import calibration_ranks
+from stockbook import production
+from stockbook.production import model, options, priors
+from stockbook.sampling.conditionals import Conditionals
 from stockbook.sampling.convergence import converged, diagnose
+from stockbook.sampling.importance import Learner
 from stockbook.sampling.mixture import Mixture
 from stockbook.sampling.space import Space
 from stockbook.sampling.statespace import Process, Start, pool
+from stockbook.sampling.target import Points
 
 
 def likelihood(growth, removal, y, mid_step, count):
@@ -73,6 +79,55 @@ def test_the_mixture_draws_from_the_density_that_it_reports():
     draws = mixture.sample(200_000, random)
     narrow = stats.multivariate_normal(np.zeros(3), 0.3 * np.cov(x.T))
     assert np.exp(narrow.logpdf(draws) - mixture.logpdf(draws)).mean() == approx(1, abs=0.02)
+
+
+def test_the_conditionals_draw_from_the_density_that_they_report():
+    random = np.random.default_rng(1)
+    a, b, c, d = random.standard_normal((4, 4000))
+    x = np.column_stack([a, b, 0.3 * a**2 + c + 0.2 * c**2, b + np.exp(0.4 * c) * d])
+    proposal = Conditionals(Mixture.fit(x[:, :2], np.ones(4000), 2, random), x, np.ones(4000))
+    draws = proposal.sample(200_000, random)
+    narrow = stats.multivariate_normal(x.mean(0), 0.3 * np.cov(x.T))
+    assert np.exp(narrow.logpdf(draws) - proposal.logpdf(draws)).mean() == approx(1, abs=0.02)
+    assert proposal.logpdf(x).mean() > proposal.plain.logpdf(x).mean() + 0.1
+
+
+def many_indices(count):
+    catch, index, _ = driven(1, 0)
+    noise = np.random.default_rng(1).lognormal(0, 0.2, (len(index), count))
+    return catch, pd.DataFrame(noise, index.index).mul(index, axis=0).add_prefix("i")
+
+
+def test_single_precision_gives_the_density_of_double(monkeypatch):
+    data = options.prepare(*many_indices(3), None, {"timing": {"i0": 0.5}, "catch_sd": 0.1})
+    given = data, "fox", priors.complete({}, data, "fox", []), {"m": 1, "initial_depletion": 1}
+    single = model.Model(*given)
+    monkeypatch.setattr(model, "FINE", np.inf)
+    double, random = model.Model(*given), np.random.default_rng(1)
+    x = Learner(double, random).mixture.sample(2000, random)
+    points = Points(x[:, :0], x[:, None], single.noise(2000, random))
+    exact, quick = double.log_density(points), single.log_density(points)
+    likely = exact > exact.max() - 30
+    assert (single.precision, double.precision) == (np.float32, np.float64)
+    assert quick[likely] == approx(exact[likely], abs=2e-3)
+
+
+def test_a_tiny_process_error_is_sampled_in_double_precision_and_equals_none():
+    catch, index, _ = driven(2, 0)
+    tiny = {"process_sd": stats.lognorm(0.1, scale=1e-5)}
+    fit = production.fit_state_space(catch, index, priors=tiny, draws=1600)
+    best = production.fit_dynamic(catch, index, profile=False).estimates["msy"]
+    assert fit.converged and fit.draws["msy"].median() == approx(best, rel=0.01)
+
+
+def test_many_indices_have_one_posterior_whichever_proposal_samples_it(monkeypatch):
+    ours = production.fit_state_space(*many_indices(7), draws=6400)
+    monkeypatch.setattr("stockbook.sampling.importance.MOST_MIXED", 100)
+    plain = production.fit_state_space(*many_indices(7), draws=6400, seed=2)
+    a, b = np.log(ours.draws), np.log(plain.draws)
+    error = a.std() * np.sqrt(1 / ours.convergence["ess"] + 1 / plain.convergence["ess"])
+    assert ours.converged and (abs(a.mean() - b.mean()) < 4 * error).all()
+    assert (a.std() / b.std()).to_numpy() == approx(1, abs=0.07)
 
 
 def chains(correlation, shift=0.0):

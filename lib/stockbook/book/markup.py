@@ -59,8 +59,7 @@ class Result(SphinxDirective):
         return table
 
     def _figure(self, item: dict[str, Any]) -> nodes.Element:
-        caption = plain(nodes.caption, item["caption"])
-        return nodes.figure("", self._image(item), caption, classes=["result"])
+        return nodes.figure("", self._image(item), plain(nodes.caption, item["caption"]))
 
     def _image(self, item: dict[str, Any]) -> nodes.Element:
         forms = {f".{key}": base64.b64decode(item[key]) for key in ("svg", "png") if key in item}

@@ -20,6 +20,7 @@ from stockbook.text import language, tr
 
 SHEET_PAGES = 2
 SHEET_SIZES = (10, 9.25, 8.5)  # points: a sheet takes the largest at which it fits
+BREAK = "\n#pagebreak(weak: true)\n"
 ALONE = "#let link = outward-link\n#show: alone\n"
 
 
@@ -44,7 +45,7 @@ def _write(articles: dict[str, Any], edition: Edition, folder: Path) -> None:
     for document, page in edition.pages.items():
         if page.chapter.is_sheet and page.run and not edition.is_proof:
             target = folder / SHEETS / f"{file_stem(str(page.chapter.stock))}.pdf"
-            parts[document] = _write_sheet(parts[document], edition, target)
+            parts[document] = _write_sheet(parts[document], edition, target) + BREAK
     cover, first, *chapters = parts.values()
     headed = json.dumps(bool(articles[next(iter(edition.pages))].h1))
     source = f"#show: book.with([\n{cover}\n], [\n{first}\n], {headed})\n" + "\n".join(chapters)
@@ -73,8 +74,8 @@ def _write_sheet(body: str, edition: Edition, target: Path) -> str:
         )
     if pages == SHEET_PAGES:  # or the second might hold only a few lines
         *sections, _ = re.split(r"(?m)^(?=== )", body)
-        first = "".join(sections[: len(sections) * 2 // 3])
-        even = f"#sheet({size}pt)[\n{first}#pagebreak(weak: true)\n{body.removeprefix(first)}\n]"
+        first = "".join(sections[: len(sections) // 2])
+        even = f"#sheet({size}pt)[\n{first}{BREAK}{body.removeprefix(first)}\n]"
         other = _typeset(ALONE + even, edition, target.parents[1])
         sheet, pdf = (even, other) if first and _pages(other) == pages else (sheet, pdf)
     target.write_bytes(pdf)

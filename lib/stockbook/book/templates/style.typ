@@ -7,10 +7,6 @@
   columns: (2.5em, 1fr, 2.5em), align: (left, center + horizon, right + horizon), [], body, number,
 )
 #let callout-title(body) = block(sticky: true, strong(text(fill: accent, body)))
-// Figures float, but not out of a box or an advice sheet.
-#let floating = state("floating", true)
-#let anchored(body) = { floating.update(false); body; floating.update(true) }
-#let floated(body) = context if floating.get() { place(bottom, float: true, clearance: 1.4em, body) } else { body }
 #let callout(body) = layout(page => {
   let body = text(size: .9em, body)
   block(
@@ -78,7 +74,7 @@
       table.hline(stroke: .8pt),
     ))
   }
-  block(breakable: body.len() > 24 or measure(whole, width: page.width).height > 18cm, width: 100%, whole)
+  block(breakable: body.len() > 14 or measure(whole, width: page.width).height > 18cm, width: 100%, whole)
 }))
 
 #let (title, author, lang, contents) = json(bytes(sys.inputs.cover))
@@ -92,16 +88,15 @@
   show figure: set block(above: 1.4em, below: 1.4em)
   show figure.caption: it => align(left, text(size: .9em, it.body))
   show link: set text(fill: accent)
-  show raw.where(block: true): block.with(width: 100%, inset: 7pt, fill: luma(246))
+  show raw.where(block: true): it => block(width: 100%, inset: 7pt, fill: luma(246), breakable: it.lines.len() > 25, it)
   show heading: set text(fill: accent)
   show heading: set par(justify: false)
   show heading: set block(above: 1.5em, below: .8em)
   show heading.where(level: 1): it => {
-    place.flush()
     if it.supplement == [part] { page(header: none, align(center + horizon, text(size: 26pt, it.body))) } else {
       // A chapter starts a page, unless that would leave the last one nearly empty.
-      block(height: 16cm, breakable: false, sticky: true, above: 3em, below: 0pt)
-      v(-16cm)
+      block(height: 15cm, breakable: false, sticky: true, above: 3em, below: 0pt)
+      v(-15cm)
       block(above: 0pt, below: 1em, sticky: true, text(size: 20pt, it.body))
     }
   }
@@ -112,7 +107,6 @@
 }
 
 #let sheet(size, body) = {
-  place.flush()
   pagebreak(weak: true)
   set text(size: size)
   set par(leading: .55em, spacing: .9em)
@@ -120,8 +114,7 @@
   show heading.where(level: 2): set block(above: 1.1em, below: .55em)
   show heading.where(level: 2).or(heading.where(level: 3)): set heading(outlined: false)
   show figure: set block(above: .7em, below: 1em)
-  anchored(body)
-  pagebreak(weak: true)
+  body
 }
 
 // A sheet on its own names its report, and has no chapters to link to.

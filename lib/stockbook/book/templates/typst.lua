@@ -109,13 +109,6 @@ function Image(image)
   return pandoc.RawInline("typst", ('#picture("%s", %s, %s);'):format(file, image.attributes.width, alt))
 end
 
--- A result's figure waits for room while the text goes on, so that no page is left half empty.
-function Figure(figure)
-  if figure.classes:includes("result") then
-    return { pandoc.RawBlock("typst", "#floated["), figure, pandoc.RawBlock("typst", "]") }
-  end
-end
-
 function Header(header)
   if header.classes:includes("part") and header.level == 1 then
     return pandoc.RawBlock("typst", "#part[" .. written(pandoc.Plain(header.content)):gsub("\n$", "") .. "]")

@@ -18,10 +18,10 @@ def intervals(ax: Axes, x: pd.Index, table: pd.DataFrame, label: str | None = No
     ax.plot(x, value, "o", color=style.BLUE, label=label, clip_on=False)
 
 
-def name_levels(axis: Axis, levels: pd.Index, most: int = 12) -> None:
+def name_levels(axis: Axis, levels: pd.Index, most: int = 12, room: int = 30) -> None:
     """Label positions 0, 1, ... with the levels, or with evenly spaced ones if there are many."""
     shown = np.arange(0, len(levels), math.ceil(len(levels) / most))
     labels = [text if len(text) <= 18 else text[:17] + "…" for text in map(str, levels[shown])]
-    slanted = isinstance(axis, XAxis) and max(map(len, labels)) * len(labels) > 30
+    slanted = isinstance(axis, XAxis) and max(map(len, labels)) * len(labels) > room
     slant: dict[str, Any] = {"rotation": 40, "ha": "right"} if slanted else {}
     axis.set_ticks(shown, labels, **slant)

@@ -22,7 +22,7 @@ MOST_POINTS = 3000
 
 def sampling(study: StandardisedStudy) -> Figure:
     """Records by year, and each level's share of them."""
-    figure, (top, *axes) = style.panels(1 + len(study.factors), 1, 1.0, sharex=True)
+    figure, (top, *axes) = style.panels(1 + len(study.factors), 1, 0.8, sharex=True)
     years = study.fit.years
     top.bar(years.index, years["records"], color="#C8C8C8", label=tr("All records"))
     top.bar(years.index, years["positives"], color=style.BLUE, label=tr("Positive records"))
@@ -35,7 +35,7 @@ def sampling(study: StandardisedStudy) -> Figure:
         shares = shares.where(shares > 0).reindex(columns=every)
         edges = np.append(every, every[-1] + 1) - 0.5, np.arange(len(shares) + 1) - 0.5
         mesh = ax.pcolormesh(*edges, shares, vmin=0, vmax=1, rasterized=shares.size > 500)
-        name_levels(ax.yaxis, cells.levels[factor], 6)
+        name_levels(ax.yaxis, cells.levels[factor], 4)
         ax.set_title(study.factor_name(factor))
         ax.grid(False)
     if axes:

@@ -75,7 +75,7 @@ def _points(study: StandardisedStudy, columns: tuple[str, ...]) -> pd.DataFrame:
 
 
 def _draw(ax: Axes, table: pd.DataFrame, keys: list[str], title: str) -> None:
-    ax.set_title(style.wrap(title))
+    ax.set_title(style.wrap(title, 18))
     if table.index.nlevels == 2:
         return _surface(ax, table[keys[0]])
     value, lower, upper = (table[key] for key in keys)
@@ -87,7 +87,7 @@ def _draw(ax: Axes, table: pd.DataFrame, keys: list[str], title: str) -> None:
         ax.set_xlabel(tr("Rank"))
     else:
         intervals(ax, pd.RangeIndex(len(table)), table[keys])
-        name_levels(ax.xaxis, table.index, 6 if len(table) > 8 else 8)
+        name_levels(ax.xaxis, table.index, 6 if len(table) > 8 else 8, room=16)
         ax.set_xlim(-0.5, len(table) - 0.5)
     ax.set_ylim(0, min(ax.get_ylim()[1], 3 * value.max()))
 
