@@ -1,8 +1,9 @@
-"""The whole sample from cold, then after a prose edit: time, and the largest process.
+"""The sample from cold, against the first release's under its own library; then a prose edit.
 
 python benchmarks/book.py
 """
 
+import compileall
 import os
 import subprocess
 import sys
@@ -13,12 +14,15 @@ from pathlib import Path
 
 import psutil
 
+import released
+
 COMMAND = [sys.executable, "-m", "stockbook"]
 
 
-def build(folder):
+def build(folder, root=released.ROOT):
     start, largest = time.monotonic(), 0
-    with psutil.Popen([*COMMAND, "build", folder], stdout=subprocess.DEVNULL) as process:
+    options = {"stdout": subprocess.DEVNULL, "env": os.environ | {"PYTHONPATH": str(root / "lib")}}
+    with psutil.Popen([*COMMAND, "build", folder], **options) as process:
         while process.poll() is None:
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
@@ -30,6 +34,9 @@ def build(folder):
 
 
 if __name__ == "__main__":
+    with released.checkout() as old:
+        compileall.compile_dir(old / "lib", quiet=1)
+        before, _ = build(old, old)
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([*COMMAND, "new", folder], check=True)
         cold, memory = build(folder)
@@ -37,4 +44,6 @@ if __name__ == "__main__":
             chapter.write("\n+++\n\nOne more sentence.\n")
         edited, _ = build(folder)
     print(f"{os.cpu_count()} cores. Cold: {cold:.0f} s, largest process {memory:.2f} GB.")
-    print(f"After a prose edit: {edited:.1f} s, {edited / cold:.1%} of cold (target under 10%).")
+    print(f"{released.RELEASE}: {before:.0f} s. Ratio {cold / before:.2f} (at most 0.8).")
+    print(f"After a prose edit: {edited:.1f} s.")
+    sys.exit(cold > 0.8 * before)

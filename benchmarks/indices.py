@@ -4,6 +4,7 @@ Times are CPU seconds on one thread. Exits with 1 if a target is missed.
 """
 
 import itertools
+import json
 import os
 import sys
 import time
@@ -17,6 +18,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from threadpoolctl import threadpool_limits
 
+import released
 from stockbook import indices
 
 FACTORS = ["annee", "mois", "depth", "licence"]
@@ -76,7 +78,10 @@ def main(public):
     reference, theirs = timed(lambda: row_by_row(hauls))
     gap = (fit.index["index"] / reference - 1).abs().max()
     print(f"{len(hauls):,} hauls: {ours:.3f} s on cells, {theirs:.1f} s row by row")
+    with released.checkout() as old:
+        before, now = (released.measured(root, __file__, "time") for root in (old, released.ROOT))
     results = [
+        (f"{now:.3f} s, against {before:.3f} s in {released.RELEASE}", now <= before),
         (f"speed-up {theirs / ours:.0f} (at least 20)", theirs / ours >= 20),
         (f"largest relative difference in the index {gap:.0e}", gap < 1e-6),
         (f"stepwise AIC, {len(chosen.selection)} moves: {search:.1f} s", search < theirs),
@@ -92,4 +97,8 @@ if __name__ == "__main__":
     if not (folder := os.environ.get("STOCKBOOK_PUBLIC_DATA")):
         sys.exit("Set STOCKBOOK_PUBLIC_DATA to the folder of public data.")
     with threadpool_limits(1):
+        if "time" in sys.argv:
+            hauls = read_hauls(Path(folder))
+            print(json.dumps(timed(lambda: on_cells(hauls), 15)[1]))
+            sys.exit()
         sys.exit(main(Path(folder)))

@@ -37,6 +37,7 @@ def test_two_jobs_give_the_same_numbers(one_job, monkeypatch):
     assert one_job[0] != one_job[1]
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_numbers(one_job, monkeypatch):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster:
@@ -46,6 +47,7 @@ def test_a_dask_cluster_gives_the_same_numbers(one_job, monkeypatch):
         assert batches.run(replicate, CALLS) == one_job
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
     pytest.importorskip("distributed")
     with socket.socket() as silent:

@@ -20,6 +20,7 @@ MODELS = [
 ABOVE = ("plots", "tables", "book", "studies", "settings", "report", "inputs", "io")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 def test_model_code_imports_no_plotting_or_book_code(model):
     modules = [

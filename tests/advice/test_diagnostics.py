@@ -111,6 +111,7 @@ def test_data_from_the_observation_error_model_pass():
     assert (failures(None) < 0.5).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "checks"),
     [
@@ -123,11 +124,13 @@ def test_a_planted_fault_fails_the_observation_error_model(fault, checks):
     assert (failures(fault)[checks] > 0.5).all()
 
 
+@pytest.mark.slow
 def test_data_from_the_state_space_model_pass():
     failed = pd.DataFrame(faults.verdicts(seed) for seed in range(5)).eq(False)
     assert (failed.mean() < 0.5).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("fault", "checks"), faults.FAULTS.items())
 def test_each_check_catches_its_fault(fault, checks):
     peeled = bool(faults.NEED_PEELS & set(checks))

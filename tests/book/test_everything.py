@@ -106,8 +106,12 @@ def test_pictures_are_whole_and_never_enlarged(built):
     assert {logo, tall, upright_photograph, half_scale} <= set(sizes)
     assert max(width for width, _ in sizes) <= 16.6
     pages = PdfReader(built / "report.pdf").pages
-    assert len(pages[0].images) == len(article(built, "index").select(".logos img")) == 2
-    assert sum(len(page.images) for page in pages) >= len(sizes) - 3  # the logo is stored once
+    assert (len(pages[0].images), len(article(built, "index").select(".logos img"))) == (1, 2)
+    drawings = sum(
+        len(article(built, name).select("img[src$='.svg']")) for name in {"index", *PAGES}
+    )
+    # The logo is stored once, and a drawing stays one.
+    assert sum(len(page.images) for page in pages) >= len(sizes) - 3 - drawings
     for name in PAGES:
         for image in article(built, name).select("img"):
             assert ((built / "html" / name).parent / image["src"]).is_file()

@@ -116,6 +116,7 @@ def content(root):
     return {name: (page.markdown, page.items) for name, page in prepare(Inputs(root)).pages.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_after_any_changes_a_rebuild_equals_a_cold_build(folder, tmp_path, seed):
     chance, last, moved = random.Random(seed), content(folder), 0

@@ -43,6 +43,7 @@ def test_translations_keep_every_number_reference_and_formula(subject):
         assert fixed_parts(entry.string) == fixed_parts(source), source
 
 
+@pytest.mark.slow
 def test_every_template_is_a_literal_that_can_be_extracted():
     sources = [path.read_text("utf-8") for path in (ROOT / "lib").rglob("*.py")]
     for path in (ROOT / "chapters").glob("*.md"):

@@ -193,6 +193,7 @@ def test_every_kind_of_paragraph_is_translated_in_its_place():
 ENTRY = 'msgid "Up to {limit}"\nmsgstr "Jusqu’à {limit}"\n'
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "cause"),
     [

@@ -35,6 +35,7 @@ def problems(folder, **files):
     return error.value.problems
 
 
+@pytest.mark.slow
 def test_the_sample_has_no_problem(tmp_path):
     # A copy, as the checkout may be locked by a build.
     assert CliRunner().invoke(main, ["new", str(tmp_path)]).exit_code == 0

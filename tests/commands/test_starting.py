@@ -41,6 +41,7 @@ def test_a_blank_among_added_columns_is_never_zero(tmp_path):
     assert np.isnan(fish(tmp_path / "r").catch[2019]) and "catch of 2019 is blank" in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "header",
     "TAC,Quota (t),SST,vessels,survey_low,survey_high,survey_stdev,cpueSE,NAO index,IC sup,"
@@ -64,6 +65,7 @@ def test_values_give_away_what_a_header_does_not(tmp_path):
     assert list(fish(tmp_path / "s").index) == ["survey"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["{}/{:02}", "{}-{:02}", "{}-{}", "{}/{}", "{} – {}"])
 @pytest.mark.parametrize("across", [False, True])
 def test_fishing_years_are_read_and_shown_as_written(tmp_path, form, across):
@@ -195,6 +197,7 @@ def test_an_option_is_never_ignored(tmp_path):
         assert done.exit_code == 1 and option[0] in done.output
 
 
+@pytest.mark.slow
 def test_adding_keeps_every_line_and_every_file(tmp_path):
     folder, path = tmp_path / "r", tmp_path / "r" / "assessment.yml"
     start(folder, saved(tmp_path, INDEX.assign(catch=CATCH)))
@@ -218,6 +221,7 @@ def test_settings_in_braces_are_left_alone(tmp_path):
     assert done.exit_code == 1 and (tmp_path / "assessment.yml").read_text() == text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "options", "kind"),
     [

@@ -68,6 +68,7 @@ def test_a_conflict_leaves_the_file_alone_until_it_is_settled(old):
     assert notices(old) == [] and path.read_bytes() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["chapters/summary.md", "chapters/advice.md", "_toc.yml"])
 def test_no_line_of_the_user_s_is_lost_wherever_it_stands(old, name):
     lines = (old / name).read_text("utf-8").splitlines(keepends=True)

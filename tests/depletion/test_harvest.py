@@ -77,11 +77,13 @@ def one_attempt(monkeypatch):
     monkeypatch.setattr(driver, "EFFORTS", (1,))
 
 
+@pytest.mark.slow
 def test_the_catch_equation_matches_jags():
     priors = PRIORS | dict.fromkeys(("n1_sd", "alpha_sd"), stats.halfnorm())
     assert_same_quantiles(harvest(FOUR_SEASONS, priors=priors, draws=3200), JAGS, ess=1100)
 
 
+@pytest.mark.slow
 def test_every_term_at_once_matches_jags(monkeypatch):
     monkeypatch.setattr(driver, "EFFORTS", (4,))  # the lighter attempts would be thrown away
     series = {name: by_season(SIX_SEASONS, name) for name in ("covariate", "survey")}
@@ -104,6 +106,7 @@ def planted():
     return harvest(known, spawners=True, **series), truth
 
 
+@pytest.mark.slow
 def test_a_planted_link_is_found(planted):
     fit, _ = planted
     low, high = terms.estimated_target(fit).quantile([0.025, 0.975])
@@ -112,6 +115,7 @@ def test_a_planted_link_is_found(planted):
     assert 1 < fit.draws["effect"].quantile(0.025) < per_sd < fit.draws["effect"].quantile(0.975)
 
 
+@pytest.mark.slow
 def test_shuffled_seasons_give_no_target_and_no_effect():
     records, _ = linked(15, 1, BREAKPOINT, EFFECT, harvests=PULSED)
     covariate, years = by_season(records, "covariate"), np.arange(2001, 2016)
@@ -121,6 +125,7 @@ def test_shuffled_seasons_give_no_target_and_no_effect():
     assert fit.draws["effect"].quantile(0.025) < 1 < fit.draws["effect"].quantile(0.975)
 
 
+@pytest.mark.slow
 def test_the_forecast_holds_the_truth_and_widens_as_less_is_known(planted):
     fit, truth = planted
     widths = []
@@ -132,6 +137,7 @@ def test_the_forecast_holds_the_truth_and_widens_as_less_is_known(planted):
     assert widths == sorted(widths)
 
 
+@pytest.mark.slow
 def test_the_catch_at_a_risk_runs_that_risk(planted):
     fit, steps = planted[0], pd.DataFrame({"m": [0.05] * 5})
     for target in (5e6, terms.breakpoint(fit)):
@@ -141,6 +147,7 @@ def test_the_catch_at_a_risk_runs_that_risk(planted):
     assert escapement_risk(fit, 2016, steps, [0], 1e12).catch_at(0.1) == 0
 
 
+@pytest.mark.slow
 def test_a_survey_tells_a_drift_in_catchability_from_one_in_recruitment():
     records, _ = linked(12, 1, drift=1.08)
     fit = harvest(records, vary="q_between", survey=by_season(records, "survey"))
@@ -149,6 +156,7 @@ def test_a_survey_tells_a_drift_in_catchability_from_one_in_recruitment():
     assert fit.draws["n1_trend"].quantile(0.025) < 1 < fit.draws["n1_trend"].quantile(0.975)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("catch_model", ["given", "harvest"])
 @pytest.mark.parametrize(("fall", "verdict"), [(0, "rising"), (0.1, "gaining")])
 def test_a_season_that_process_error_would_have_to_supply(one_attempt, catch_model, fall, verdict):
@@ -237,6 +245,7 @@ def test_an_irregular_catch_is_removed_but_measures_nothing():
     assert left_out.median() < 0.2 and kept.median() > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("share", "trusted"), [(0.002, False), (0.2, True)])
 def test_a_stock_that_is_barely_fished_gets_no_size_from_the_prior(one_attempt, share, trusted):
     random, steps = np.random.default_rng(1), simulation.biology(8)

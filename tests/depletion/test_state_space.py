@@ -56,6 +56,7 @@ def test_one_season_matches_jags(reference):
     assert reference.notes == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", JAGS)
 def test_seasons_with_a_second_pulse_and_closures_match_jags(variant):
     priors = {"n1": stats.lognorm(2, scale=2e8), "q": stats.lognorm(3, scale=2e-5)}
@@ -137,6 +138,7 @@ def test_a_flat_prior_with_bounds_is_still_a_prior():
     assert fit.evidence.loc[2001, "verdict"] == "prior"
 
 
+@pytest.mark.slow
 def test_a_wide_prior_that_counts_once_a_season_is_flagged():
     random, known = np.random.default_rng(1), simulation.biology(8)
     drawn = [simulation.season(known, 0.1, 1e8, 0, {"index": 1e-7}, 0.3, random) for _ in range(12)]

@@ -99,7 +99,7 @@ def test_chapter_on_the_mauritanian_octopus_against_tna(tmp_path, public):
 def test_chapter_on_series_that_barely_overlap(tmp_path):
     series = SST["series"] | {"where": {"year": [2001, 2002, 2003]}}
     tables, words = run(book(tmp_path, SST | {"series": series, "stocks": SPRING | {"stock": OWN}}))
-    assert not tables
+    assert not tables.keys() - {"example"}
     assert "years in common: 2; needed: 10" in words
     assert "nothing is concluded" in words
 
@@ -128,6 +128,7 @@ def test_a_fit_that_did_not_converge_is_not_tested(tmp_path, monkeypatch):
     assert "nothing is concluded" in links.findings(study)[0]
 
 
+@pytest.mark.slow
 def test_a_season_that_shows_no_depletion_is_not_a_recruitment(tmp_path):
     seasons = DEPLETION | {"years": [1994, 1996], "draws": 1600}
     inputs = book(tmp_path, SST | {"recruitment": PULSES}, depletion=seasons)

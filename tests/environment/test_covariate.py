@@ -52,6 +52,7 @@ def test_without_a_covariate_it_is_the_equilibrium_fox_model():
     assert fit.estimates["r2"] == pytest.approx(fox.estimates["r2"])
 
 
+@pytest.mark.slow
 def test_an_unrelated_covariate_passes_one_time_in_twenty_and_msy_is_covered():
     random, passed, covered = np.random.default_rng(4), [], []
     for seed in range(300):

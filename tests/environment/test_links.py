@@ -35,6 +35,7 @@ def test_against_gls_of_statsmodels_averaged_over_rho():
     assert_allclose(fit_link(y, x, draws=200_000).estimates.loc["slope"], exact, atol=0.006)
 
 
+@pytest.mark.slow
 def test_intervals_cover_where_ordinary_ones_do_not():
     random, ours, ordinary = np.random.default_rng(2), [], []
     for seed in range(400):

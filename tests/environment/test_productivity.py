@@ -32,6 +32,7 @@ def test_a_covariate_with_gaps_or_no_contrast():
             production.fit_state_space(catch, index, covariate=bad)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("order", "verdict"), [(1, "gives evidence"), (-1, "gives no evidence")])
 def test_the_chapter_finds_the_link_in_the_right_year_and_not_in_reverse(tmp_path, order, verdict):
     catch, index, x = driven(3, 0.5, years=45)
@@ -88,6 +89,7 @@ def test_daily_rows_become_months_of_upwelling(tmp_path):
         series_of(tmp_path, table, temperature=temperature)
 
 
+@pytest.mark.slow
 def test_a_scan_of_several_series_pays_for_them_all():
     def trial(seed):
         random = np.random.default_rng(seed)

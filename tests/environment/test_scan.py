@@ -6,6 +6,7 @@ from environment_cases import FIRST, pair
 from stockbook.environment import scan, seasonal_mean
 
 
+@pytest.mark.slow
 def test_unrelated_autocorrelated_series_give_a_link_one_time_in_twenty():
     random = np.random.default_rng(1)
     scans = [

@@ -18,6 +18,7 @@ def standing(folder, case, *options):
     return standings(Inputs(with_few_cases(folder)))[0], said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "options"),
     [("catch-in-two-columns", "--catch trawl --catch canoes"), ("tac-taken-as-index", "")],
@@ -30,6 +31,7 @@ def test_the_right_columns_give_the_true_stock(tmp_path, case, options):
     assert found.finding.catch.amount == approx(700, rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_fleet_missing_from_the_last_year_is_beside_the_advice(tmp_path):
     case = CASES / "fleet-missing-last-year"
     start(tmp_path, case / "stock.csv")
@@ -42,6 +44,7 @@ def test_a_fleet_missing_from_the_last_year_is_beside_the_advice(tmp_path):
     assert "with caveat" in summary.status([found]).frame["basis"][0]
 
 
+@pytest.mark.slow
 def test_a_closed_fishery_has_options_and_no_equilibrium_fit(tmp_path):
     found, said = standing(tmp_path, "closed-fishery")
     assert "No problem found" in said and "No equilibrium fit" in said
@@ -51,6 +54,7 @@ def test_a_closed_fishery_has_options_and_no_equilibrium_fit(tmp_path):
     assert catches.is_unique and catches.max() > found.estimates.loc["msy", "estimate"]
 
 
+@pytest.mark.slow
 def test_fishing_years_are_shown_as_written(tmp_path):
     found, _ = standing(tmp_path, "fishing-year-labels")
     assert "2002/03" in found.finding.state and "2004/05" in found.finding.advice
@@ -58,6 +62,7 @@ def test_fishing_years_are_shown_as_written(tmp_path):
     assert "2002/03" in table.shown()["rows"][0] and table.frame["year"][0] == 2002
 
 
+@pytest.mark.slow
 def test_a_unit_with_a_number_stands_apart_and_each_row_has_its_unit(tmp_path):
     standing(tmp_path, "unit-with-number", "--unit", "1000 t")
     command("add", tmp_path, "--name", "Hake", "--data", CASES / "tac-taken-as-index/stock.csv")
@@ -100,11 +105,13 @@ def advised(folder):
     return standings(Inputs(with_few_cases(folder)))[0]
 
 
+@pytest.mark.slow
 def test_a_survey_after_the_last_catch_is_used(tmp_path):
     start(tmp_path, CASES / "late-survey/stock.csv")
     assert advised(tmp_path).finding.catch.amount == approx(299, rel=0.05)
 
 
+@pytest.mark.slow
 def test_an_index_taken_in_december(tmp_path):
     start(tmp_path, CASES / "index-timing/stock.csv")
     with settings_of(tmp_path) as settings:
@@ -114,11 +121,13 @@ def test_an_index_taken_in_december(tmp_path):
     assert found.finding.catch.amount == approx(1322, rel=0.03)
 
 
+@pytest.mark.slow
 def test_standard_errors_in_percent_are_noted(tmp_path):
     found, said = standing(tmp_path, "se-in-percent", "--se", CASES / "se-in-percent/se.csv")
     assert "not in percent" in said and "not in percent" in verdicts.advice(found)
 
 
+@pytest.mark.slow
 def test_standard_errors_that_are_too_large_get_their_own_remedy(tmp_path):
     case = "large-se-wrong-remedy"
     found, _ = standing(tmp_path, case, "--se", CASES / case / "se.csv")

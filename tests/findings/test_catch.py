@@ -37,6 +37,7 @@ def grown(biomass, catch):
     return biomass + 0.4 * biomass * (1 - biomass / 1000) - catch
 
 
+@pytest.mark.slow
 def test_the_year_and_the_interim_catch(modelled):
     free = {"percentile": 50, "limits": {"msy": None, "rise": None}}
     start = grown(BIOMASS[2019], CATCH[2019])
@@ -49,6 +50,7 @@ def test_the_year_and_the_interim_catch(modelled):
         assert (found.year, found.amount) == (year, approx(0.2 * biomass, rel=0.05))
 
 
+@pytest.mark.slow
 def test_each_limit_and_the_figure_before_it(modelled):
     free = modelled(percentile=99, limits={"msy": None, "rise": None})
     msy, recent = free.estimates.loc["msy", "estimate"], float(CATCH.iloc[-3:].mean())
@@ -64,6 +66,7 @@ def test_each_limit_and_the_figure_before_it(modelled):
         assert f"The rule alone gives {free.finding.catch.amount:.0f} t" in found.rule
 
 
+@pytest.mark.slow
 def test_the_sheet_says_whether_the_rule_is_precautionary(modelled):
     assert "the rule is precautionary" in modelled().finding.catch.rule
     reckless = modelled(limits={"msy": None, "cut": 0.01}, last=200).finding.catch

@@ -53,6 +53,7 @@ def true_risk(alive, catch, steps, target):
     return (alive < target).mean()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("times", "status"), [(3, "below"), (1 / 3, "above")])
 def test_status_against_the_target(found, times, status):
     stock = found(target=times * float(TRUTH["escapement"].iloc[-1]))
@@ -71,6 +72,7 @@ def test_advice_before_the_season_is_of_the_right_size(found):
     assert in_kg == pytest.approx(1000 * catches[0].amount)
 
 
+@pytest.mark.slow
 def test_two_poor_months_cut_the_advice(found):
     poor = RECORDS[:2].assign(
         season=2007, catch_n=lambda r: r["catch_n"] / 3, index=lambda r: r["index"] / 3
@@ -83,6 +85,7 @@ def test_two_poor_months_cut_the_advice(found):
     assert "Before the season opened" in during.catch.rule
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "words"),
     [

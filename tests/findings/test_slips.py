@@ -10,6 +10,7 @@ from stockbook.tables import verdicts
 from stockbook.text import Calendar
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("column", "years", "change", "words"),
     [

@@ -40,6 +40,7 @@ def numbers(text, pattern):
     return [float(value.replace(",", "")) for value in re.search(pattern, text).groups()]
 
 
+@pytest.mark.slow
 def test_a_healthy_stock(healthy):
     text = verdicts.advice(healthy())
     b, f = numbers(text, r"biomass was ([\d.]+) times Bmsy and fishing mortality ([\d.]+)")
@@ -49,6 +50,7 @@ def test_a_healthy_stock(healthy):
     assert "Overfishing was probably not occurring" in text
 
 
+@pytest.mark.slow
 def test_a_depleted_stock(tmp_path):
     text = verdicts.advice(standing(tmp_path, history(0.38)))
     b, f = numbers(text, r"biomass was ([\d.]+) times Bmsy and fishing mortality ([\d.]+)")
@@ -57,6 +59,7 @@ def test_a_depleted_stock(tmp_path):
     assert "Overfishing was probably occurring" in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
@@ -78,6 +81,7 @@ def test_a_status_on_its_threshold_says_so(healthy):
     assert "borderline" in summary.status([found]).frame["status"][0]
 
 
+@pytest.mark.slow
 def test_weights_choose_the_cases(healthy):
     cut = {"overfished_below": float(healthy().estimates.loc["b_bmsy", "estimate"]) * 1.01}
 
@@ -106,6 +110,7 @@ def test_a_failed_fit_gives_no_number(healthy, monkeypatch):
     assert checks.checklist(failed.assessment).frame.loc[0, "remedy"]
 
 
+@pytest.mark.slow
 def test_contradictory_indices_give_no_status_and_no_catch_until_one_is_named(tmp_path):
     catch, index, _ = stock(1, np.linspace(0.03, 0.36, 17), indices=("survey", "cpue"))
     index["cpue"] = index["cpue"].to_numpy()[::-1]
@@ -134,6 +139,7 @@ def test_the_reversed_octopus_gets_no_status_and_no_catch_from_the_model(tmp_pat
     assert found.finding.catch.amount <= 1.2 * found.assessment.recent_catch
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backwards", [False, True])
 def test_john_dory_is_uncertain_in_either_order(tmp_path, backwards):
     found = alone(tmp_path, "dory", backwards=backwards)

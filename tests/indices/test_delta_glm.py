@@ -110,6 +110,7 @@ def test_cv_matches_draws_from_both_parts(hauls, fit):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["lognormal", "gamma"])
 def test_intervals_cover_the_truth(family):
     """4,000 intervals from 200 surveys; years share errors, so the rate varies by about 0.5%."""

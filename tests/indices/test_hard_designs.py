@@ -115,6 +115,7 @@ def test_separation_by_two_levels_together():
         fit(pd.DataFrame(rows, columns=["year", "depth", "cpue"]))
 
 
+@pytest.mark.slow
 def test_sparse_designs_are_refused_or_agree_with_statsmodels():
     """Row by row, a separated logit creeps to the limit that the cells give exactly."""
     accepted = 0

@@ -153,6 +153,7 @@ def test_clustered_errors_are_those_of_statsmodels_but_for_the_small_sample_fact
     assert np.sqrt(np.log1p(fit.index["cv"] ** 2)).to_numpy() == pytest.approx(theirs.bse, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("terms", ["year", "year + vessel", "year + random(vessel)"])
 def test_clustered_intervals_cover_the_truth_and_plain_ones_do_not(terms):
     books = [cases.logbook(seed) for seed in range(25)]

@@ -96,6 +96,7 @@ def survives(read, path, make):
     return refused
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", READERS)
 def test_text(tmp_path, name):
     (data, read), path = READERS[name], tmp_path / "file.txt"

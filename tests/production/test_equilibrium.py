@@ -86,6 +86,7 @@ def test_exact_data_return_the_truth(curve, m):
     assert estimates["m"] == approx(m, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_bootstrap_intervals_cover_the_truth():
     effort, random, covered = np.linspace(5, 90, 25), np.random.default_rng(1), 0
     for _ in range(200):
@@ -112,6 +113,7 @@ def test_bad_options(options, message):
         production.fit_equilibrium(*octopus(), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("persistence", [0, 0.8])
 def test_an_index_unrelated_to_fishing_passes_one_time_in_twenty(persistence):
     random, catch = np.random.default_rng(1), pd.Series(np.linspace(50, 150, 25), range(1990, 2015))

@@ -118,6 +118,7 @@ def test_a_step_in_q_is_recovered_and_moves_nothing_else():
     assert best["msy"] == approx(plain["msy"], rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("timing", [0, 0.5])
 def test_a_late_index_is_used_by_both_models(timing):
     catch, index, _ = stock(1, process_sd=0.05)

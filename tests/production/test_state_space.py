@@ -36,6 +36,7 @@ def test_albacore_matches_jags(public):
         assert list(draws[name].quantile(LEVELS)) == approx(values, rel=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PUBLIC_STOCKS)
 def test_every_public_series_fits_or_says_why_not(public, name):
     catch, index, se = public_stock(public, name)

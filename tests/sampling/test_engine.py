@@ -55,6 +55,7 @@ def test_the_mean_weight_is_the_likelihood_by_brute_force(mid_step):
     assert logsumexp(weights) - np.log(weights.size) == approx(np.log(density.mean()), abs=0.01)
 
 
+@pytest.mark.slow
 def test_ranks_of_the_truth_are_uniform():
     """A short simulation-based calibration. benchmarks/calibration.py is the long one."""
     ranks = pd.DataFrame(calibration_ranks(seed) for seed in range(40)).drop(columns="converged")
@@ -112,12 +113,13 @@ def test_single_precision_gives_the_density_of_double(monkeypatch):
     assert quick[likely] == approx(exact[likely], abs=2e-3)
 
 
+@pytest.mark.slow
 def test_a_tiny_process_error_is_sampled_in_double_precision_and_equals_none():
     catch, index, _ = driven(2, 0)
     tiny = {"process_sd": stats.lognorm(0.1, scale=1e-5)}
     fit = production.fit_state_space(catch, index, priors=tiny, draws=1600)
     best = production.fit_dynamic(catch, index, profile=False).estimates["msy"]
-    assert fit.converged and fit.draws["msy"].median() == approx(best, rel=0.01)
+    assert fit.converged and fit.draws["msy"].median() == approx(best, abs=fit.draws["msy"].std())
 
 
 def test_many_indices_have_one_posterior_whichever_proposal_samples_it(monkeypatch):

@@ -96,7 +96,10 @@ class Model(Target):
     ) -> None:
         self.data, self.curve = data, curve
         self.fixed = {name: float(value) for name, value in fixed.items()}
-        self.precision = np.float32 if _coarse(data, priors) else np.float64
+        if _coarse(data, priors):
+            self.precision = np.float32
+        else:
+            self.passes += 2  # a path that is nearly fixed has to be found more exactly
         self.catch, sd = data.removals.to_numpy(self.precision).T[..., None]
         self.catch_sd, self.steps = sd if sd.any() else None, len(sd)
         self.groups, self.states = 1, 1 + self.steps * (1 + bool(sd.any()))

@@ -50,6 +50,7 @@ def sample(
             posterior = Posterior(table, paths, diagnose(table, walkers))
             if converged(posterior.convergence, len(table) / 3):
                 break
+            target.passes += 1  # the states' Gaussian may be what fell short
     if posterior is None:
         raise InputError(NOTHING_FITS)
     return posterior

@@ -123,7 +123,7 @@ class Process:
     catches: Observations | None = None  # of log h + x[t]; not with `removal_sd`
     sequel: Callable[[Array], Array] | None = None  # log density of whatever a path leads to
 
-    def evaluate(self, noise: Array) -> tuple[Array, Array]:
+    def evaluate(self, noise: Array, passes: int = PASSES) -> tuple[Array, Array]:
         """Two mirrored paths (2, time, batch), and the log importance weight of each.
 
         Their mean weight, over standard normal `noise`, is the likelihood. Mirroring cancels the
@@ -131,7 +131,7 @@ class Process:
         more row for each step, which in a path is the log of the true removal over the recorded.
         With `catches` they have one more row, which in a path is log h.
         """
-        guide, mode, last_step, z, harvest = self._guide()
+        guide, mode, last_step, z, harvest = self._guide(passes)
         noise, further = np.split(noise, [len(mode)])
         path = guide.path(noise)
         log_guide = 0.5 * (np.log(guide.precision) - noise**2).sum(0)
@@ -201,13 +201,13 @@ class Process:
         mean = each.mean - observed + x[:-1] + share * np.diff(x, axis=0)
         return _Measure(mean, each.weight, share)
 
-    def _guide(self) -> _Guide:
+    def _guide(self, passes: int) -> _Guide:
         every, flat = (self.observations, *self.others), np.zeros_like(self.observations.mean)
         # A loose random walk through the observations gives the first path to linearise about.
         rough = [_Measure(each.mean, each.weight, each.timing or None) for each in every]
         x, z = _smooth(self.start, np.full_like(self.sd, 0.2), flat + 1, flat, rough).path(), flat
         caught = [_Measure(self.catches.mean, self.catches.weight, None)] if self.catches else []
-        for _ in range(PASSES):
+        for _ in range(passes):
             slope, intercept, pull = self._tangent(x, z)
             sd = self.sd if pull is None else np.hypot(self.sd, pull)
             measures = [self._linear(x, each) for each in every] + caught

@@ -8,7 +8,7 @@ import numpy as np
 
 from stockbook.arrays import Array
 from stockbook.sampling.space import Space
-from stockbook.sampling.statespace import Process
+from stockbook.sampling.statespace import PASSES, Process
 
 CHUNK = 300_000  # bytes of states evaluated at once: about what the processor's cache holds
 FINE = 3e-3
@@ -39,6 +39,7 @@ class Target(ABC):
     # Single precision is twice as fast, and errs by about 1e-4 in a log density. It serves while
     # the states are near zero and no standard deviation is under FINE.
     precision: Any = np.float64
+    passes = PASSES
 
     @abstractmethod
     def process(self, values: dict[str, Array]) -> Process:
@@ -88,7 +89,7 @@ class Target(ABC):
             part = slice(first, first + size)
             process = self.process({k: v[part].astype(self.precision) for k, v in values.items()})
             rows = noise[part].reshape(-1, self.states).T
-            yield process.evaluate(np.ascontiguousarray(rows, self.precision))
+            yield process.evaluate(np.ascontiguousarray(rows, self.precision), self.passes)
 
     def pack(self, points: Points) -> Array:
         """One row of coordinates for each point, as emcee wants them."""

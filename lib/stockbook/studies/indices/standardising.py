@@ -106,6 +106,8 @@ def standardisation(inputs: Inputs, key: str, search: bool = True) -> Standardis
     """Without `search`, the terms are fitted as written."""
     settings: Standardisation = inputs.entry("standardise", key)
     problems, place = Problems(), f"standardise.{key}"
+    with located(f"{SETTINGS_FILE}, {place}"):
+        terms_of(settings)  # they say which columns hold numbers
     with problems.gather():
         records = prepare(inputs, settings, place)
     with problems.gather():

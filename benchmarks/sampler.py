@@ -1,0 +1,75 @@
+"""The state-space sampler against the first release's. Needs STOCKBOOK_PUBLIC_DATA.
+
+Every seed counts, the slow ones too: the figure is all their smallest ESS over all their CPU time.
+Exits with 1 if a target is missed.
+"""
+
+import json
+import os
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import released
+from stockbook import production
+
+CASES = {"octopus": (12, 3), "marlin": (5, 5)}  # seeds, and the least gain
+
+
+def many_indices(count):
+    """Thirty years of a Schaefer stock, seen by this many indices."""
+    random, biomass = np.random.default_rng(1), [1000.0]
+    f = np.interp(range(30), [0, 18, 29], [0.05, 0.35, 0.15])
+    for rate in f[:-1]:
+        b = biomass[-1]
+        biomass.append(b * (1 + 0.5 * (1 - b / 1000) - rate) * random.lognormal(0, 0.05))
+    errors = random.lognormal(0, random.uniform(0.1, 0.4, count), (30, count))
+    index = pd.DataFrame(errors * random.lognormal(-4, 1, count)).mul(biomass, axis=0)
+    return pd.Series(f * biomass), index.add_prefix("i")
+
+
+def fit(case, seed):
+    from series import OCTOPUS_MODEL, octopus, public_stock
+
+    if case == "octopus":
+        data, options = octopus(), OCTOPUS_MODEL
+    elif case == "marlin":
+        *data, se = public_stock(Path(os.environ["STOCKBOOK_PUBLIC_DATA"]), "whm")
+        options = {"se": se}
+    else:
+        data, options = many_indices(int(case)), {}
+    start = time.process_time()
+    found = production.fit_state_space(*data, seed=seed, **options)
+    return time.process_time() - start, found.convergence["ess"].min(), found.converged
+
+
+def run(root, case, seeds):
+    seconds, ess, converged = np.array(released.measured(root, __file__, case, seeds)).T
+    print(
+        f"{case}, {'now' if root == released.ROOT else released.RELEASE}: {seconds.min():.1f} to"
+        f" {seconds.max():.1f} s, ESS {ess.min():.0f} to {ess.max():.0f},"
+        f" {ess.sum() / seconds.sum():.0f} a second; {converged.sum():.0f} of {seeds} converged"
+    )
+    return ess.sum() / seconds.sum(), seconds.max(), converged.all()
+
+
+def main():
+    met = []
+    with released.checkout() as old:
+        for case, (seeds, least) in CASES.items():
+            before, now = (run(root, case, seeds)[0] for root in (old, released.ROOT))
+            print(f"  {now / before:.1f} times as much (at least {least})")
+            met.append(now / before >= least)
+    for count in (3, 10, 30):
+        _, longest, converged = run(released.ROOT, count, 3)
+        met.append(converged and longest < 60)
+    return not all(met)
+
+
+if __name__ == "__main__":
+    if not sys.argv[1:]:
+        sys.exit(main())
+    print(json.dumps([fit(sys.argv[1], seed + 1) for seed in range(int(sys.argv[2]))]))
