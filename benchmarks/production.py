@@ -35,7 +35,7 @@ model {
   msy <- r * K / (exp(1) * log(K))
 }
 """
-# The state is log(q B), and (log r, log K, log q) are decorrelated by a pilot run, which is not timed.
+# The state is log(q B), and (log r, log K, log q) are decorrelated by an untimed pilot run.
 MIXING = """
 model {
   for (j in 1:3) { z[j] ~ dunif(-500, 500) }

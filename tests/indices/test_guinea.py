@@ -9,8 +9,10 @@ import pytest
 import yaml
 
 from books import ROOT, make_book
+from stockbook.indices import diagnostics
 from stockbook.inputs import Inputs
-from stockbook.studies import indices
+from stockbook.plots import fishery as plots
+from stockbook.studies import fishery, indices
 
 # fmt: off
 SURVEY = {
@@ -28,11 +30,14 @@ INDUSTRIAL = {
 MAIN_EFFECTS = dict.fromkeys(["presence", "positive"], "year + month + depth + licence")
 
 
+def manual(public):
+    page = (ROOT / "docs" / "settings" / "indices.md").read_text("utf-8")
+    text = re.search("```yaml\n(.*?)```", page, re.DOTALL)[1]
+    return yaml.safe_load(text.replace("data/", f"{public.as_posix()}/cpue/"))
+
+
 def example(folder, public, key, **changes):
-    manual = (ROOT / "docs" / "settings" / "indices.md").read_text("utf-8")
-    text = re.search("```yaml\n(.*?)```", manual, re.DOTALL)[1]
-    entry = yaml.safe_load(text.replace("data/", f"{public.as_posix()}/cpue/"))["standardise"][key]
-    return make_book(folder, standardise={key: entry | changes})
+    return make_book(folder, standardise={key: manual(public)["standardise"][key] | changes})
 
 
 @pytest.mark.parametrize(
@@ -80,3 +85,17 @@ def test_chapter_builds_on_the_survey(tmp_path, public):
     page = (folder / "_build" / "html" / "chapters" / "indices.html").read_text("utf-8")
     assert "Nothing was caught in 1994" in page
     assert "Simulated data" not in page
+
+
+@pytest.mark.slow
+def test_the_logbooks_give_a_map_and_an_index_with_vessels_and_depth(tmp_path, public):
+    settings = manual(public)
+    entry = {"vessels": settings["standardise"]["vessels"]}
+    inputs = Inputs(make_book(tmp_path, standardise=entry, fishery=settings["fishery"]))
+    mapped, (study,) = fishery.fleets(inputs), indices.standardisations(inputs)
+    best = mapped.squares.loc[mapped.squares["catch"].idxmax()]
+    assert 9 < best["south"] < 11 and -16 < best["west"] < -13 and len(mapped.slips) >= 2
+    assert len(plots.squares(mapped).axes) == 6  # three maps and their scales
+    at = diagnostics.effect_at(study.fit, pd.DataFrame({"depth": [10, 60]}))["index"]
+    assert at[0] > 5 * at[1]  # a fish of estuaries
+    assert len(study.fit.index.dropna()) == 16 and study.fit.index["cv"].min() > 0.05
