@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from stockbook.indices import diagnostics
 from stockbook.plots import style
-from stockbook.plots.indices.axes import intervals
+from stockbook.plots.indices.axes import from_zero, intervals
 from stockbook.settings.indices import YEAR
 from stockbook.studies.indices.standardising import StandardisedStudy
 from stockbook.text import tr
@@ -18,7 +18,8 @@ def index(study: StandardisedStudy) -> Figure:
     style.yearly(ax, study.fit.years["nominal"], tr("Nominal"), **style.look(1))
     if study.truth is not None:
         style.yearly(ax, study.truth, tr("True"), color=style.BLACK, linestyle=":")
-    ax.set(ylabel=style.wrap(study.unit, 36), ylim=(0, None))
+    ax.set_ylabel(style.wrap(study.unit, 36))
+    from_zero(ax)
     style.legend(figure)
     return figure
 
@@ -29,7 +30,8 @@ def components(study: StandardisedStudy) -> Figure:
     _by_year(left, table.filter(like="presence"))
     _by_year(right, table.filter(like="density"))
     left.set(title=tr("Probability of a catch"), ylim=(0, 1))
-    right.set(title=tr("Density where present"), ylabel=style.wrap(study.unit), ylim=(0, None))
+    right.set(title=tr("Density where present"), ylabel=style.wrap(study.unit))
+    from_zero(right)
     return figure
 
 
@@ -39,8 +41,8 @@ def by_month(study: StandardisedStudy, table: pd.DataFrame) -> Figure:
     time = [date.year + (date.month - 1) / 12 for date in table.index]
     ax.vlines(time, table["lower"], table["upper"], color=style.BLUE, linewidth=0.5, alpha=0.4)
     ax.plot(time, table["index"], ".-", color=style.BLUE, linewidth=0.8)
-    top = min(ax.get_ylim()[1], 2 * table["index"].max())  # a thin month's interval may be vast
-    ax.set(ylabel=style.wrap(study.unit), ylim=(0, top))
+    ax.set_ylabel(style.wrap(study.unit))
+    from_zero(ax)
     style.year_axis(ax)
     return figure
 
