@@ -96,6 +96,7 @@ def test_the_logbooks_give_a_map_and_an_index_with_vessels_and_depth(tmp_path, p
     best = mapped.squares.loc[mapped.squares["catch"].idxmax()]
     assert 9 < best["south"] < 11 and -16 < best["west"] < -13 and len(mapped.slips) >= 2
     assert len(plots.squares(mapped).axes) == 6  # three maps and their scales
-    at = diagnostics.effect_at(study.fit, pd.DataFrame({"depth": [10, 60]}))["index"]
-    assert at[0] > 5 * at[1]  # a fish of estuaries
+    at = diagnostics.effect_at(study.fit, pd.DataFrame({"depth": [10, 20, 30, 40, 60]}))
+    assert at["index"].is_monotonic_decreasing  # a fish of estuaries
+    assert at["presence_lower"].iloc[0] > at["presence_upper"].iloc[-1]
     assert len(study.fit.index.dropna()) == 16 and study.fit.index["cv"].min() > 0.05

@@ -105,6 +105,7 @@ def test_single_precision_gives_the_density_of_double(monkeypatch):
     single = model.Model(*given)
     monkeypatch.setattr(model, "FINE", np.inf)
     double, random = model.Model(*given), np.random.default_rng(1)
+    double.passes = single.passes  # so that only the precision differs
     x = Learner(double, random).mixture.sample(2000, random)
     points = Points(x[:, :0], x[:, None], single.noise(2000, random))
     exact, quick = double.log_density(points), single.log_density(points)
@@ -113,13 +114,33 @@ def test_single_precision_gives_the_density_of_double(monkeypatch):
     assert quick[likely] == approx(exact[likely], abs=2e-3)
 
 
+def msy_with_no_process_error(catch, index, priors):
+    """Its posterior mean, on a grid of log r, log MSY and log sd. The flat log q is integrated."""
+    r, msy = np.meshgrid(np.geomspace(0.1, 1.8, 500), np.geomspace(100, 200, 500))
+    k = 4 * msy / r
+    biomass, residuals = k, []
+    for year, taken in catch.items():
+        residuals.append(np.log(index[year] / biomass))
+        biomass = np.maximum(biomass + r * biomass * (1 - biomass / k) - taken, 1e-9)
+    n, sds = len(catch), np.geomspace(0.03, 1, 60)
+    squares = n * np.var(residuals, axis=0)
+    weight = sum(
+        priors["observation_sd"].pdf(sd) * sd ** (2 - n) * np.exp(-squares / (2 * sd**2))
+        for sd in sds
+    )
+    weight *= priors["r"].pdf(r) * r * priors["K"].pdf(k) * k * (biomass > 1e-9)
+    return np.average(msy, weights=weight)
+
+
 @pytest.mark.slow
-def test_a_tiny_process_error_is_sampled_in_double_precision_and_equals_none():
+@pytest.mark.parametrize("seed", range(1, 6))
+def test_a_tiny_process_error_is_sampled_in_double_precision_and_equals_none(seed):
     catch, index, _ = driven(2, 0)
     tiny = {"process_sd": stats.lognorm(0.1, scale=1e-5)}
-    fit = production.fit_state_space(catch, index, priors=tiny, draws=1600)
-    best = production.fit_dynamic(catch, index, profile=False).estimates["msy"]
-    assert fit.converged and fit.draws["msy"].median() == approx(best, abs=fit.draws["msy"].std())
+    fit = production.fit_state_space(catch, index, priors=tiny, draws=1600, seed=seed)
+    exact = msy_with_no_process_error(catch, index, fit.priors)
+    error = fit.draws["msy"].std() / np.sqrt(fit.convergence["ess"].min())
+    assert fit.converged and fit.draws["msy"].mean() == approx(exact, abs=4 * error)
 
 
 def test_many_indices_have_one_posterior_whichever_proposal_samples_it(monkeypatch):

@@ -99,7 +99,7 @@ class Model(Target):
         if _coarse(data, priors):
             self.precision = np.float32
         else:
-            self.passes += 2  # a path that is nearly fixed has to be found more exactly
+            self.passes += 7  # with fewer, a nearly fixed path is missed where r is high
         self.catch, sd = data.removals.to_numpy(self.precision).T[..., None]
         self.catch_sd, self.steps = sd if sd.any() else None, len(sd)
         self.groups, self.states = 1, 1 + self.steps * (1 + bool(sd.any()))
