@@ -1,14 +1,15 @@
 """Slow calls: cached by content, and run in parallel."""
 
 import pickle
+import sys
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import joblib
 from filelock import FileLock
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from stockbook import cache, fingerprint, workers
 from stockbook.progress import Progress
@@ -67,8 +68,14 @@ def _parallel(function: Callable[..., T], calls: list[Any], keep: workers.Keep) 
 
 def _call(function: Callable[..., T], args: tuple[Any, ...], kwargs: dict[str, Any]) -> T:
     # Threaded BLAS sums in another order, and results must not depend on the number of jobs.
-    with threadpool_limits(1):
+    with _libraries(len(sys.modules)).limit(limits=1):
         return function(*args, **kwargs)
+
+
+@lru_cache(1)
+def _libraries(modules: int) -> ThreadpoolController:
+    """Finding them is slow, and only an import can load another."""
+    return ThreadpoolController()
 
 
 def _entry(root: Path, function: Callable[..., Any], args: Any, kwargs: Any) -> Path:

@@ -16,13 +16,12 @@ from stockbook.sampling.importance import Learner
 from stockbook.sampling.mixture import Mixture
 from stockbook.sampling.space import Space
 from stockbook.sampling.statespace import Process, Start, pool
-from stockbook.sampling.target import Points
 
 
 def likelihood(growth, removal, y, mid_step, count):
     """Of one index with sd 0.2, under process sd 0.15 from log stock 0."""
     ones, y = np.ones(count), np.array(y)[None, :, None]
-    observations = pool(np.nan_to_num(y) * ones, np.full((1, 1, count), 0.04), np.isfinite(y) * 1.0)
+    observations = pool(np.nan_to_num(y) * ones, 0.04 * ones, np.isfinite(y) * 1.0)
     process = Process(Start(0 * ones, 0.15), 0.15 * ones, growth, removal, observations, mid_step)
     noise = np.random.default_rng(1).standard_normal((y.size + 1, count))
     with np.errstate(invalid="ignore"):
@@ -107,7 +106,7 @@ def test_single_precision_gives_the_density_of_double(monkeypatch):
     double, random = model.Model(*given), np.random.default_rng(1)
     double.passes = single.passes  # so that only the precision differs
     x = Learner(double, random).mixture.sample(2000, random)
-    points = Points(x[:, :0], x[:, None], single.noise(2000, random))
+    points = single.lone(x, random)
     exact, quick = double.log_density(points), single.log_density(points)
     likely = exact > exact.max() - 30
     assert (single.precision, double.precision) == (np.float32, np.float64)

@@ -28,21 +28,22 @@ def prior_weights(
     upper tail is watched, since the catch alone sets a floor under any stock.
     """
     shift = 0.3 * log_n1.mean(axis=1).std()  # small enough for the weights to stay even
-    even, moves = np.ones(len(log_n1)), []
+    columns, moves = log_n1.to_numpy().T, []
+    order, even = np.argsort(-columns), np.ones(len(log_n1))
+    ranked = np.take_along_axis(columns, order, 1)
+    draws = [(x.to_numpy(), prior, power) for x, prior, power in bearing]
+    before = sum(prior.logpdf(x) for x, prior, _ in draws)
     for signed in (shift, -shift):  # a bounded prior shows only when its bound moves inwards
-        log_weights = sum(
-            prior.logpdf(x * np.exp(-power * signed)) - prior.logpdf(x)
-            for x, prior, power in bearing
-        )
-        weights = np.exp(log_weights - np.max(log_weights))
-        moves.append([(_tail(x, weights) - _tail(x, even)) / signed for x in log_n1.to_numpy().T])
-    return pd.Series(np.max(moves, axis=0), log_n1.columns).clip(0, 1)
+        after = sum(prior.logpdf(x * np.exp(-power * signed)) for x, prior, power in draws)
+        weights = np.exp((log_weights := after - before) - np.max(log_weights))
+        moves.append((_tail(ranked, weights[order]) - _tail(ranked, even)) / signed)
+    return pd.Series(np.max(moves, axis=0).clip(0, 1), log_n1.columns)
 
 
-def _tail(x: Array, weights: Array) -> float:
-    order = np.argsort(-x)
-    share = np.diff(np.minimum(weights[order].cumsum() / weights.sum(), UPPER_TAIL), prepend=0)
-    return float(share @ x[order] / UPPER_TAIL)
+def _tail(ranked: Array, weights: Array) -> Array:
+    """The weighted mean of the top of each falling row."""
+    so_far = weights.cumsum(-1) / weights.sum(-1, keepdims=True)
+    return (np.diff(np.minimum(so_far, UPPER_TAIL), prepend=0) * ranked).sum(1) / UPPER_TAIL
 
 
 class Signs(NamedTuple):
@@ -55,28 +56,27 @@ class Signs(NamedTuple):
 
 def signs(steps: pd.DataFrame, implied: pd.DataFrame, alive: Array, new: Array, sd: Array) -> Signs:
     """`implied` is each index over its q. Animals `alive` and `new` recruits are (step, draw)."""
-    m, catch = (steps[[name]].to_numpy() for name in ("m", "catch_n"))
+    m, catch, step = (steps[name].to_numpy()[:, None] for name in ("m", "catch_n", "step"))
     unfished = [np.median(alive[0])]
     for rate, arriving in zip(m[:, 0], np.median(new, axis=1), strict=True):
         unfished.append(unfished[-1] * np.exp(-rate) + arriving)
     mid_step = np.add(unfished[:-1], unfished[1:]) / 2
     expected = alive[:-1] * np.exp(-m) - catch * np.exp(-m / 2) + new
-    seen = np.flatnonzero(implied.notna().any(axis=1))
+    seen = np.flatnonzero(np.isfinite(implied.to_numpy()).any(1))
     # Past the last index the errors are only draws from their prior, and would dilute the test.
     errors = np.log(alive[1:] / np.maximum(expected, 1e-300))[: seen[-1] + 1] / sd
     arrived = alive[0] + new.sum(0)
     surplus, taken = catch.sum() + alive[-1] > arrived, np.median(catch.sum() / arrived)
-    trend = _trend(np.log(implied.div(mid_step, axis=0)), steps["step"])
+    trend = _trend(np.log(implied.to_numpy() / mid_step[:, None]), step)
     deviation = errors.sum(0).mean() / np.sqrt(len(errors))
     return Signs(len(seen), trend, deviation, surplus.mean(), taken)
 
 
-def _trend(y: pd.DataFrame, step: pd.Series) -> float:
+def _trend(y: Array, step: Array) -> float:
     """One slope for all the indices, each about its own mean."""
-    x = y * 0 + step.to_numpy()[:, None]
-    x, y = x - x.mean(), y - y.mean()
-    spread = (x**2).sum().sum()
-    return float((x * y).sum().sum() / spread) if spread else np.nan
+    x, y = (each - np.nanmean(each, 0) for each in (y * 0 + step, y))
+    spread = np.nansum(x**2)
+    return float(np.nansum(x * y) / spread) if spread else np.nan
 
 
 def judge(by_season: dict[Any, Signs], weights: pd.Series) -> pd.DataFrame:

@@ -1,6 +1,6 @@
-"""The depletion model as a target for the sampler. The state is the log of the numbers alive."""
+"""The depletion model as a target for the sampler: its parameters, and their priors."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,14 +8,14 @@ import pandas as pd
 
 from stockbook.arrays import Array, Distribution
 from stockbook.depletion import recruitment
-from stockbook.depletion.records import Seasons, arrivals, q_name
+from stockbook.depletion.equations import Equations, Values
+from stockbook.depletion.records import Seasons, q_name
 from stockbook.depletion.recruitment import UNLINKED_SD, log_normal
 from stockbook.depletion.structure import VARYING, Structure
-from stockbook.sampling.space import Space
-from stockbook.sampling.statespace import Observations, Process, Start, pool
-from stockbook.sampling.target import Points, Target
+from stockbook.sampling.space import Space, positive_quantile
+from stockbook.sampling.statespace import Process
+from stockbook.sampling.target import FINE, Points, Target
 
-Values = dict[str, Array]
 # Each spread between seasons; its deviate; and roughly the error that a season's records leave in
 # it, in standard deviations of the index.
 SPREADS = {
@@ -34,11 +34,10 @@ class Model(Target):
         priors: Mapping[str, Distribution],
         sd_ratio: float,
     ) -> None:
-        self.seasons, self.structure, self.sd_ratio = seasons, structure, sd_ratio
+        self.seasons, self.structure = seasons, structure
         self.harvest, self.groups = structure.catch_model == "harvest", len(seasons.labels)
         self.states, self.chained = len(seasons.catch) + 1 + self.harvest, structure.spawners
         self.q = [q_name(index) for index in seasons.indices]
-        self.drifts = np.array([index not in structure.steady for index in seasons.indices])
         size = "exploitation" if "exploitation" in priors else "n1"
         # A prior on each season's N1 or alpha would count once a season: it goes to their median.
         self.pools_n1 = size == "n1" and self.groups > 1 and (self.harvest or structure.linked)
@@ -52,6 +51,9 @@ class Model(Target):
         self.local = Space(local, logged=size if "q_z" in local else "")
         self.core = len(self.local)
         self._lay_out_seasons()
+        least = positive_quantile(priors["sd"], 1e-6) * min(sd_ratio, 1)
+        self.precision = np.float32 if least >= FINE / 3.01 else np.float64
+        self.equations = Equations(seasons, structure, sd_ratio, self.has_parents, self.precision)
 
     @property
     def common(self) -> list[str]:
@@ -104,7 +106,7 @@ class Model(Target):
     def _own(self, v: Values) -> Values:
         """Each season's q, sd and delay, and the size of its second pulse over N1."""
         s, own = self.seasons, {"own_sd": v["sd"]}
-        for name, drifts in zip(self.q, self.drifts, strict=True):
+        for name, drifts in zip(self.q, self.equations.drifts, strict=True):
             factor = np.exp(v["q_sd"] * v["q_z"]) if "q_z" in v else 1
             drift = v["drift_between"] ** self.years if drifts and "drift_between" in v else 1
             own[f"own_{name}"] = v[name] * factor * drift
@@ -116,7 +118,7 @@ class Model(Target):
         arrived = s.arrival.sum(0)
         if "delay_sd" in v:
             own["delay"] = v["delay_sd"] * v["delay_z"]
-            arrived = self._arrival(own["delay"].ravel()).sum(0).reshape(-1, self.groups)
+            arrived = s.delayed(own["delay"].ravel()).sum(0).reshape(-1, self.groups)
         return own | {"second": own["own_alpha"] * arrived}
 
     def _place_n1(self, v: Values) -> Array:
@@ -138,74 +140,12 @@ class Model(Target):
 
     def _rough_log_n1(self, v: Values) -> Array:
         """The stock that the first index shows, with all that had gone before it."""
-        s, season = self.seasons, np.arange(self.groups)
-        step = np.isfinite(s.index).any(0).argmax(0)
-        which = np.isfinite(s.index[:, step, season]).argmax(0)
-        q = np.stack([v[f"own_{name}"] for name in self.q], 2)[:, season, which]
-        raised = np.exp(s.m.cumsum(0) - s.m / 2)
-        gone = (s.catch * raised).cumsum(0) - s.catch * raised / 2
-        return np.log(s.index[which, step, season] / q * raised[step, season] + gone[step, season])
-
-    def _tiled(self, by_season: Any, size: int) -> Any:
-        return by_season if self.groups == 1 else np.tile(by_season, size // self.groups)
-
-    def _arrival(self, delay: Array) -> Array:
-        schedule, recorded = (
-            np.tile(part, len(delay) // self.groups)
-            for part in (self.seasons.schedule, self.seasons.recorded)
-        )
-        return arrivals(schedule, delay) * recorded
+        which, index, gone = self.seasons.first_index
+        q = sum(v[f"own_{name}"] * (which == number) for number, name in enumerate(self.q))
+        return np.log(index / q + gone)
 
     def process(self, values: Values) -> Process:
-        v = {name: value.ravel() for name, value in values.items()}
-        s, size = self.seasons, len(v["n1"])
-        survival = self._tiled(np.exp(-s.m), size)
-        recruits: Any = 0
-        if s.second_pulse:
-            arrival = self._arrival(v["delay"]) if "delay" in v else self._tiled(s.arrival, size)
-            recruits = (
-                arrival * self._tiled(np.exp(-s.m_recruits / 2), size) * (v["own_alpha"] * v["n1"])
-            )
-
-        def growth(x: Array) -> tuple[Array, Array]:
-            survivors = np.exp(x) * survival
-            return survivors + recruits, survivors
-
-        return Process(
-            Start(np.log(v["n1"]), 1e-6),  # N1 is the first state itself, with no error
-            self.sd_ratio * v["own_sd"],
-            growth,
-            self._tiled(s.catch * np.exp(-s.m / 2), size),
-            self._indices(v, size),
-            mid_step=True,
-            catches=self._catches(v, size) if self.harvest else None,
-            sequel=self._next_recruitment(v, size) if self.chained else None,
-        )
-
-    def _indices(self, v: Values, size: int) -> Observations:
-        s, log_q = self.seasons, np.log([v[f"own_{name}"] for name in self.q])[:, None]
-        if "drift_within" in v:
-            log_q = log_q + self.drifts[:, None, None] * s.within * np.log(v["drift_within"])
-        implied = self._tiled(np.nan_to_num(np.log(s.index)), size) - log_q
-        seen = self._tiled(np.isfinite(s.index) * 1.0, size)
-        return pool(implied, v["own_sd"][None, None] ** 2, seen)
-
-    def _catches(self, v: Values, size: int) -> Observations:
-        s, fished = self.seasons, self.seasons.regular
-        taken = self._tiled(np.log(np.where(fished, s.catch, 1)) + s.m / 2, size)
-        constant = -self._tiled(fished.sum(0), size) * np.log(v["catch_sd"])
-        weight = self._tiled(fished, size) / v["catch_sd"] ** 2
-        return Observations(taken - s.within * np.log(v["harvest_trend"]), weight, constant)
-
-    def _next_recruitment(self, v: Values, size: int) -> Callable[[Array], Array]:
-        end = self._tiled(np.array(self.seasons.lengths), size), np.arange(size)
-        has_young = self._tiled(np.roll(self.has_parents, -1), size)
-
-        def density(x: Array) -> Array:
-            shortfall = recruitment.log_shortfall(v, x[end])
-            return np.where(has_young, log_normal(v["next_surplus"], shortfall, v["n1_sd"]), 0)
-
-        return density
+        return self.equations.process(values)
 
     def guess(self, count: int, random: Any) -> Values:
         s, shape = self.seasons, (count, self.groups)
@@ -237,7 +177,8 @@ class Model(Target):
         s, sharing = self.seasons, self.structure.sharing
         v = values | {name: values[f"own_{name}"] for name in [*self.q, "sd", "alpha"]}
         v |= {"n2": v["second"] * v["n1"], "cv": _cv(v["sd"])}
-        v["escapement"] = np.exp(paths[:, np.arange(self.groups), s.lengths])
+        v = {name: np.broadcast_to(value, v["n1"].shape) for name, value in v.items()}
+        v["escapement"] = v["n1"] * np.exp(paths[:, np.arange(self.groups), s.lengths])
         v["exploitation"] = s.catch.sum(0) / (v["n1"] + v["n2"])
         own = ["n1", *["alpha", "n2"] * s.second_pulse, "exploitation", "escapement"]
         own += [*self.common, "cv"] * (sharing == "independent")

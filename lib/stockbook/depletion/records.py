@@ -1,6 +1,7 @@
 """The steps of each season, checked and laid out as (step, season) arrays."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,9 +34,21 @@ class Seasons:
     def within(self) -> Array:
         return places(len(self.catch))[:, None]
 
-    @property
-    def recorded(self) -> Any:
-        return np.arange(len(self.catch))[:, None] < self.lengths
+    def delayed(self, delay: Array) -> Array:
+        """`arrival`, for delays that run over draws and, within each, seasons."""
+        recorded = np.arange(len(self.catch))[:, None] < self.lengths
+        draws = len(delay) // len(self.labels)
+        return arrivals(np.tile(self.schedule, draws), delay) * np.tile(recorded, draws)
+
+    @cached_property
+    def first_index(self) -> tuple[Any, Array, Array]:
+        """By season: which is seen first; its value and the catch by then, as at the opening."""
+        season, seen = np.arange(len(self.labels)), np.isfinite(self.index)
+        step = seen.any(0).argmax(0)
+        which = seen[:, step, season].argmax(0)
+        raised = np.exp(self.m.cumsum(0) - self.m / 2)
+        gone = (self.catch * raised).cumsum(0) - self.catch * raised / 2
+        return which, (self.index * raised)[which, step, season], gone[step, season]
 
 
 def index_columns(records: pd.DataFrame) -> list[str]:
@@ -83,20 +96,23 @@ def checked(records: pd.DataFrame) -> pd.DataFrame:
     if records["season"].nunique() > MAX_SEASONS:
         raise InputError(f"The records have more than the limit of {MAX_SEASONS} seasons.")
     records, problems = records.sort_values(["season", "step"]), Problems()
-    for season, steps in records.groupby("season"):
-        problems += [f"Season {season}{problem}" for problem in _problems(steps, indices)]
+    columns = {name: records[name].to_numpy() for name in numeric}
+    for season, rows in records.groupby("season").indices.items():
+        steps = {name: column[rows] for name, column in columns.items()}
+        with np.errstate(invalid="ignore"):  # an infinite step is reported as a gap
+            problems += [f"Season {season}{problem}" for problem in _problems(steps, indices)]
     problems.raise_any()
     return records
 
 
-def _problems(steps: pd.DataFrame, indices: list[str]) -> list[str]:
+def _problems(steps: dict[str, Array], indices: list[str]) -> list[str]:
     def where(bad: Any) -> str:
         return ", step " + ", ".join(f"{step:g}" for step in steps["step"][bad][:8])
 
     found = []
-    if len(steps) > MAX_STEPS:
+    if len(steps["step"]) > MAX_STEPS:
         found.append(f": more than the limit of {MAX_STEPS} steps. Use longer steps.")
-    if (jump := ~steps["step"].diff().fillna(steps["step"] * 0 + 1).eq(1)).any():
+    if (jump := np.diff(steps["step"], prepend=steps["step"][0] - 1) != 1).any():
         found.append(
             f"{where(jump)}: repeated, or after a gap. Give each step one row; a closed step has"
             " a catch of 0 and no index."
@@ -110,30 +126,31 @@ def _problems(steps: pd.DataFrame, indices: list[str]) -> list[str]:
                 f"{where(bad)}: {name} is not a positive number. Leave it missing in a step that"
                 " was closed or had no effort."
             )
-    if not steps["catch_n"].sum() > 0 or steps[indices].isna().all(axis=None):
+    if not np.nansum(steps["catch_n"]) > 0 or np.isnan([steps[name] for name in indices]).all():
         found.append(": no catch or no index, so it says nothing of the stock. Leave it out.")
-    if "arrival" in steps and steps["arrival"].sum() > 1.001:
+    if np.nansum(steps.get("arrival", 0)) > 1.001:
         found.append(": the arrival shares add up to more than 1. Scale them.")
     return found
 
 
 def lay_out(records: pd.DataFrame, second_pulse: bool) -> Seasons:
-    position = records.groupby("season").cumcount()
-    wide = records.assign(position=position).set_index(["position", "season"])
+    """Of records that have been `checked`."""
+    season, labels = pd.factorize(records["season"], sort=True)
+    lengths = np.bincount(season)
+    position = np.arange(len(season)) - (lengths.cumsum() - lengths)[season]
 
     def grid(name: str, padding: float = 0) -> Array:
-        column = wide[name] if name in wide else wide["step"] * 0
-        return column.unstack().fillna(padding).to_numpy(float)
+        cells = np.full((lengths.max(), len(labels)), float(padding))
+        cells[position, season] = records[name].to_numpy(float, na_value=np.nan) if name in records else 0
+        return np.where(np.isnan(cells), padding, cells)
 
     indices = [name for name in index_columns(records) if records[name].notna().any()]
-    lengths = records.groupby("season").size()
     catch, m, arrival, m_recruits = map(grid, AMOUNTS)
-    index = np.array([grid(name, np.nan) for name in indices])
-    schedule = pd.DataFrame(grid("arrival", np.nan).T)
+    index, schedule = np.array([grid(name, np.nan) for name in indices]), grid("arrival", np.nan)
     regular = (catch > 0) & (grid("irregular") == 0)
     return Seasons(
-        list(lengths.index),
-        list(lengths),
+        list(labels),
+        lengths.tolist(),
         indices,
         catch,
         m,
@@ -141,6 +158,6 @@ def lay_out(records: pd.DataFrame, second_pulse: bool) -> Seasons:
         m_recruits,
         index,
         second_pulse,
-        schedule.fillna(schedule.mean()).to_numpy().T,
+        np.where(np.isnan(schedule), np.nanmean(schedule, 1, keepdims=True), schedule),
         1.0 * np.where(regular.any(0), regular, catch > 0),
     )

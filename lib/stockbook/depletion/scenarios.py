@@ -1,6 +1,7 @@
 """A simulation study: draw a season whose truth is known, fit it, and score the posterior."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ N1 = 1e8
 Q = {"index": 1e-7, "index_2": 1e-8, "index_3": 1e-6}
 MORTALITIES = ("assumed", "constant", "logistic", "linear")
 DRAWS = 1600
+SD = stats.loguniform(*np.sqrt(np.log1p(np.array([1e-3, 100]) ** 2)))  # from a range of CVs
+ALPHA = stats.uniform(0, 1)
 
 
 @dataclass(frozen=True)
@@ -73,15 +76,10 @@ class Scenario:
 
     def priors(self) -> dict[str, Any]:
         """Those of Robert (2008)."""
-        sds = np.sqrt(np.log1p(np.array([1e-3, 100]) ** 2))
-        return {
-            "n1": _by_mode(self.prior_mode, self.prior_cv),
-            "q": _by_mode(1e-7, 1000),
-            "sd": stats.loguniform(*sds),
-            "alpha": stats.uniform(0, 1),
-        }
+        return {"n1": _by_mode(self.prior_mode, self.prior_cv), "q": _by_mode(1e-7, 1000), "sd": SD, "alpha": ALPHA}
 
 
+@cache
 def _by_mode(mode: float, cv: float) -> Any:
     return stats.lognorm(np.sqrt(np.log1p(cv**2)), scale=mode * (1 + cv**2))
 
@@ -103,8 +101,8 @@ def replicate(
         estimates["n2"] = fit.of("n2", 1), scenario.alpha * N1
     scores = {"converged": fit.converged, "flagged": fit.evidence["verdict"].iloc[0] != "data"}
     scores["log_ratio"] = np.log(fit.of("n1", 1).median() / N1)
-    for name, (draws, truth) in estimates.items():
-        lower, upper = draws.quantile([0.025, 0.975])
+    for name, (column, truth) in estimates.items():
+        lower, upper = np.quantile(draws := column.to_numpy(), [0.025, 0.975])
         scores[f"mse_{name}"] = ((draws - truth) ** 2).mean()
         scores[f"bias_{name}"] = draws.mean() / truth - 1
         scores[f"covered_{name}"] = lower <= truth <= upper

@@ -119,7 +119,7 @@ def fit_state_space(
         model = Model(lay_out(part, second_pulse), sampled, priors, sd_ratio)
         posteriors.append(driver.sample(model, model.quantities, draws, stream))
         weights.append(_prior_weights(model, posteriors[-1].draws, priors))
-        abundance |= _abundance(part, posteriors[-1].paths)
+        abundance |= _abundance(part, posteriors[-1])
     table = pd.concat([posterior.draws for posterior in posteriors], axis=1)
     checks = pd.concat([posterior.convergence for posterior in posteriors])
     if alone:
@@ -139,34 +139,41 @@ def second_pulse(draws: Mapping[str, Array], steps: pd.DataFrame) -> Array:
 
 def implied(fit: DepletionFit, season: Any) -> pd.DataFrame:
     """Each index over its median catchability: the stock that it alone would suggest."""
-    steps, draws = fit.records[fit.records["season"] == season], fit.season(season)
+    return _implied(fit, fit.records[fit.records["season"] == season], fit.season(season))
+
+
+def _implied(fit: DepletionFit, steps: pd.DataFrame, draws: Mapping[str, Array]) -> pd.DataFrame:
     longest = (
         len(steps) if fit.sharing == "independent" else fit.records["season"].value_counts().max()
     )
     drift = np.median(draws.get("drift_within", 1)) ** places(longest)[: len(steps)]
     columns = {
-        name: steps[name]
+        name: steps[name].to_numpy()
         / np.median(draws[q_name(name)])
         / drift ** (name not in fit.structure.steady)
         for name in index_columns(steps)
         if steps[name].notna().any()
     }
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns, steps.index)
 
 
 def _signs(fit: DepletionFit, season: Any, steps: pd.DataFrame) -> evidence.Signs:
     draws, alive = fit.season(season), fit.abundance[season].to_numpy().T
-    # An early pulse draws on arrivals that were due after a short season's end.
-    later = fit.records[fit.records["step"] > steps["step"].max()].groupby("step").head(1)
-    new = second_pulse(draws, pd.concat([steps, later]))[: len(steps)]
-    return evidence.signs(steps, implied(fit, season), alive, new, fit.sd_ratio * draws["sd"])
+    whole = steps
+    if "delay" in draws:  # an early pulse draws on arrivals due after a short season's end
+        later = fit.records[fit.records["step"] > steps["step"].max()].groupby("step").head(1)
+        whole = pd.concat([steps, later])
+    new = second_pulse(draws, whole)[: len(steps)]
+    return evidence.signs(steps, _implied(fit, steps, draws), alive, new, fit.sd_ratio * draws["sd"])
 
 
-def _abundance(records: pd.DataFrame, paths: Array) -> dict[Any, pd.DataFrame]:
+def _abundance(records: pd.DataFrame, posterior: driver.Posterior) -> dict[Any, pd.DataFrame]:
     tables = {}
     for number, (season, steps) in enumerate(records.groupby("season")["step"]):
         columns = np.append(steps, steps.iloc[-1] + 1).astype(int)
-        tables[season] = pd.DataFrame(np.exp(paths[:, number, : len(columns)]), columns=columns)
+        left = np.exp(posterior.paths[:, number, : len(columns)])
+        n1 = posterior.draws[f"n1[{season}]"].to_numpy()[:, None]
+        tables[season] = pd.DataFrame(n1 * left, columns=columns)
     return tables
 
 

@@ -22,6 +22,24 @@ VARYING = {
 }
 MIN_LINKS = 5  # pairs of successive seasons, or seasons with a covariate
 MIN_SURVEYS = 2
+_SCALE_FREE = {
+    "sd": stats.loguniform(1e-3, 3.0),
+    "alpha": stats.uniform(0, 1),
+    "q_sd": stats.halfnorm(scale=0.5),
+    "catch_sd": stats.loguniform(0.02, 3.0),
+    "harvest_trend": stats.lognorm(2.0),
+    # No stock recruits alike every year. A prior that allowed it would draw the seasons too close
+    # together, and leave their intervals and the forecast too sure.
+    "n1_sd": stats.lognorm(0.5, scale=0.4),
+    "alpha_sd": stats.lognorm(0.5, scale=0.4),
+    "n1_trend": stats.lognorm(0.1),
+    "drift_within": stats.lognorm(0.5),
+    "drift_between": stats.lognorm(0.05),
+    "cv_sd": stats.halfnorm(scale=0.5),
+    "effect": stats.lognorm(0.5),
+    "breakpoint": stats.loguniform(1e-4, 1.0),
+    "survey_sd": stats.lognorm(0.5, scale=0.3),
+}
 
 
 @dataclass(frozen=True)
@@ -94,26 +112,9 @@ class Structure:
     ) -> dict[str, Distribution]:
         """Those given, and for the others wide ones that are scaled to the records."""
         size = 3 * records.groupby("season")["catch_n"].sum().median()
-        priors = {
-            "n1": stats.lognorm(2.0, scale=size),
-            "sd": stats.loguniform(1e-3, 3.0),
-            "alpha": stats.uniform(0, 1),
-            "q_sd": stats.halfnorm(scale=0.5),
-            "catch_sd": stats.loguniform(0.02, 3.0),
-            "harvest_trend": stats.lognorm(2.0),
-            # No stock recruits alike every year. A prior that allowed it would draw the seasons
-            # too close together, and leave their intervals and the forecast too sure.
-            "n1_sd": stats.lognorm(0.5, scale=0.4),
-            "alpha_sd": stats.lognorm(0.5, scale=0.4),
-            "n1_trend": stats.lognorm(0.1),
-            "drift_within": stats.lognorm(0.5),
-            "drift_between": stats.lognorm(0.05),
-            "cv_sd": stats.halfnorm(scale=0.5),
-            "delay_sd": stats.halfnorm(scale=records.groupby("season").size().max() / 12),
-            "effect": stats.lognorm(0.5),
-            "breakpoint": stats.loguniform(1e-4, 1.0),
-            "survey_sd": stats.lognorm(0.5, scale=0.3),
-        }
+        steps = records["season"].value_counts().max()
+        priors = {"n1": given.get("n1") or stats.lognorm(2.0, scale=size), **_SCALE_FREE}
+        priors["delay_sd"] = stats.halfnorm(scale=steps / 12)
         pooled = self.sharing != "independent" and records["season"].nunique() > 1
         if pooled and self.catch_model == "harvest":
             # Uniform on the share that is caught. Flat on its logarithm, it would favour ever
@@ -123,8 +124,8 @@ class Structure:
         survey = 1 if self.survey is None else self.survey.median()
         priors["survey_q"] = stats.lognorm(3.7, scale=survey / size)
         for index in index_columns(records):
-            wide = stats.lognorm(3.7, scale=np.nan_to_num(records[index].max(), nan=1) / size)
-            priors[q_name(index)] = given.get("q", wide)
+            rate = np.nan_to_num(records[index].max(), nan=1) / size
+            priors[q_name(index)] = given.get("q") or stats.lognorm(3.7, scale=rate)
         if unknown := sorted(set(given) - {*priors, "q", "exploitation"}):
             raise InputError(
                 f"A prior is given for {unknown[0]!r}, which this model does not estimate."

@@ -5,9 +5,9 @@ from io import BytesIO
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 DPI = 180
 MOST_MARKS = 800  # in one line or mesh; more would swell a drawing, and go in as pixels
@@ -15,19 +15,33 @@ MOST_MARKS = 800  # in one line or mesh; more would swell a drawing, and go in a
 
 def saved(figure: Figure, for_word: bool) -> dict[str, str]:
     """In base 64, by suffix. The same figure always gives the same bytes."""
-    for line in figure.findobj(Line2D):
-        if line.get_linestyle() == "None" and len(line.get_xydata()) > MOST_MARKS:  # type: ignore[arg-type]
-            line.set_rasterized(True)
-    for mesh in figure.findobj(QuadMesh):
-        if np.size(mesh.get_coordinates()) > 2 * MOST_MARKS:
-            mesh.set_rasterized(True)
-    found = {}
+    _rasterise_crowds(figure)
+    _lay_out(figure)
     with mpl.rc_context({"svg.hashsalt": "stockbook", "svg.fonttype": "path"}):
-        found["svg"] = _encoded(figure, "svg", {"Date": None, "Creator": None})
-    if for_word:
-        figure.set_layout_engine(None)  # laying out takes longer than drawing
-        found["png"] = _encoded(figure, "png", {"Software": None})
-    return found
+        found = {"svg": _encoded(figure, "svg", {"Date": None, "Creator": None})}
+    return found | ({"png": _encoded(figure, "png", {"Software": None})} if for_word else {})
+
+
+def _rasterise_crowds(figure: Figure) -> None:
+    for ax in figure.axes:
+        for line in ax.lines:
+            if line.get_linestyle() == "None" and np.size(line.get_xydata()) > 2 * MOST_MARKS:
+                line.set_rasterized(True)
+        for mesh in ax.collections:
+            if isinstance(mesh, QuadMesh) and np.size(mesh.get_coordinates()) > 2 * MOST_MARKS:
+                mesh.set_rasterized(True)
+
+
+def _lay_out(figure: Figure) -> None:
+    """Once. Left to itself, matplotlib would lay out and rehearse the drawing for each format."""
+    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+        if not axis.get_label_text():  # placing it would still measure every tick
+            axis.set_label_coords(0.5, 0.5)
+    if engine := figure.get_layout_engine():
+        FigureCanvasAgg(figure)
+        figure.set_dpi(DPI)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
 
 
 def _encoded(figure: Figure, suffix: str, metadata: dict[str, None]) -> str:

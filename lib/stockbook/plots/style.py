@@ -39,6 +39,7 @@ STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a $ in a user's label is a dollar sign
     "font.size": 8.5,
     "axes.titlesize": 9,
+    "axes.titley": 1.0,  # spares a search for a free place, at each drawing
     "axes.titlelocation": "left",
     "axes.spines.top": False,
     "axes.spines.right": False,

@@ -117,11 +117,8 @@ class Model(Target):
         listed = _listed(data, self.qs).items()
         self.readings = {at: _readings(rows, self.steps, self.precision) for at, rows in listed}
 
-    def _flat(self, values: dict[str, Array]) -> dict[str, Any]:
-        return self.fixed | {name: value[:, 0] for name, value in values.items()}
-
     def process(self, values: dict[str, Array]) -> Process:
-        v = self._flat(values)
+        v: dict[str, Any] = self.fixed | values
         curve, sd = stock_curve(self.curve, v)[1], v["process_sd"]
         first, *others = self._pooled(v, np.zeros_like(curve.K))
         start = Start(np.log(v["initial_depletion"] + np.zeros_like(curve.K)), sd)
@@ -155,7 +152,8 @@ class Model(Target):
         return values
 
     def quantities(self, values: dict[str, Array], paths: Array) -> pd.DataFrame:
-        v, year, catch = self._flat(values), len(self.data.catch) - 1, self.data.catch.iloc[-1]
+        v: dict[str, Any] = self.fixed | {name: value[:, 0] for name, value in values.items()}
+        year, catch = len(self.data.catch) - 1, self.data.catch.iloc[-1]
         r, curve = stock_curve(self.curve, v)
         last = curve.K * np.exp(paths[:, 0, year])
         error = 1 if self.catch_sd is None else np.exp(paths[:, 0, self.steps + 1 + year])

@@ -19,9 +19,9 @@ MIN_ESS = 400
 def diagnose(draws: pd.DataFrame, walkers: int) -> pd.DataFrame:
     """`ess` and `r_hat` of each column that varies. Rows are ordered by step, then by walker."""
     rows = {}
-    for name, column in draws.items():
-        if column.min() < column.max():
-            halves = _split(column.to_numpy().reshape(-1, walkers).T)
+    for name, column in zip(draws, draws.to_numpy().T, strict=True):
+        if np.fmin.reduce(column) < np.fmax.reduce(column):
+            halves = _split(column.reshape(-1, walkers).T)
             bulk, folded = _normal_scores(halves), _normal_scores(abs(halves - np.median(halves)))
             rows[name] = _ess(bulk), max(_r_hat(bulk), _r_hat(folded))
     return pd.DataFrame.from_dict(rows, orient="index", columns=["ess", "r_hat"])

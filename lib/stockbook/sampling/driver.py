@@ -13,11 +13,13 @@ from stockbook.errors import InputError
 from stockbook.sampling import chains, warmup
 from stockbook.sampling.convergence import converged, diagnose
 from stockbook.sampling.importance import Learner
-from stockbook.sampling.move import IndependenceMove, Proposal
+from stockbook.sampling.groups import GroupMove
+from stockbook.sampling.move import IndependenceMove
 from stockbook.sampling.target import NOTHING_FITS, Points, Target
 
 STEPS, BURN = 200, 10
 EFFORTS = (1, 2, 4, 8)  # the work of each attempt; only the last one's draws are returned
+THINNING = (2, 3, 4)  # with several groups, the lengths at which an attempt is judged
 TRIES = 1.8  # proposals for each draw, if all were accepted
 MIN_DRAWS = 800
 _threads = ThreadpoolController()
@@ -43,14 +45,13 @@ def sample(
     # Threaded BLAS sums in another order, and a seed must give the same draws on any core count.
     with _threads.limit(limits=1):
         for points in attempts(target, walkers, random):
-            if not np.isfinite(target.log_density(Points(*(p[:walkers] for p in points)))).all():
+            if not np.isfinite(target.log_density(points.take(slice(walkers)))).all():
                 continue  # a walker has yet to find a stock that could have given the catches
             paths = target.paths(points, random)
             table = quantities(target.values(points)[0], paths)
             posterior = Posterior(table, paths, diagnose(table, walkers))
             if converged(posterior.convergence, len(table) / 3):
                 break
-            target.passes += 1  # the states' Gaussian may be what fell short
     if posterior is None:
         raise InputError(NOTHING_FITS)
     return posterior
@@ -62,19 +63,24 @@ def _alone(target: Target, walkers: int, random: Any) -> Iterator[Points]:
     for effort in EFFORTS:
         # With few walkers, one that sticks weighs more in R-hat.
         tries = math.ceil(effort * min(max(TRIES / learner.acceptance**2, 48 / walkers), 30))
-        move = IndependenceMove(target, Proposal.of(learner.mixture), tries)
+        move = IndependenceMove(target, learner.mixture, random, tries, BURN + STEPS)
         # Walkers start scattered far and wide, so that R-hat can see one that fails to come in.
-        yield chains.run(move, target.start(walkers, random), STEPS, BURN, random)
+        yield chains.run(move, target.start(walkers, random), STEPS, BURN)
         x, density = map(np.concatenate, zip(*move.tried, strict=True))
         possible = np.isfinite(density)
         learner.learn(x[possible], density[possible], len(x))
+        target.passes += 1  # the states' Gaussian may be what fell short
 
 
 def _in_groups(target: Target, walkers: int, random: Any) -> Iterator[Points]:
-    """The points of a run that fails are the warm-up of the next."""
-    points, sweeps = None, max(3, len(target.shared) - 3)
+    """A run that falls short goes on, and is thinned. If it fails, it is the next one's warm-up."""
+    points, tries = None, max(3, min(len(target.shared) - 2, 8))
     for effort in EFFORTS:
         proposal, last = warmup.by_ensemble(target, effort, random, points)
-        start = Points(*(part[np.arange(walkers) % len(last.local)] for part in last))
-        move = IndependenceMove(target, proposal, tries=2, sweeps=sweeps * effort)
-        yield (points := chains.run(move, start, STEPS, BURN, random))
+        move = GroupMove(target, proposal, random, tries, sweeps=effort)
+        chain = chains.run(move, last.take(np.arange(walkers) % len(last.local)), STEPS, BURN)
+        for thin in THINNING:
+            chain = chain.then(chains.run(move, chain.take(slice(-walkers, None)), STEPS, 0))
+            rows = np.arange(len(chain.local)).reshape(-1, walkers)[thin - 1 :: thin]
+            yield (points := chain.take(rows.ravel()))
+        target.passes += 1

@@ -12,7 +12,7 @@ from stockbook.arrays import Array
 from stockbook.errors import InputError
 from stockbook.sampling.conditionals import Conditionals
 from stockbook.sampling.mixture import Mixture
-from stockbook.sampling.target import NOTHING_FITS, Points, Target
+from stockbook.sampling.target import NOTHING_FITS, Target
 
 APPROACHES, ROUNDS = 60, 9  # the most rounds of each stage
 COUNT = 2400  # the least draws in a round that refines the mixture
@@ -98,7 +98,7 @@ def _approach(target: Target, count: int, random: Any) -> Mixture:
 def _draws(target: Target, mixture: Any, count: int, random: Any) -> tuple[Array, Array]:
     """The draws that have any posterior density, and its logarithm."""
     x = mixture.sample(count, random)
-    density = target.log_density(Points(x[:, :0], x[:, None], target.noise(count, random)))[:, 0]
+    density = target.log_density(target.lone(x, random))[:, 0]
     possible = np.isfinite(density)
     if possible.sum() <= 2 * x.shape[1]:
         raise InputError(NOTHING_FITS)

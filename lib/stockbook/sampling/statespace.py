@@ -43,13 +43,18 @@ class Observations(NamedTuple):
     timing: float = 0.0  # the share of the step that has passed when it is taken
 
 
-def pool(implied: Array, variance: Array, seen: Array, timing: float = 0.0) -> Observations:
-    """From (index, time, batch) arrays; `implied` is log(I / q), and is finite even if unseen."""
-    weights = seen / variance
-    weight = weights.sum(0)
-    mean = (weights * implied).sum(0) / np.maximum(weight, TINY)
-    scatter = weights * (implied - mean) ** 2 + seen * (np.log(variance) + LOG_2PI)
-    return Observations(mean, weight, -0.5 * scatter.sum((0, 1)), timing)
+def pool(implied: Array, variance: Array, seen: Array) -> Observations:
+    """From (index, time, batch) arrays, and one variance for all indices and times.
+
+    `implied` is log(I / q), and is finite even if unseen.
+    """
+    count = seen.sum(0)
+    mean, scatter = implied[0], 0
+    if len(implied) > 1:
+        mean = (seen * implied).sum(0) / np.maximum(count, 1)
+        scatter = (seen * (implied - mean) ** 2).sum((0, 1))
+    constant = scatter / variance + count.sum(0) * (np.log(variance) + LOG_2PI)
+    return Observations(mean, count / variance, -0.5 * constant)
 
 
 def pool_listed(implied: Array, variance: Array, steps: Any, timing: float) -> Observations:
@@ -132,7 +137,7 @@ class Process:
         With `catches` they have one more row, which in a path is log h.
         """
         guide, mode, last_step, z, harvest = self._guide(passes)
-        noise, further = np.split(noise, [len(mode)])
+        noise, further = noise[: len(mode)], noise[len(mode) :]
         path = guide.path(noise)
         log_guide = 0.5 * (np.log(guide.precision) - noise**2).sum(0)
         if harvest:
@@ -191,14 +196,14 @@ class Process:
             ratio = np.exp(x[1:] - x[:-1])
             return x[:-1] + np.log(0.5 + 0.5 * ratio), ratio / (1 + ratio)
         if each.timing:
-            return x[:-1] + each.timing * np.diff(x, axis=0), each.timing
+            return x[:-1] + each.timing * (x[1:] - x[:-1]), each.timing
         return x[:-1], None
 
     def _linear(self, x: Array, each: Observations) -> _Measure:
         observed, share = self._observed(x, each)
         if not isinstance(share, np.ndarray):
             return _Measure(each.mean, each.weight, share)
-        mean = each.mean - observed + x[:-1] + share * np.diff(x, axis=0)
+        mean = each.mean - observed + x[:-1] + share * (x[1:] - x[:-1])
         return _Measure(mean, each.weight, share)
 
     def _guide(self, passes: int) -> _Guide:

@@ -23,6 +23,12 @@ class Points(NamedTuple):
     local: Array  # (points, groups, parameters)
     noise: Array  # (points, groups, states)
 
+    def take(self, rows: Any) -> "Points":
+        return Points(*(part[rows] for part in self))
+
+    def then(self, others: "Points") -> "Points":
+        return Points(*map(np.concatenate, zip(self, others, strict=True)))
+
 
 class Target(ABC):
     """Groups, such as seasons, that are independent given the shared parameters.
@@ -43,7 +49,7 @@ class Target(ABC):
 
     @abstractmethod
     def process(self, values: dict[str, Array]) -> Process:
-        """The model at these (points, groups) values, with those two axes flattened to one."""
+        """The model at these values, whose one axis runs over points and, within each, groups."""
 
     @abstractmethod
     def guess(self, count: int, random: Any) -> dict[str, Array]:
@@ -55,14 +61,20 @@ class Target(ABC):
         local = self.local.unbounded(values, (count, self.groups))
         return Points(shared, local, self.noise(count, random))
 
+    def lone(self, x: Array, random: Any) -> Points:
+        """The points of a lone group that has these parameters, with fresh noise."""
+        return Points(x[:, :0], x[:, None], self.noise(len(x), random))
+
     def noise(self, count: int, random: Any) -> Array:
         return random.standard_normal((count, self.groups, self.states), self.precision)
 
     def values(self, points: Points) -> tuple[dict[str, Array], Array]:
-        """Natural values and log prior by (point, group); the groups split the shared prior."""
+        """Natural values and log prior by (point, group); the groups split the shared prior.
+
+        A shared value has one column.
+        """
         shared, shared_prior = self.shared.natural(points.shared[:, None])
         local, local_prior = self.local.natural(points.local)
-        shared = {name: np.broadcast_to(value, local_prior.shape) for name, value in shared.items()}
         return shared | local, local_prior + shared_prior / self.groups
 
     def log_density(self, points: Points) -> Array:
@@ -87,9 +99,13 @@ class Target(ABC):
         size = math.ceil(len(noise) / math.ceil(len(noise) * self.groups / max(room, 512)))
         for first in range(0, len(noise), size):
             part = slice(first, first + size)
-            process = self.process({k: v[part].astype(self.precision) for k, v in values.items()})
+            process = self.process({name: self._flat(v[part]) for name, v in values.items()})
             rows = noise[part].reshape(-1, self.states).T
             yield process.evaluate(np.ascontiguousarray(rows, self.precision), self.passes)
+
+    def _flat(self, value: Array) -> Array:
+        flat = value.astype(self.precision).ravel()
+        return flat if value.shape[1] == self.groups else flat.repeat(self.groups)
 
     def pack(self, points: Points) -> Array:
         """One row of coordinates for each point, as emcee wants them."""
@@ -99,4 +115,4 @@ class Target(ABC):
         cuts = np.cumsum([len(self.shared), self.groups * len(self.local)])
         shared, local, noise = np.split(coords, cuts, axis=1)
         by_group = (len(coords), self.groups, -1)
-        return Points(shared, local.reshape(by_group), noise.reshape(by_group))
+        return Points(shared, local.reshape(by_group), noise.reshape(by_group).astype(self.precision))

@@ -9,7 +9,7 @@ import numpy as np
 
 from stockbook.errors import InputError
 from stockbook.sampling import chains
-from stockbook.sampling.move import IndependenceMove, Proposal
+from stockbook.sampling.groups import GroupMove, Proposal
 from stockbook.sampling.target import NOTHING_FITS, Points, Target
 
 MAX_ROUNDS = 20
@@ -30,7 +30,7 @@ def by_ensemble(
         visited = _without_stragglers(
             target, _run(target, visited, visited, 1, 2, random)[1], random
         )
-    last = Points(*(part[np.linspace(0, len(part) - 1, FEWER).astype(int)] for part in visited))
+    last = visited.take(np.linspace(0, len(visited.local) - 1, FEWER).astype(int))
     centres = [visited.shared.mean(0)]
     for _ in range(MAX_ROUNDS):
         visited, last = _run(target, visited, last, 2, 8, random)
@@ -50,8 +50,8 @@ def _run(
 ) -> tuple[Points, Points]:
     """All the points of a run whose proposal is fitted to `visited`, and its last ones."""
     proposal = Proposal.fit(visited.shared, visited.local, components, random)
-    points = chains.run(IndependenceMove(target, proposal, tries=2), start, steps, 1, random)
-    return points, Points(*(part[-len(start.local) :] for part in points))
+    points = chains.run(GroupMove(target, proposal, random), start, steps, 1)
+    return points, points.take(slice(-len(start.local), None))
 
 
 def _without_stragglers(target: Target, points: Points, random: Any) -> Points:
@@ -61,4 +61,4 @@ def _without_stragglers(target: Target, points: Points, random: Any) -> Points:
     middle, upper = np.quantile(density[np.isfinite(density)], [0.5, 0.9])
     good = density >= middle - 4 * (upper - middle)
     rows = np.where(good, np.arange(len(good)), random.choice(np.flatnonzero(good), len(good)))
-    return Points(*(part[rows] for part in points))
+    return points.take(rows)
