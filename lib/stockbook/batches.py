@@ -7,8 +7,9 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-import joblib
+import pandas as pd
 from filelock import FileLock
+from joblib.hashing import NumpyHasher
 from threadpoolctl import ThreadpoolController
 
 from stockbook import cache, fingerprint, workers
@@ -78,10 +79,27 @@ def _libraries(modules: int) -> ThreadpoolController:
     return ThreadpoolController()
 
 
+class _Content(NumpyHasher):
+    """A table's pickle also holds whatever pandas has worked out about it so far."""
+
+    def save(self, obj: Any) -> None:
+        if isinstance(obj, pd.DataFrame):
+            obj = "frame", obj.index, obj.columns, [_cells(column) for _, column in obj.items()]
+        elif isinstance(obj, pd.Series):
+            obj = "series", obj.index, obj.name, _cells(obj)
+        elif isinstance(obj, pd.Index):
+            obj = "index", list(obj.names), _cells(obj)
+        super().save(obj)
+
+
+def _cells(values: Any) -> tuple[Any, Any]:
+    return values.dtype, values.to_numpy().copy()
+
+
 def _entry(root: Path, function: Callable[..., Any], args: Any, kwargs: Any) -> Path:
     package, layer, *_ = [*function.__module__.split("."), ""]
     if package != "stockbook" or layer in fingerprint.PRESENTATION or "<" in function.__qualname__:
         raise TypeError("only the library's fitting functions are cached: other code may change")
-    key = joblib.hash((function.__module__, function.__qualname__, args, kwargs), "sha1")
+    key = _Content("sha1").hash((function.__module__, function.__qualname__, args, kwargs))
     fits_folder(root).mkdir(parents=True, exist_ok=True)
     return fits_folder(root) / f"{key}.pickle"

@@ -72,7 +72,7 @@ def folder(tmp_path, monkeypatch):
 
                 monkeypatch.setattr(kernel, "display", show)
                 monkeypatch.setattr(report, "show_in_notebook", show)
-                exec(cell.source.removesuffix("%reset -f"), {})
+                exec(cell.source, {})
             execute.keep(chapter, cells, runs)
 
     monkeypatch.chdir(tmp_path)

@@ -89,7 +89,8 @@ def test_the_likelihood_with_every_option_matches_simulated_paths():
         expected = np.nan_to_num(np.prod(fits, axis=0)).mean()
         ones = np.ones((1, 3, 50_000))
         first, second = (
-            pool(np.array(y)[:, None] * ones, 0.04 * ones, ones, s) for s, y in seen.items()
+            pool(np.array(y)[:, None] * ones, 0.04 * ones[0, 0], ones)._replace(timing=s)
+            for s, y in seen.items()
         )
         sd = np.full(50_000, 0.1)
         process = Process(

@@ -56,7 +56,7 @@ def _read(site: Path, document: str) -> Any:
 
 
 def _pictures(body: Any, edition: Edition, base: Path, folder: Path) -> Iterator[tuple[str, str]]:
-    for image in body.select("img"):
+    for image in body.find_all("img"):
         source = image.get("src", "")
         try:
             paper.place_picture(image, edition.inputs.root, base / unquote(source), folder)
@@ -73,11 +73,11 @@ def _link(bodies: dict[str, Any]) -> None:
     targets = {}
     for document, body in bodies.items():
         targets[_label(document, "")] = body.h1 or body
-        for element in body.select("[id]"):
+        for element in body.find_all(id=True):
             targets[_label(document, element.attrs.pop("id"))] = element
     used = set()
     for document, body in bodies.items():
-        for link in body.select("a"):
+        for link in body.find_all("a"):
             if re.match(r"\w+:", href := link.get("href", "")):
                 continue
             page, _, anchor = map(unquote, href.partition("#"))
@@ -126,7 +126,7 @@ def _arrange(bodies: dict[str, Any], toc: contents.Tree) -> None:
             while parts:
                 last.insert(0, parts.pop())
     for body in bodies.values():
-        for section in body.select("section"):
+        for section in body.find_all("section"):
             section.unwrap()
 
 

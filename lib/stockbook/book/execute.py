@@ -33,8 +33,8 @@ KERNEL = "__import__('stockbook.book.kernel').book.kernel"
 # Chapters already share the cores; threads inside each would only contend.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 PERSONAL = ("PYTHONSTARTUP", "MPLBACKEND")
-# The slowest starts first. Those that wait on other chapters' cached fits start last.
-TURN = {"depletion": -1, "environment": 2, "summary": 1, "sheet": 3}
+# The slowest start first. Those that would wait on other chapters' fits start last.
+TURN = {"depletion": -3, "advice": -2, "dynamic": -1, "sheet": 1, "environment": 2, "summary": 3}
 PATIENCE = 0.2  # seconds. On Windows, Ctrl-C cannot break a wait that has no end.
 
 
@@ -110,7 +110,7 @@ class _Work:
 def cells_to_run(chapter: Chapter, root: Path) -> list[NotebookNode]:
     place = str(root), str((root / chapter.file).parent), not chapter.as_shipped("code")
     own = (new_code_cell(cell.source, metadata=cell.metadata) for cell in chapter.code_cells)
-    first, last = f"{KERNEL}.begin(*{place!r})", f"{KERNEL}.end()\n%reset -f"
+    first, last = f"{KERNEL}.begin(*{place!r})", f"{KERNEL}.end()"
     return [new_code_cell(first), *own, new_code_cell(last)]
 
 

@@ -1,5 +1,6 @@
 """What the build runs inside a kernel, before and after each chapter."""
 
+import gc
 import os
 import sys
 from functools import cache
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from IPython.core.getipython import get_ipython
 from IPython.display import display
 
 from stockbook.fingerprint import PACKAGE, digest_file
@@ -15,11 +17,13 @@ from stockbook.results import MIME
 
 DATA = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods", ".parquet", ".nc")
 INSTALLED = Path(sys.prefix, "lib"), Path(sys.prefix, "Lib"), Path(sys.base_prefix, "lib")
+COLLECT_EVERY = 100_000  # new objects. A figure makes about as many.
 _watched: list[Path] = []  # the report's folder, while a chapter of the group's own runs
 _opened: dict[Path, str | None] = {}  # each file's hash as it was read; None once written
 
 
 def begin(root: str, folder: str, watch: bool) -> None:
+    gc.set_threshold(COLLECT_EVERY)
     os.chdir(folder)
     mpl.rcdefaults()  # whatever a matplotlibrc or the last chapter set
     Inputs.sections_read.clear()
@@ -30,7 +34,7 @@ def begin(root: str, folder: str, watch: bool) -> None:
 
 
 def end() -> None:
-    """Tell the build which settings and which other files the chapter read."""
+    """Tell the build which settings and which other files the chapter read; and forget it."""
     files = {
         (path.relative_to(root) if path.is_relative_to(root) else path).as_posix(): content
         for root in _watched
@@ -40,6 +44,9 @@ def end() -> None:
     _watched.clear()
     read = {"kind": "read", "sections": sorted(Inputs.sections_read), "files": files}
     display({MIME: read}, raw=True)
+    if shell := get_ipython():  # as %reset does, but that sweeps all memory twice
+        for name in shell.user_ns.keys() - shell.user_ns_hidden.keys():
+            del shell.user_ns[name]
 
 
 @cache

@@ -1,6 +1,8 @@
 """Results as document nodes. Text is never parsed, so a user's label cannot become markup."""
 
 import base64
+from collections.abc import Iterable
+from html import escape
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -54,7 +56,10 @@ class Result(SphinxDirective):
         return [node, nodes.container("", line, classes=["web-only", "table-file"])]
 
     def _table(self, item: dict[str, Any]) -> nodes.Element:
-        table = result_table(item)
+        def row(cells: list[str], tag: str = "td") -> list[str]:
+            return [entry(str(c), n, tag) for c, n in zip(cells, item["numeric"], strict=True)]
+
+        table = result_table(row(item["header"], "th"), map(row, item["rows"]))
         table.insert(0, plain(nodes.title, item["caption"]))
         return table
 
@@ -82,22 +87,30 @@ class Result(SphinxDirective):
         return nodes.literal_block(item["text"], item["text"], language="none")
 
 
-def result_table(item: dict[str, Any]) -> nodes.Element:
-    def row(cells: list[str]) -> nodes.row:
-        pairs = zip(cells, item["numeric"], strict=True)
-        return nodes.row("", *(_entry(str(cell), numeric) for cell, numeric in pairs))
+def result_table(header: list[str], rows: Iterable[Iterable[str]]) -> nodes.Element:
+    """Of cells from `entry`. As nodes, they would take half of Sphinx's time."""
+    lines = "".join(f"<tr>{''.join(row)}</tr>\n" for row in rows)
+    cells = f"<thead>\n<tr>{''.join(header)}</tr>\n</thead>\n<tbody>\n{lines}</tbody>\n"
+    return nodes.table("", nodes.raw("", cells, format="html"), classes=["result"])
 
-    group = nodes.tgroup(cols=len(item["header"]))
-    group += [nodes.colspec(colwidth=1) for _ in item["header"]]
-    group += nodes.thead("", row(item["header"]))
-    group += nodes.tbody("", *map(row, item["rows"]))
-    return nodes.table("", group, classes=["colwidths-auto", "result"])
+
+def entry(cell: str, numeric: bool = False, tag: str = "td") -> str:
+    """On a narrow screen a cell may break before its interval, or inside a long file name."""
+    classes = ["number"] * numeric + ["long"] * any(len(word) > 24 for word in cell.split())
+    text = escape(isolated(cell), quote=False)
+    if numeric:
+        text = text.replace(" (", '<span class="may-break"> </span>(', 1)
+    return f'<{tag} class="{" ".join(classes)}">{text}</{tag}>'
+
+
+def address(document: str, file: str) -> str:
+    """From a page to a file of the site."""
+    return "../" * document.count("/") + quote(file)
 
 
 def link(document: str, file: str, text: str) -> nodes.reference:
-    """From a page to a file of the site."""
-    address = "../" * document.count("/") + quote(file)
-    return nodes.reference("", "", plain(nodes.inline, text), refuri=address, internal=True)
+    shown = plain(nodes.inline, text)
+    return nodes.reference("", "", shown, refuri=address(document, file), internal=True)
 
 
 def _unnumbered(node: nodes.Element) -> nodes.Element:
@@ -108,16 +121,6 @@ def _unnumbered(node: nodes.Element) -> nodes.Element:
             node.remove(caption)
             parts.insert(0, plain(nodes.paragraph, caption.astext()))
     return nodes.container("", *parts, classes=["web-only"])
-
-
-def _entry(cell: str, numeric: bool) -> nodes.entry:
-    """On a narrow screen a cell may break before its interval, or inside a long file name."""
-    classes = ["number"] * numeric + ["long"] * any(len(word) > 24 for word in cell.split())
-    value, bracket, interval = cell.partition(" (")
-    paragraph = plain(nodes.paragraph, value if numeric else cell)
-    if numeric and bracket:
-        paragraph += [nodes.inline("", " ", classes=["may-break"]), nodes.Text("(" + interval)]
-    return nodes.entry("", paragraph, classes=classes)
 
 
 def plain(kind: Any, text: str) -> Any:

@@ -1,5 +1,6 @@
 """The pages that Stockbook ships, now and in its first release."""
 
+import re
 from functools import cache
 from pathlib import Path
 from zipfile import ZipFile
@@ -16,7 +17,7 @@ def sample_folder() -> Path:
 
 def is_shipped(text: str) -> bool:
     """Whether this piece of a page is Stockbook's, which its tests have run and typeset."""
-    return text.strip() in _everything()
+    return _any_depth(text.strip()) in _everything()
 
 
 @cache
@@ -25,4 +26,9 @@ def _everything() -> str:
     texts = [p.read_text("utf-8") for pattern in patterns for p in sample_folder().glob(pattern)]
     with ZipFile(FIRST_RELEASE) as release:
         texts += [release.read(name).decode() for name in release.namelist()]
-    return "\0".join(texts)
+    return _any_depth("\0".join(texts))
+
+
+def _any_depth(text: str) -> str:
+    """A sheet moves the headings of the group's paragraphs down."""
+    return re.sub("#+ ", "# ", text)

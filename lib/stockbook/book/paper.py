@@ -48,6 +48,21 @@ def letters(text: str) -> str:
 def adapt(body: Any) -> Iterator[tuple[str, str]]:
     """Yields the words and the remedy for each thing that cannot be printed."""
     _strip(body)
+    # Results are most of a page and hold only text, so the searches below are spared their rows.
+    results = [
+        (table, table.tbody.extract())
+        for table in body.find_all("table", class_="result")
+        if table.tbody
+    ]
+    yield from _adapt_prose(body)
+    for table, rows in results:
+        table.append(rows)
+    for table in body.find_all("table"):
+        _align(table)
+        _split(table)
+
+
+def _adapt_prose(body: Any) -> Iterator[tuple[str, str]]:
     for box in body.select("input[type=checkbox]"):
         box.replace_with("☑" if box.has_attr("checked") else "☐")
     for element in body.find_all(lambda element: element.name not in PRINTABLE):
@@ -68,9 +83,6 @@ def adapt(body: Any) -> Iterator[tuple[str, str]]:
     for name, kind in NUMBERING.items():
         for items in body.select(f"ol.{name}"):
             items["type"] = kind
-    for table in body.select("table"):
-        _align(table)
-        _split(table)
 
 
 def _strip(body: Any) -> None:
@@ -124,7 +136,7 @@ def _align(table: Any) -> None:
         cell["style"] = "text-align: " + next(
             (sides[c] for c in cell.get("class", ()) if c in sides), side
         )
-        if len(paragraphs := cell.find_all("p", recursive=False)) == 1:
+        if len(paragraphs := [part for part in cell.children if part.name == "p"]) == 1:
             paragraphs[0].unwrap()
     for column in table.find_all("col", style=True):
         column["style"] = re.sub(r"\.\d+%", "%", column["style"])
@@ -135,7 +147,8 @@ def _align(table: Any) -> None:
 def _split(table: Any) -> None:
     """A table too wide for the page goes on below, with its first column repeated."""
     rows = [row.find_all(["td", "th"], recursive=False) for row in table.find_all("tr")]
-    if len(set(map(len, rows))) != 1 or table.select("[colspan], [rowspan], table"):
+    merged = table.table or any(c.attrs.keys() & {"colspan", "rowspan"} for r in rows for c in r)
+    if len(set(map(len, rows))) != 1 or merged:
         return
     needs = [max(map(_letters_wide, column)) + 2 for column in zip(*rows, strict=True)]
     if (

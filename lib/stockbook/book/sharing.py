@@ -11,10 +11,10 @@ from docutils import nodes
 from stockbook import results
 from stockbook.book.chapters import SHEETS, file_stem
 from stockbook.book.edition import Edition
-from stockbook.book.markup import RESULTS, link, plain, result_table
+from stockbook.book.markup import RESULTS, address, entry, link, result_table
 from stockbook.book.pages import Page
 from stockbook.errors import InputError
-from stockbook.text import tr
+from stockbook.text import isolated, tr
 
 PAPERS = {"report.pdf": "PDF", "report.docx": "Word"}
 NAMES = {"en": "English", "fr": "Français"}
@@ -29,20 +29,18 @@ def overview(edition: Edition, front: str, with_papers: bool) -> nodes.Element:
     parts: list[nodes.Element] = [nodes.container("", downloads, classes=["downloads"])]
     if sheets := [page for page in edition.pages.values() if page.chapter.is_sheet and page.run]:
         header = [tr("Stock"), tr("Status"), tr("Catch advised")]
-        rows = [[page.values.get(key, "") for key in SHOWN] for page in sheets]
-        table = result_table({"header": header, "rows": rows, "numeric": [False] * len(header)})
-        for row, page in zip(list(table.findall(nodes.row))[1:], sheets, strict=True):
-            _link_row(row, page, front, with_papers)
-        parts.append(table)
+        rows = [_row(page, front, with_papers) for page in sheets]
+        parts.append(result_table([entry(name, tag="th") for name in header], rows))
     return nodes.container("", *parts, classes=["web-only", "overview"])
 
 
-def _link_row(row: nodes.Element, page: Page, front: str, with_papers: bool) -> None:
-    first, *_, last = row.findall(nodes.paragraph)
-    first[:] = [link(front, f"{page.chapter.document}.html", page.values["stock_name"])]
+def _row(page: Page, front: str, with_papers: bool) -> list[str]:
+    name, status, advice = (escape(isolated(page.values.get(key, ""))) for key in SHOWN)
+    sheet = address(front, f"{page.chapter.document}.html")
     if with_papers:
-        file = f"{SHEETS}/{file_stem(str(page.chapter.stock))}.pdf"
-        last += [plain(nodes.inline, " · "), link(front, file, "PDF")]
+        paper = address(front, f"{SHEETS}/{file_stem(str(page.chapter.stock))}.pdf")
+        advice += f' · <a href="{paper}">PDF</a>'
+    return [f"<td>{cell}</td>" for cell in (f'<a href="{sheet}">{name}</a>', status, advice)]
 
 
 def add_papers(draft: Path) -> None:
@@ -84,10 +82,8 @@ def _fill(site: Path, other: Path | None, way: str, language: str) -> None:
     def filled(slot: re.Match[str]) -> str:
         if not (other and (other / f"{unquote(slot[1])}.html").exists()):
             return SLOT.format(slot[1], "")
-        address = escape("../" * slot[1].count("/") + f"{way}{slot[1]}.html")
-        anchor = (
-            f'<a href="{address}" hreflang="{language}" lang="{language}">{NAMES[language]}</a>'
-        )
+        href = escape("../" * slot[1].count("/") + f"{way}{slot[1]}.html")
+        anchor = f'<a href="{href}" hreflang="{language}" lang="{language}">{NAMES[language]}</a>'
         return SLOT.format(slot[1], anchor)
 
     for path in site.rglob("*.html"):

@@ -65,7 +65,9 @@ class Equations:
         known, s = self._known(len(v["n1"])), self.seasons
         recruits: Any = 0
         if s.second_pulse:
-            arrival = s.delayed(v["delay"]).astype(v["delay"].dtype) if "delay" in v else known.arrival
+            arrival = (
+                s.delayed(v["delay"]).astype(v["delay"].dtype) if "delay" in v else known.arrival
+            )
             recruits = arrival * known.recruit_survival * v["own_alpha"]
 
         def growth(x: Array) -> tuple[Array, Array]:

@@ -141,7 +141,9 @@ def lay_out(records: pd.DataFrame, second_pulse: bool) -> Seasons:
 
     def grid(name: str, padding: float = 0) -> Array:
         cells = np.full((lengths.max(), len(labels)), float(padding))
-        cells[position, season] = records[name].to_numpy(float, na_value=np.nan) if name in records else 0
+        cells[position, season] = (
+            records[name].to_numpy(float, na_value=np.nan) if name in records else 0
+        )
         return np.where(np.isnan(cells), padding, cells)
 
     indices = [name for name in index_columns(records) if records[name].notna().any()]

@@ -76,7 +76,12 @@ class Scenario:
 
     def priors(self) -> dict[str, Any]:
         """Those of Robert (2008)."""
-        return {"n1": _by_mode(self.prior_mode, self.prior_cv), "q": _by_mode(1e-7, 1000), "sd": SD, "alpha": ALPHA}
+        return {
+            "n1": _by_mode(self.prior_mode, self.prior_cv),
+            "q": _by_mode(1e-7, 1000),
+            "sd": SD,
+            "alpha": ALPHA,
+        }
 
 
 @cache

@@ -164,7 +164,9 @@ def _signs(fit: DepletionFit, season: Any, steps: pd.DataFrame) -> evidence.Sign
         later = fit.records[fit.records["step"] > steps["step"].max()].groupby("step").head(1)
         whole = pd.concat([steps, later])
     new = second_pulse(draws, whole)[: len(steps)]
-    return evidence.signs(steps, _implied(fit, steps, draws), alive, new, fit.sd_ratio * draws["sd"])
+    return evidence.signs(
+        steps, _implied(fit, steps, draws), alive, new, fit.sd_ratio * draws["sd"]
+    )
 
 
 def _abundance(records: pd.DataFrame, posterior: driver.Posterior) -> dict[Any, pd.DataFrame]:

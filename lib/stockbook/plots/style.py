@@ -2,13 +2,14 @@
 
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from cycler import cycler
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
@@ -162,7 +163,7 @@ def legend(figure: Figure, axes: Iterable[Axes] | None = None, columns: int = 4)
 
 def localise(figure: Figure, calendar: Calendar = PLAIN_YEARS) -> None:
     """Give every numeric axis the book's number format, and keep each label in reading order."""
-    for label in figure.findobj(Text):
+    for label in _labels(figure):
         label.set_text(isolated(label.get_text()))
     for ax in figure.axes:
         for axis in (ax.xaxis, ax.yaxis):
@@ -175,6 +176,14 @@ def localise(figure: Figure, calendar: Calendar = PLAIN_YEARS) -> None:
                 if years.calendar.digits:  # longer labels
                     room = ax.get_position().width * WIDTH / (0.4 + 0.1 * years.calendar.digits)
                     axis.get_major_locator().set_params(nbins=max(2, int(room)))  # type: ignore[call-arg]
+
+
+def _labels(artist: Artist) -> Iterator[Text]:
+    """Without those of ticks, which are slow to make, and are written afresh at each drawing."""
+    if isinstance(artist, Text):
+        yield artist
+    for child in [artist.label] if isinstance(artist, Axis) else artist.get_children():
+        yield from _labels(child)
 
 
 def _log_ticks(axis: Axis) -> None:

@@ -57,17 +57,20 @@ def line_up(catch: Any, index: Any, se: Any = None, late: bool = False) -> Serie
 
 
 def by_year(frame: pd.DataFrame, what: str) -> pd.DataFrame:
-    years = pd.to_numeric(pd.Series(list(frame.index), dtype=object), errors="coerce")
-    if len(odd := frame.index[~(years % 1 == 0).to_numpy()]):
-        raise InputError(f"{what}: {odd[0]!r} is not a year. Index the values by whole years.")
+    years = frame.index.to_numpy()
+    if years.dtype.kind != "i":
+        years = pd.to_numeric(pd.Series(list(frame.index), dtype=object), errors="coerce")
+        if len(odd := frame.index[~(years % 1 == 0).to_numpy()]):
+            raise InputError(f"{what}: {odd[0]!r} is not a year. Index the values by whole years.")
     frame = frame.set_axis(pd.Index(years.astype(int), name="year")).sort_index()
     if frame.index.has_duplicates:
         repeated = spans(frame.index[frame.index.duplicated()].unique())
         raise InputError(f"{what}, {repeated}: duplicate year. Keep one value for each year.")
     if frame.columns.has_duplicates:
         raise InputError(f"{what}: two columns have the same name. Rename one.")
-    numbers = frame.apply(pd.to_numeric, errors="coerce").astype(float)
-    if (bad := (frame.notna() & ~np.isfinite(numbers)).any(axis=1)).any():
+    plain = frame.to_numpy().dtype.kind == "f"
+    numbers = (frame if plain else frame.apply(pd.to_numeric, errors="coerce")).astype(float)
+    if (bad := (pd.notna(frame.to_numpy()) & ~np.isfinite(numbers.to_numpy())).any(1)).any():
         raise InputError(f"{what}, {spans(frame.index[bad])}: not a finite number. Correct it.")
     return numbers
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from stockbook.arrays import Array
 
@@ -45,10 +44,10 @@ def p_of_fall(
 
 def lagged(effort: Array, lags: int) -> Array:
     """Fox's weighted mean over the last `lags` years, along the last axis, without its gaps."""
-    weights = np.arange(lags, 0, -1)
-    total, weight = (
-        lfilter(weights, 1, x) for x in (np.nan_to_num(effort), ~np.isnan(effort) * 1.0)
-    )
+    known, total, weight = np.nan_to_num(effort), np.zeros(effort.shape), np.zeros(effort.shape)
+    for back in range(min(lags, years := effort.shape[-1])):
+        total[..., back:] += (lags - back) * known[..., : years - back]
+        weight[..., back:] += (lags - back) * ~np.isnan(effort[..., : years - back])
     return total / np.maximum(weight, 1)
 
 

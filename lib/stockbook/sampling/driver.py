@@ -12,8 +12,8 @@ from stockbook.arrays import Array
 from stockbook.errors import InputError
 from stockbook.sampling import chains, warmup
 from stockbook.sampling.convergence import converged, diagnose
-from stockbook.sampling.importance import Learner
 from stockbook.sampling.groups import GroupMove
+from stockbook.sampling.importance import Learner
 from stockbook.sampling.move import IndependenceMove
 from stockbook.sampling.target import NOTHING_FITS, Points, Target
 

@@ -75,7 +75,9 @@ class GroupMove(emcee.moves.Move):
         """Tries for every group; and the proposal's log density, of `now` and then of those."""
         shared, shift = _repeat(now.shared, OWN_TRIES), self.proposal.shift(now.shared)
         residuals = self.proposal.residuals.sample(len(shared), self.random)
-        log_proposal = self.proposal.residuals.logpdf(np.concatenate([now.local - shift, residuals]))
+        log_proposal = self.proposal.residuals.logpdf(
+            np.concatenate([now.local - shift, residuals])
+        )
         local = residuals + _repeat(shift, OWN_TRIES)
         return Points(shared, local, self.target.noise(len(shared), self.random)), log_proposal
 

@@ -1,5 +1,6 @@
 """A wide-tailed mixture fitted to weighted points: the sampler's proposal."""
 
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -31,7 +32,10 @@ class Mixture:
     def fit(cls, x: Array, weights: Array, components: int, random: Any, passes: int = 10) -> Self:
         """By expectation-maximisation, from a random partition into neighbourhoods."""
         weights = weights / weights.sum()
-        mixture = cls._from_shares(x, weights[None])
+        centred = x - (centre := weights @ x)
+        covariance = centred.T * weights @ centred
+        covariance += (1e-10 + 1e-14 * covariance.trace()) * np.eye(x.shape[1])
+        mixture = cls(np.ones(1), centre[None], covariance[None])
         if components == 1:
             return mixture
         centres = x[random.choice(len(x), components, p=weights)]
@@ -50,7 +54,7 @@ class Mixture:
         if (births := min(components - len(shares), 3)) > 0:
             odds = weights * np.exp(2 * np.clip(excess - np.quantile(excess, 0.98), -30, 0))
             centres = x[random.choice(len(x), births, False, odds / odds.sum())]
-            distance = _distance(x, centres, self._from_shares(x, weights[None]).whiten)
+            distance = _distance(x, centres, self.fit(x, weights, 1, None).whiten)
             near = distance <= np.quantile(distance, 0.15, axis=1, keepdims=True)
             born = near & (distance == distance.min(0)) & (excess > np.median(excess))
             shares = np.vstack([shares * ~born.any(0), born])
@@ -58,9 +62,12 @@ class Mixture:
 
     @classmethod
     def _maximised(cls, x: Array, weights: Array, shares: Array, passes: int) -> Self:
+        centred = x - (centre := weights @ x)
+        one, other = np.triu_indices(x.shape[1])
+        powers = np.hstack([centred, centred[:, one] * centred[:, other]])
         for _ in range(passes - 1):
-            shares = cls._from_shares(x, shares * weights)._shares(x)
-        return cls._from_shares(x, shares * weights)
+            shares = cls._from_shares(centre, powers, shares * weights)._shares(x)
+        return cls._from_shares(centre, powers, shares * weights)
 
     def _shares(self, x: Array) -> Array:
         logs = self.log_weight[:, None] - 0.5 * self._distance(x)
@@ -87,16 +94,17 @@ class Mixture:
         return Mixture(far / far.sum(), self.means + 2 * step, longer)
 
     @classmethod
-    def _from_shares(cls, x: Array, shares: Array) -> Self:
-        shares = shares[shares.sum(1) > 1e-4]
+    def _from_shares(cls, centre: Array, powers: Array, shares: Array) -> Self:
+        """`powers` has each point's offsets from `centre`, then their products in pairs."""
+        shares, d = shares[shares.sum(1) > 1e-4], len(centre)
         weights = shares.sum(1)
         shares = shares / weights[:, None]
-        means = shares @ x
-        centred = x.T.copy() - means[..., None]
-        covariances = (centred * shares[:, None]) @ centred.transpose(0, 2, 1)
-        pooled = np.tensordot(weights, covariances, 1) + 1e-10 * np.eye(x.shape[1])
-        trust = 1 / (1 + (x.shape[1] + 2) * (shares**2).sum(1))
-        return cls(weights / weights.sum(), means, _shrink(covariances, pooled, trust))
+        moments = shares @ powers
+        means = moments[:, :d]
+        covariances = moments[:, d + _pairs(d)] - means[:, :, None] * means[:, None]
+        pooled = np.tensordot(weights, covariances, 1) + 1e-10 * np.eye(d)
+        trust = 1 / (1 + (d + 2) * (shares**2).sum(1))
+        return cls(weights / weights.sum(), centre + means, _shrink(covariances, pooled, trust))
 
     @classmethod
     def blend(cls, mixtures: list[Self], shares: Array) -> Self:
@@ -171,6 +179,14 @@ class Mixtures:
     def logpdf(self, x: Array) -> Array:
         distance = _distance(x.swapaxes(0, 1), self.means, self.whiten)
         return _logpdf(distance, self.log_weight, x.shape[-1]).T
+
+
+@cache
+def _pairs(d: int) -> Any:
+    """Where each cell of a symmetric matrix lies in a list of its upper triangle."""
+    places = np.zeros((d, d), int)
+    places[np.triu_indices(d)] = np.arange(d * (d + 1) // 2)
+    return np.maximum(places, places.T)
 
 
 def _steps(shape: tuple[int, ...], random: Any) -> Array:

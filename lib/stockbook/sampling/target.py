@@ -115,4 +115,6 @@ class Target(ABC):
         cuts = np.cumsum([len(self.shared), self.groups * len(self.local)])
         shared, local, noise = np.split(coords, cuts, axis=1)
         by_group = (len(coords), self.groups, -1)
-        return Points(shared, local.reshape(by_group), noise.reshape(by_group).astype(self.precision))
+        return Points(
+            shared, local.reshape(by_group), noise.reshape(by_group).astype(self.precision)
+        )

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from difflib import get_close_matches
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, get_args
 
 from pydantic import BaseModel, RootModel, ValidationError
 
 from stockbook.errors import InputError
-from stockbook.settings.yaml_files import YamlFile
+from stockbook.settings.yaml_files import YamlFile, read_yaml
 
 Model = TypeVar("Model", bound=BaseModel)
 TO_FILL = "TO_FILL"  # what `stockbook new` writes for a value that only the user knows
@@ -21,7 +22,12 @@ class Fault(NamedTuple):
 
 
 def load(path: Path, model: type[Model]) -> Model:
-    file = YamlFile(path)
+    return _load(path, read_yaml(path), model)
+
+
+@lru_cache(4)  # a kernel runs many chapters on the same settings
+def _load(path: Path, text: str, model: Any) -> Any:
+    file = YamlFile(path, text)
     if found := faults(file.data, model):
         raise InputError(*(describe(file, fault) for fault in found))
     return model.model_validate(file.data)

@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from stockbook.errors import InputError
+from stockbook.errors import InputError, located
 from stockbook.io.decoding import decode
 
 MAX_BYTES = 1_000_000
@@ -65,10 +65,10 @@ for _tag in NUMBERS:
 
 
 class YamlFile:
-    def __init__(self, path: Path) -> None:
-        self.name = path.name
+    def __init__(self, path: Path, text: str | None = None) -> None:
+        self.name, text = path.name, read_yaml(path) if text is None else text
         try:
-            loader = _Loader(_text(path))
+            loader = _Loader(text)
             self._root = loader.get_single_node()
             self._check_nodes()
             self.data: Any = loader.construct_document(self._root) if self._root else {}
@@ -110,12 +110,15 @@ def parse(text: str) -> Any:
         return None
 
 
-def _text(path: Path) -> str:
-    if not path.is_file():
-        raise InputError(f"no such file in {path.parent}. `stockbook new` starts a report.")
-    if path.stat().st_size > MAX_BYTES:
-        raise InputError(f"larger than the limit of {MAX_BYTES:,} bytes. Keep data in data files.")
-    return decode(path.read_bytes())
+def read_yaml(path: Path) -> str:
+    with located(path.name):
+        if not path.is_file():
+            raise InputError(f"no such file in {path.parent}. `stockbook new` starts a report.")
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(
+                f"larger than the limit of {MAX_BYTES:,} bytes. Keep data in data files."
+            )
+        return decode(path.read_bytes())
 
 
 def _refuse_repeated_keys(node: yaml.MappingNode) -> None:

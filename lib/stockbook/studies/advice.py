@@ -111,12 +111,14 @@ def assess(inputs: Inputs, fitted: Fitted) -> Assessment:
         v.key.removeprefix(WITHOUT): v.outcome for v in variants if v.key.startswith(WITHOUT)
     }
     cuts = agreed.settings.overfished_below, agreed.settings.overfishing_above
-    posterior = review(
-        fit, dict(zip(peels, posteriors, strict=True)), restart, band, seed, without, cuts
+    posterior = inputs.cached(
+        review, fit, dict(zip(peels, posteriors, strict=True)), restart, band, seed, without, cuts
     )
     peels = peels if fitted.maximum.identified else {}
     maxima = refit(inputs, list(peels.values()), bayesian=False)
-    maximum = review(fitted.maximum, dict(zip(peels, maxima, strict=True)), None, band)
+    maximum = inputs.cached(
+        review, fitted.maximum, dict(zip(peels, maxima, strict=True)), None, band
+    )
     base = _variant(fitted, "base", tr("Base case"), replace(posterior.base, fit=fit))
     weighed = [v._replace(weight=v.weight * posterior.base.sound) for v in (base, *variants)]
     return Assessment(fitted, maximum, posterior, agreed, weighed, seed)

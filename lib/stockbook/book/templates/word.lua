@@ -42,10 +42,11 @@ end
 function Table(tbl)
   if tbl.classes:includes("widths-given") then return end
   local needs, total = {}, 0
+  local is_result = tbl.classes:includes("result") -- and so has no picture
   for i in ipairs(tbl.colspecs) do needs[i] = 4 end
   local function measure(rows, by_word)
     for _, row in ipairs(rows) do
-      local merged = #row.cells ~= #tbl.colspecs -- its cells cannot be told by their place
+      local merged = #row.cells ~= #needs -- its cells cannot be told by their place
       for i = 1, merged and #needs or 0 do needs[i] = math.max(needs[i], 14) end
       for i, cell in ipairs(merged and {} or row.cells) do
         local text = pandoc.utils.stringify(cell.contents)
@@ -53,9 +54,11 @@ function Table(tbl)
         for word in text:gmatch("[^ ]+") do need = math.max(need, utf8.len(word)) end
         -- The longest word must fit; the rest of a cell may wrap.
         if not by_word then need = need + math.min(utf8.len(text) - need, 30) / 4 end
-        cell.contents:walk({ Image = function(image)
-          need = math.max(need, 6 * tonumber(image.attributes.width:match("[%d.]+")))
-        end })
+        if not is_result then
+          cell.contents:walk({ Image = function(image)
+            need = math.max(need, 6 * tonumber(image.attributes.width:match("[%d.]+")))
+          end })
+        end
         needs[i] = math.max(needs[i], need + 4)
       end
     end

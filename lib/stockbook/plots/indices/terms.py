@@ -7,21 +7,18 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from stockbook.indices import diagnostics
-from stockbook.indices.terms import curves_of, factors_of
 from stockbook.plots import maps, style
 from stockbook.plots.indices.axes import from_zero, intervals, name_levels
-from stockbook.settings.indices import LATITUDE, LONGITUDE, YEAR
+from stockbook.settings.indices import LATITUDE, LONGITUDE
 from stockbook.studies.indices.standardising import StandardisedStudy
 from stockbook.text import tr
 
 MOST_NAMED = 40  # levels; more are ranked
-POINTS = 25  # along a curve
 
 
 def effects(study: StandardisedStudy) -> Figure | None:
     """None if the model has no term but the year."""
-    if not (found := _effects(study)):
+    if not (found := study.effects):
         return None
     figure, axes = style.panels(len(found), 2 if len(found) == 4 else 3, 1.9)
     for ax, (title, table) in zip(axes, found, strict=True):
@@ -32,7 +29,7 @@ def effects(study: StandardisedStudy) -> Figure | None:
 
 def effects_by_part(study: StandardisedStudy) -> Figure | None:
     """A column for each term: presence above, and density below."""
-    found = [each for each in _effects(study) if each[1].index.nlevels == 1]
+    found = [each for each in study.effects if each[1].index.nlevels == 1]
     if not (found and study.fit.presence):
         return None
     across = min(len(found), 4)
@@ -47,31 +44,6 @@ def effects_by_part(study: StandardisedStudy) -> Figure | None:
     for ax in (ax for ax in axes if not ax.has_data()):
         ax.remove()
     return figure
-
-
-def _effects(study: StandardisedStudy) -> list[tuple[str, pd.DataFrame]]:
-    """Titles, and predictions by level or by value."""
-    fit, found = study.fit, []
-    terms = fit.model.presence.terms + fit.model.positive.terms
-    for factor in (factor for factor in factors_of(terms) if factor != YEAR):
-        table = diagnostics.effect(fit, factor)
-        found.append((study.factor_name(factor), table.set_axis(table.index.astype(str))))
-    for columns, call in {call.columns: call for call in curves_of(terms)}.items():
-        points = _points(study, columns)
-        table = diagnostics.effect_at(fit, points).set_axis(points.set_index(list(columns)).index)
-        found.append((study.factor_name(call), table))
-    return found
-
-
-def _points(study: StandardisedStudy, columns: tuple[str, ...]) -> pd.DataFrame:
-    """Within what was sampled."""
-    values = study.records.table[list(columns)]
-    low, high = values.quantile([0.01, 0.99]).to_numpy()
-    if len(columns) == 1:
-        return pd.DataFrame({columns[0]: np.linspace(low[0], high[0], POINTS)})
-    side = (high - low).max() / POINTS
-    inside = values[((values >= low) & (values <= high)).all(axis=1)]
-    return (((inside - low) / side).round() * side + low).drop_duplicates()
 
 
 def _draw(ax: Axes, table: pd.DataFrame, keys: list[str], title: str) -> None:

@@ -1,6 +1,7 @@
 """Each entry under `standardise`, from its files to its fit."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,9 @@ import pandas as pd
 
 from stockbook import indices
 from stockbook.errors import InputError, Problems, located
-from stockbook.indices import cautions
+from stockbook.indices import cautions, diagnostics
 from stockbook.indices.preparing import as_factor
-from stockbook.indices.terms import Call, Term, factors_of, measurements_of, written
+from stockbook.indices.terms import Call, Term, curves_of, factors_of, measurements_of, written
 from stockbook.inputs import SETTINGS_FILE, Inputs, refuse_repeats
 from stockbook.settings.indices import LATITUDE, LONGITUDE, RATE, SQUARE, YEAR, Standardisation
 from stockbook.studies import slips
@@ -18,6 +19,7 @@ from stockbook.studies.indices.records import Records, formulas, prepare, terms_
 from stockbook.text import PLAIN_YEARS, Name, joined, tr
 
 MOST_LOST = 0.1
+POINTS = 25  # along a curve
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,22 @@ class StandardisedStudy:
     @property
     def mapped(self) -> bool:
         return any(len(call.columns) == 2 for call in self.fit.model.grid.cells.bases)
+
+    @cached_property
+    def effects(self) -> list[tuple[str, pd.DataFrame]]:
+        """Each term's name, and its predictions by level or by value."""
+        fit, found = self.fit, []
+        terms = fit.model.presence.terms + fit.model.positive.terms
+        for factor in (factor for factor in factors_of(terms) if factor != YEAR):
+            table = diagnostics.effect(fit, factor)
+            found.append((self.factor_name(factor), table.set_axis(table.index.astype(str))))
+        for columns, call in {call.columns: call for call in curves_of(terms)}.items():
+            points = _within(self.records.table[list(columns)])
+            table = diagnostics.effect_at(fit, points)
+            found.append(
+                (self.factor_name(call), table.set_axis(points.set_index(list(columns)).index))
+            )
+        return found
 
     @property
     def notes(self) -> list[str]:
@@ -178,3 +196,13 @@ def _areas(inputs: Inputs, settings: Standardisation) -> pd.Series | None:
     if len(factors) == len(source.by):
         refuse_repeats(table, factors, source)
     return table.set_index(list(source.by))[RATE].rename(source.value)
+
+
+def _within(values: pd.DataFrame) -> pd.DataFrame:
+    """Points along a measurement, or over two, where they were sampled."""
+    low, high = values.quantile([0.01, 0.99]).to_numpy()
+    if values.shape[1] == 1:
+        return pd.DataFrame({values.columns[0]: np.linspace(low[0], high[0], POINTS)})
+    side = (high - low).max() / POINTS
+    inside = values[((values >= low) & (values <= high)).all(axis=1)]
+    return (((inside - low) / side).round() * side + low).drop_duplicates()
