@@ -63,7 +63,8 @@ def folder(tmp_path, monkeypatch):
     write(root / "index.md", "# Report")
     write(root / "assessment.yml", SETTINGS)
 
-    def in_process(chapters, runs):
+    def in_process(chapters, runs, first):
+        first()
         for chapter in chapters:
             for cell in (cells := execute.cells_to_run(chapter, runs.inputs.root)):
 

@@ -1,12 +1,12 @@
 """The whole build. It works in a draft folder, so that a failure leaves the last report alone."""
 
-import gc
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
@@ -22,27 +22,23 @@ from stockbook.errors import BuildError
 from stockbook.inputs import Inputs
 from stockbook.text import language
 
-# Tables are a great many small objects, which Python's collector would otherwise keep revisiting.
-COLLECT_EVERY = 1_000_000
 
-
-def build(inputs: Inputs, only: str | None = None) -> Path:
-    """Build the current language's edition, and return its folder."""
-    gc.set_threshold(COLLECT_EVERY)
+def build(inputs: Inputs, only: str | None = None, check: Callable[[], Any] = bool) -> Path:
+    """Build the current language's edition, and return its folder. See `prepare`."""
     target = inputs.root / "_build" / ("" if language() == "en" else language())
-    with _draft_folder(inputs.root) as draft:
+    with _alone(inputs.root):
         target.mkdir(exist_ok=True)
         publish(target)
-        edition = prepare(inputs, only)
-        write_results(edition, draft / "results")
-        confirm(edition)
-        for page in edition.pages.values():
-            for notice in page.notices():
+        edition = prepare(inputs, only, check)
+        with _draft_folder(inputs.root) as draft:
+            write_results(edition, draft / "results")
+            confirm(edition)
+            for notice in (notice for page in edition.pages.values() for notice in page.notices()):
                 print(f"Notice: {notice}", file=sys.stderr)
-        print("Writing the site, the PDF and the Word copy", file=sys.stderr)
-        _typeset(edition, draft)
-        add_papers(draft)
-        publish(target, draft)
+            print("Writing the site, the PDF and the Word copy", file=sys.stderr)
+            _typeset(edition, draft)
+            add_papers(draft)
+            publish(target, draft)
         link_languages(inputs.root / "_build")
     return target
 
@@ -50,23 +46,28 @@ def build(inputs: Inputs, only: str | None = None) -> Path:
 def proofread(inputs: Inputs) -> None:
     """Typeset the group's own writing with no chapter run, to refuse now what would fail later."""
     if (edition := unrun(inputs)).has_own_writing:
-        with _draft_folder(inputs.root) as draft:
+        with _alone(inputs.root), _draft_folder(inputs.root) as draft:
             _typeset(edition, draft)
 
 
 @contextmanager
-def _draft_folder(root: Path) -> Iterator[Path]:
-    draft = root / "_build" / ".draft"
+def _alone(root: Path) -> Iterator[None]:
+    """A build may proofread while it holds the lock."""
     try:
-        with FileLock(root / "_build" / ".lock", timeout=0):
-            shutil.rmtree(draft, ignore_errors=True)
-            draft.mkdir()
-            try:
-                yield draft
-            finally:
-                shutil.rmtree(draft, ignore_errors=True)
+        with FileLock(root / "_build" / ".lock", timeout=0, is_singleton=True):
+            yield
     except Timeout:
         raise BuildError(f"Another build is running in {root}. Wait for it.") from None
+
+
+@contextmanager
+def _draft_folder(root: Path) -> Iterator[Path]:
+    shutil.rmtree(draft := root / "_build" / ".draft", ignore_errors=True)
+    draft.mkdir()
+    try:
+        yield draft
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
 
 
 def _typeset(edition: Edition, draft: Path) -> None:

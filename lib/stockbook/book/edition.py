@@ -2,8 +2,10 @@
 
 import shutil
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from stockbook import batches, text, translations
 from stockbook.book import contents
@@ -57,8 +59,11 @@ class Edition:
         return find(root, files, words, near) or (pages[0].chapter.file if document else "")
 
 
-def prepare(inputs: Inputs, only: str | None = None) -> Edition:
-    """Run every stale chapter; or `only` that one, leaving out the other stale ones."""
+def prepare(inputs: Inputs, only: str | None = None, check: Callable[[], Any] = bool) -> Edition:
+    """Run every stale chapter; or `only` that one, leaving out the other stale ones.
+
+    `check` is called before any is run.
+    """
     text.use_locales(inputs.root / "locales")
     chapters, runs = read_chapters(inputs), Runs(inputs)
     names = [chapter.name for chapter in chapters if chapter.code]
@@ -69,11 +74,18 @@ def prepare(inputs: Inputs, only: str | None = None) -> Edition:
         raise InputError(f"--only: no chapter {only!r} to run. Choose among: {', '.join(names)}.")
     _drop_old_fits(inputs)
     todo = chosen if only else [c for c in chapters if runs.current(c) is None]
-    print(f"{len(todo)} of {len(names)} chapters to run", file=sys.stderr)
+
+    def announce() -> None:
+        if todo:
+            check()
+        print(f"{len(todo)} of {len(names)} chapters to run", file=sys.stderr)
+
     if todo:
         from stockbook.book import execute  # spares a prose edit Jupyter's imports
 
-        execute.execute(todo, runs)
+        execute.execute(todo, runs, announce)
+    else:
+        announce()
     pages = {c.document: Page(c, runs.current(c), _values(inputs, c.stock)) for c in chapters}
     for page in pages.values():
         _refuse_repeated_names(page)

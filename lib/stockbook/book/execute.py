@@ -4,8 +4,8 @@ import os
 import re
 import sys
 import time
-from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
@@ -34,24 +34,31 @@ KERNEL = "__import__('stockbook.book.kernel').book.kernel"
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 PERSONAL = ("PYTHONSTARTUP", "MPLBACKEND")
 # The slowest start first. Those that would wait on other chapters' fits start last.
-TURN = {"depletion": -3, "advice": -2, "dynamic": -1, "sheet": 1, "environment": 2, "summary": 3}
+TURN = {"depletion": -3, "advice": -2, "dynamic": -1, "environment": 1, "summary": 2, "sheet": 3}
 PATIENCE = 0.2  # seconds. On Windows, Ctrl-C cannot break a wait that has no end.
 
 
-def execute(chapters: list[Chapter], runs: Runs) -> None:
-    """Run these chapters and keep their outputs. The first failure stops the others."""
-    progress = tqdm(total=len(chapters), desc="Chapters", unit="chapter", disable=None, leave=False)
-    with progress, workers.budget() as places, ThreadPoolExecutor(workers.jobs()) as pool:
-        work, pending = _Work(chapters, runs, progress, places), set()
+def execute(chapters: list[Chapter], runs: Runs, first: Callable[[], Any]) -> None:
+    """Run these chapters and keep their outputs. The first failure stops the others.
+
+    `first` is called while the kernels start. No chapter runs unless it returns.
+    """
+    with workers.budget() as places, ThreadPoolExecutor(workers.jobs()) as pool:
+        work, pending = _Work(chapters, runs, places), set()
         try:
             for place in filter(None, [workers.free_place(places) for _ in work.waiting]):
                 pending.add(pool.submit(work.take_turns, place))
-            while pending:
-                done, pending = wait(pending, PATIENCE, FIRST_EXCEPTION)
-                for future in done:
-                    future.result()
+            first()
+            options: Any = {"desc": "Chapters", "unit": "chapter", "disable": None, "leave": False}
+            with tqdm(total=len(chapters), **options) as work.progress:
+                work.go.set()
+                while pending:
+                    done, pending = wait(pending, PATIENCE, FIRST_EXCEPTION)
+                    for future in done:
+                        future.result()
         finally:
             work.stop.set()
+            work.go.set()
             while pending:  # a kernel may be only about to start
                 with suppress(KeyboardInterrupt):
                     _kill_kernels()
@@ -59,12 +66,12 @@ def execute(chapters: list[Chapter], runs: Runs) -> None:
 
 
 class _Work:
-    def __init__(self, chapters: list[Chapter], runs: Runs, progress: Any, places: str) -> None:
-        self.places, by_file = places, defaultdict(list)
-        for chapter in sorted(chapters, key=lambda chapter: TURN.get(chapter.role, 0)):
-            by_file[chapter.file].append(chapter)
-        self.waiting, self.runs, self.progress = deque(by_file.values()), runs, progress
-        self.stop, self.done, self.total = Event(), count(1), len(chapters)
+    progress: Any
+
+    def __init__(self, chapters: list[Chapter], runs: Runs, places: str) -> None:
+        self.waiting = deque(sorted(chapters, key=lambda chapter: TURN.get(chapter.role, 0)))
+        self.runs, self.places, self.go, self.stop = runs, places, Event(), Event()
+        self.done, self.total = count(1), len(chapters)
 
     def take_turns(self, place: Any) -> None:
         """A kernel takes seconds to start, so Stockbook's chapters share one.
@@ -75,10 +82,14 @@ class _Work:
             last.callback(place.release)  # for a worker of a chapter that is still running
             shared = None
             for chapter in self._turns():
-                start, shipped = time.monotonic(), chapter.as_shipped("code")
-                if not (shipped and shared):
+                if not ((shipped := chapter.as_shipped("code")) and shared):
                     stack.close()
                     shared = stack.enter_context(_kernel(self.places))
+                if shipped and not self.go.is_set():
+                    shared.nb.cells = [new_code_cell(f"{KERNEL}.warm_up()")]
+                    shared.execute_cell(shared.nb.cells[0], 0)
+                self.go.wait()
+                start = time.monotonic()
                 self._run(chapter, shared)
                 shared = shared if shipped else None
                 done = f"[{next(self.done)}/{self.total}] ran {chapter.name}"
@@ -88,7 +99,7 @@ class _Work:
     def _turns(self) -> Iterator[Chapter]:
         with suppress(IndexError):
             while not self.stop.is_set():
-                yield from (each for each in self.waiting.popleft() if not self.stop.is_set())
+                yield self.waiting.popleft()
 
     def _run(self, chapter: Chapter, client: NotebookClient) -> None:
         client.nb.cells = cells = cells_to_run(chapter, self.runs.inputs.root)

@@ -4,6 +4,7 @@ import gc
 import os
 import sys
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,13 @@ INSTALLED = Path(sys.prefix, "lib"), Path(sys.prefix, "Lib"), Path(sys.base_pref
 COLLECT_EVERY = 100_000  # new objects. A figure makes about as many.
 _watched: list[Path] = []  # the report's folder, while a chapter of the group's own runs
 _opened: dict[Path, str | None] = {}  # each file's hash as it was read; None once written
+
+
+def warm_up() -> None:
+    """Import most of the library, while the build is still checking its inputs."""
+    gc.set_threshold(COLLECT_EVERY)
+    import_module("stockbook.findings.sheet")
+    gc.freeze()
 
 
 def begin(root: str, folder: str, watch: bool) -> None:

@@ -100,10 +100,11 @@ def _under(folder: Path, pattern: str = "*") -> list[Path]:
     ]
 
 
-def all_current(root: Path) -> bool:
-    """Whether no chapter needs to run. Inputs that cannot be read count as changed."""
+def readable(root: Path) -> bool:
+    """Whether the settings, the files that they name and the chapters can all be opened."""
     try:
-        inputs = Inputs(root)
-        return all(map(Runs(inputs).current, read_chapters(inputs)))
+        Runs(inputs := Inputs(root))
+        read_chapters(inputs)
     except InputError:
         return False
+    return True

@@ -1,5 +1,6 @@
 """The `stockbook` command. Each subcommand imports only what it needs, to start quickly."""
 
+import gc
 import os
 import re
 import sys
@@ -16,6 +17,8 @@ from stockbook.text import LANGUAGE_VARIABLE, LANGUAGES
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 KINDS = ("yearly", "hauls", "ages", "lowestoft", "season")
+# Modules and pages are many small objects, which Python's collector would keep revisiting.
+COLLECT_EVERY = 1_000_000
 
 
 class _Commands(click.Group):
@@ -49,9 +52,10 @@ def build(
     folder: Path, only: str | None, language: str, jobs: int | None, scheduler: str | None
 ) -> None:
     """Write the site, the PDF, the Word copy and the results folder."""
+    gc.set_threshold(COLLECT_EVERY)
     from stockbook import batches
     from stockbook.book.build import build
-    from stockbook.book.staleness import all_current
+    from stockbook.book.staleness import readable
     from stockbook.commands.updating import notices
     from stockbook.inputs import Inputs
 
@@ -61,15 +65,20 @@ def build(
     if scheduler:
         batches.connect(scheduler).close()
         os.environ[batches.SCHEDULER_VARIABLE] = scheduler
-    if not all_current(folder):  # otherwise these inputs have been checked before
+
+    def check() -> None:
         from stockbook.commands.checking import check
 
         check(folder)
-    target = build(Inputs(folder), only and re.sub(r"\.(md|ipynb|py)$", "", Path(only).name))
+
+    if not readable(folder):
+        check()  # to list every problem, and not just the first
+    target = build(Inputs(folder), only and re.sub(r"\.(md|ipynb|py)$", "", Path(only).name), check)
     for product in ("html/index.html", "report.pdf", "report.docx", "sheets", "results"):
         click.echo(target / product)
     for notice in notices(folder):
         click.echo(f"Notice: {notice}", err=True)
+    gc.freeze()  # or Python would spend seconds on it as it exits
 
 
 @main.command()

@@ -27,6 +27,9 @@ class Scale:
             self.low: float = np.log(low) if self.logged else 0.0
             self.width = (np.log(high) if self.logged else high) - self.low
         self.normal = self._normal(low)
+        # Under Pareto's prior of power 1, `u` is exponential above a floor.
+        plain = prior.dist.name == "pareto" and prior.args == (1,) and "loc" not in prior.kwds
+        self.floor = np.log(low) if plain else None
 
     def _normal(self, low: float) -> tuple[float, float] | None:
         """The mean and sd of `u`, for the usual priors, under which it is normal.
@@ -47,6 +50,8 @@ class Scale:
         if self.normal:
             mean, sd = self.normal
             return value, -0.5 * ((u - mean) / sd) ** 2 - np.log(sd * SQRT_2PI)
+        if self.floor is not None:
+            return value, np.where(u >= self.floor, self.floor - u, -np.inf)
         log_slope = np.log(self.width / SQRT_2PI) - 0.5 * u**2 if self.bounded else 0
         return value, self.prior.logpdf(value) + log_slope + (x if self.logged else 0)
 

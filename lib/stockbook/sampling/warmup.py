@@ -13,7 +13,7 @@ from stockbook.sampling.groups import GroupMove, Proposal
 from stockbook.sampling.target import NOTHING_FITS, Points, Target
 
 MAX_ROUNDS = 20
-MANY, FEWER = 192, 64  # walkers
+MANY, FEWER = 128, 64  # walkers
 SETTLED = 0.4  # standard deviations by which the walkers' centre may still move in two rounds
 
 
