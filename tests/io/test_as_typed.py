@@ -11,7 +11,7 @@ from odf import opendocument, table, text
 
 from books import CASES, case, command, start
 from stockbook import InputError, fingerprint, io
-from stockbook.book.staleness import Runs, all_current
+from stockbook.book.staleness import Runs, readable
 from stockbook.inputs import Inputs
 from stockbook.settings.base import SeriesSource
 from stockbook.settings.yaml_files import parse
@@ -198,7 +198,7 @@ def test_no_large_file_is_read_whole(tmp_path):
         for name in ("data/unused.bin", "chapters/fishery.md", "data/s.csv"):
             with (tmp_path / name).open("r+b") as file:
                 file.truncate(201_000_000)
-            assert not all_current(tmp_path)
+            assert readable(tmp_path) == (name == "data/unused.bin")
         assert tracemalloc.get_traced_memory()[1] < 50_000_000
     finally:
         tracemalloc.stop()

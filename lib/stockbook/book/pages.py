@@ -148,7 +148,7 @@ class Page:
             yield new_markdown_cell(f"```{{note}}\n{notice}\n```")
 
     def _prose(self, source: str, tags: Iterable[str] = ()) -> NotebookNode:
-        if not self.chapter.file.endswith(".rst"):
+        if not self.chapter.file.endswith(".rst") and (language() != "en" or "$" in source):
             source = prose.rewrite(source, self._translate)
         return new_markdown_cell(source, metadata={"tags": list(tags)})
 

@@ -51,8 +51,6 @@ class Model(Target):
         self.local = Space(local, logged=size if "q_z" in local else "")
         self.core = len(self.local)
         self._lay_out_seasons()
-        # A season's noise is renewed on its own, so a rough Gaussian costs it little.
-        self.passes -= bool(common)
         least = positive_quantile(priors["sd"], 1e-6) * min(sd_ratio, 1)
         self.precision = np.float32 if least >= FINE / 3.01 else np.float64
         self.equations = Equations(seasons, structure, sd_ratio, self.has_parents, self.precision)

@@ -5,9 +5,11 @@ from io import BytesIO
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedFormatter, FixedLocator, MaxNLocator
 
 DPI = 180
 MOST_MARKS = 800  # in one line or mesh; more would swell a drawing, and go in as pixels
@@ -34,14 +36,27 @@ def _rasterise_crowds(figure: Figure) -> None:
 
 def _lay_out(figure: Figure) -> None:
     """Once. Left to itself, matplotlib would lay out and rehearse the drawing for each format."""
-    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
-        if not axis.get_label_text():  # placing it would still measure every tick
-            axis.set_label_coords(0.5, 0.5)
+    for ax in figure.axes:
+        for axis in (ax.xaxis, ax.yaxis):
+            _settle(axis)
+        for spine in ax.spines.values():
+            spine.set_in_layout(False)
     if engine := figure.get_layout_engine():
         FigureCanvasAgg(figure)
         figure.set_dpi(DPI)
         engine.execute(figure)
         figure.set_layout_engine(None)
+
+
+def _settle(axis: Axis) -> None:
+    """Ticks take most of a figure's time. They are chosen once, and none is made out of view."""
+    by_value = not isinstance(axis.get_major_formatter(), FixedFormatter)
+    if by_value and isinstance(axis.get_major_locator(), MaxNLocator):
+        (low, high), ticks = sorted(axis.get_view_interval()), axis.get_majorticklocs()
+        slack = 1e-9 * (high - low)
+        axis.set_major_locator(FixedLocator([t for t in ticks if low - slack <= t <= high + slack]))
+    if not axis.get_label_text():  # placing it would still measure every tick
+        axis.set_label_coords(0.5, 0.5)
 
 
 def _encoded(figure: Figure, suffix: str, metadata: dict[str, None]) -> str:

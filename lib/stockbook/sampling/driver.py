@@ -74,7 +74,7 @@ def _alone(target: Target, walkers: int, random: Any) -> Iterator[Points]:
 
 def _in_groups(target: Target, walkers: int, random: Any) -> Iterator[Points]:
     """A run that falls short goes on, and is thinned. If it fails, it is the next one's warm-up."""
-    points, tries = None, max(3, min(len(target.shared) - 2, 8))
+    points, tries = None, max(3, min(len(target.shared) - 2, 6))
     for effort in EFFORTS:
         proposal, last = warmup.by_ensemble(target, effort, random, points)
         move = GroupMove(target, proposal, random, tries, sweeps=effort)

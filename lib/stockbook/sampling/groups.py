@@ -28,7 +28,7 @@ class Proposal:
     def fit(cls, shared: Array, local: Array, components: int, random: Any) -> Self:
         even, slopes = np.ones(len(local)), _slopes(shared - shared.mean(0), local - local.mean(0))
         residuals = local - (shared @ slopes).swapaxes(0, 1)
-        groups = [Mixture.fit(x, even, components, random, 4) for x in residuals.swapaxes(0, 1)]
+        groups = [Mixture.fit(x, even, components, random) for x in residuals.swapaxes(0, 1)]
         return cls(Mixtures(groups), slopes, Mixture.fit(shared, even, components, random))
 
     def shift(self, shared: Array) -> Array:

@@ -27,13 +27,11 @@ def by_ensemble(
     """
     visited = earlier or target.start(MANY, random)
     for _ in range(0 if earlier else 5):
-        visited = _without_stragglers(
-            target, _run(target, visited, visited, 1, 2, random)[1], random
-        )
+        visited = _without_stragglers(target, _run(target, visited, visited, 2, random)[1], random)
     last = visited.take(np.linspace(0, len(visited.local) - 1, FEWER).astype(int))
     centres = [visited.shared.mean(0)]
     for _ in range(MAX_ROUNDS):
-        visited, last = _run(target, visited, last, 2, 8, random)
+        visited, last = _run(target, visited, last, 8, random)
         last = _without_stragglers(target, last, random)
         centres.append(visited.shared.mean(0))
         if (
@@ -41,15 +39,15 @@ def by_ensemble(
             and (abs(centres[-1] - centres[-3]) < SETTLED * visited.shared.std(0)).all()
         ):
             break
-    visited, last = _run(target, visited, last, 2, 20 * effort, random)
+    visited, last = _run(target, visited, last, 20 * effort, random)
     return Proposal.fit(visited.shared, visited.local, 3, random), last
 
 
 def _run(
-    target: Target, visited: Points, start: Points, components: int, steps: int, random: Any
+    target: Target, visited: Points, start: Points, steps: int, random: Any
 ) -> tuple[Points, Points]:
     """All the points of a run whose proposal is fitted to `visited`, and its last ones."""
-    proposal = Proposal.fit(visited.shared, visited.local, components, random)
+    proposal = Proposal.fit(visited.shared, visited.local, 1, random)
     points = chains.run(GroupMove(target, proposal, random), start, steps, 1)
     return points, points.take(slice(-len(start.local), None))
 
