@@ -4,6 +4,7 @@ import sys
 import time
 
 import cloudpickle
+import pandas as pd
 import pytest
 
 from stockbook import InputError, batches, workers
@@ -113,3 +114,22 @@ def test_a_cluster_with_no_worker_is_refused(monkeypatch):
     refused = pytest.raises(InputError, match="has no worker")
     with distributed.LocalCluster(n_workers=0, **LOOPBACK) as cluster, refused:
         batches.connect(cluster.scheduler_address)
+
+
+def test_a_table_is_known_by_its_content_whatever_was_done_with_it(tmp_path):
+    def entry(table):
+        return batches._entry(tmp_path, replicate, (table,), {})
+
+    table = pd.DataFrame({"date": pd.date_range("2001", periods=3), "x": [1.0, 2, 3]})
+    before = entry(table)
+    assert len(table[table["x"] > 1].groupby("date").sum()) == 2
+    assert entry(table) == entry(table.copy()) == before
+    changed = [
+        table.assign(x=[1.0, 2, 4]),
+        table.astype({"x": int}),
+        table.rename(columns={"x": "y"}),
+        table.set_axis([1, 2, 3]),
+        table.rename_axis("row"),
+        table[["x", "date"]],
+    ]
+    assert len({before, *map(entry, changed)}) == 1 + len(changed)

@@ -84,9 +84,9 @@ class _Content(NumpyHasher):
 
     def save(self, obj: Any) -> None:
         if isinstance(obj, pd.DataFrame):
-            obj = "frame", obj.index, obj.columns, [_cells(column) for _, column in obj.items()]
+            obj = "frame", obj.index, obj.columns, obj.attrs, [_cells(x) for _, x in obj.items()]
         elif isinstance(obj, pd.Series):
-            obj = "series", obj.index, obj.name, _cells(obj)
+            obj = "series", obj.index, obj.name, obj.attrs, _cells(obj)
         elif isinstance(obj, pd.Index):
             obj = "index", list(obj.names), _cells(obj)
         super().save(obj)

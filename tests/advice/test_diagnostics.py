@@ -200,3 +200,14 @@ def test_discards_scale_the_stock_and_leave_its_status():
     assert list(after / before) == approx([1.2, 1, 1], rel=1e-4)
     assert runs["Years 2000–2019"].priors["initial_depletion"].frozen().median() == approx(0.5)
     assert outcomes.refit(replace(base, catch=-base.catch), None).failure == "cannot be fitted"
+
+
+def test_a_fit_that_did_not_converge_cannot_vouch_for_indices_that_disagree():
+    catch, index = stock(1)[:2]
+    drifting = index * 1.03 ** np.arange(len(index))
+    case = Case.of(catch, pd.DataFrame({"a": index, "b": drifting}), priors=PRIORS)
+    fit = cases.fit_state_space(case, 1, 1600)
+    same = {name: replace(outcomes.outcome(fit), fit=fit) for name in case.index}
+    lost = same | {case.index.columns[0]: Outcome("not converged", fit=fit)}
+    agreed, unknown = (review(fit, {}, without=each).verdicts for each in (same, lost))
+    assert (agreed["conflict"], agreed["agreement"], unknown["agreement"]) == (False, True, False)

@@ -167,7 +167,7 @@ def test_bad_records(change, message):
 
 def test_risk_of_one_step_has_a_closed_form(reference):
     alive, sd = reference.of("escapement", 2001), reference.draws["sd"]
-    catches, target = alive.median() * np.array([0, 0.2, 0.4, 50]), 0.6 * alive.median()
+    catches, target = [*alive.median() * np.array([0, 0.2, 0.4]), alive.max()], 0.6 * alive.median()
     risk = escapement_risk(reference, 2001, pd.DataFrame({"m": [0.2]}), catches, target)
     for catch in catches:
         left = np.maximum(alive * np.exp(-0.2) - catch * np.exp(-0.1), 1e-9)
@@ -179,9 +179,10 @@ def test_risk_of_one_step_has_a_closed_form(reference):
 
 def test_recruits_to_come_follow_their_prior_and_cannot_repay_a_catch(reference):
     steps = pd.DataFrame({"m": 0, "m_recruits": 0, "arrival": [0, 1], "share": [1, 0]})
-    left = escapement_risk(reference, 2001, steps, [0, 1e7], 1).escapement
+    too_much = 1.001 * reference.of("escapement", 2001).max()
+    left = escapement_risk(reference, 2001, steps, [0, too_much], 1).escapement
     assert (left[0] / reference.of("n1", 2001)).median() == pytest.approx(0.5, abs=0.03)
-    assert (left[1e7] == 0).all()
+    assert (left[too_much] == 0).all()
 
 
 def test_bad_remaining_steps(reference):

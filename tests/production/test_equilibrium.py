@@ -125,3 +125,11 @@ def test_an_index_unrelated_to_fishing_passes_one_time_in_twenty(persistence):
         )
         passed.append(fit.estimates["p_value"] <= 0.05)
     assert np.mean(passed) == approx(0.05, abs=0.046)  # three standard errors
+
+
+@pytest.mark.parametrize("curve", ["fox", "pella-tomlinson"])
+def test_another_processors_rounding_leaves_the_estimates_well_within_what_compare_allows(curve):
+    catch, index = octopus()
+    rounded = index * (1 + 2e-16 * np.random.default_rng(1).integers(-2, 3, len(index)))
+    ours, theirs = (production.fit_equilibrium(catch, x, curve).estimates for x in (index, rounded))
+    assert theirs.to_numpy() == approx(ours.to_numpy(), rel=1e-8)

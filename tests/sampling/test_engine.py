@@ -9,13 +9,18 @@ from scipy.special import logsumexp
 from environment_cases import driven
 from known_stock import calibration_ranks
 from stockbook import production
+from stockbook.depletion import model as depletion_model
+from stockbook.depletion.records import checked, lay_out
+from stockbook.depletion.structure import Structure
 from stockbook.production import model, options, priors
+from stockbook.sampling import driver
 from stockbook.sampling.conditionals import Conditionals
 from stockbook.sampling.convergence import converged, diagnose
 from stockbook.sampling.importance import Learner
 from stockbook.sampling.mixture import Mixture
 from stockbook.sampling.space import Space
 from stockbook.sampling.statespace import Process, Start, pool
+from stockbook.simulate.depletion import sample_records
 
 
 def likelihood(growth, removal, y, mid_step, count):
@@ -170,3 +175,37 @@ def test_diagnostics_match_arviz(correlation, shift):
 def test_one_stray_chain_fails_convergence():
     assert converged(diagnose(pd.DataFrame({"x": chains(0).ravel()}), 8))
     assert not converged(diagnose(pd.DataFrame({"x": chains(0, 1).ravel()}), 8))
+
+
+def test_runs_that_each_fall_short_are_judged_together():
+    def run(seed, stuck):
+        x = np.random.default_rng(seed).standard_normal((200, 16))
+        x[50 : 50 + stuck, seed] = 2.5
+        return pd.DataFrame({"x": x.ravel()}), x.reshape(-1, 1, 1)
+
+    brief, whole = ([run(seed, stuck) for seed in range(4)] for stuck in (45, 150))
+    together = driver._end_to_end(brief, 16)
+    assert not any(converged(driver._end_to_end([each], 16).convergence) for each in brief)
+    assert converged(together.convergence) and len(together.draws) == 3200
+    assert together.draws["x"].to_numpy() == approx(together.paths.ravel())
+    assert not converged(driver._end_to_end(whole, 16).convergence)
+
+
+def test_a_depletion_model_has_the_same_density_in_single_precision(monkeypatch):
+    records = sample_records()
+    structure = Structure("hierarchical", "harvest", ("q_within", "timing"), spawners=True)
+    given = lay_out(checked(records), True), structure, structure.priors({}, records), 1.0
+    single = depletion_model.Model(*given)
+    monkeypatch.setattr(depletion_model, "FINEST_SD", np.inf)
+    double = depletion_model.Model(*given)
+    points = single.start(200, np.random.default_rng(1))
+    exact, quick = double.log_density(points), single.log_density(points)
+    likely = exact > exact.max(0) - 30
+    assert (single.precision, double.precision) == (np.float32, np.float64)
+    assert likely.mean() > 0.1 and quick[likely] == approx(exact[likely], abs=2e-3)
+
+
+def test_a_pareto_prior_has_the_density_that_scipy_gives():
+    u = np.linspace(-3, 8, 100)[:, None]
+    ours, general = (stats.pareto(1, scale=2), stats.pareto(b=1, scale=2))
+    assert Space({"x": ours}).natural(u)[1] == approx(Space({"x": general}).natural(u)[1])

@@ -102,6 +102,8 @@ def tidy(entry: Any) -> None:
         entry.persons.setdefault("author", entry.persons.get("editor"))
         if where := [fields[name] for name in WHERE.split() if name in fields]:
             fields["howpublished"] = ", ".join(where)
+    for person in entry.persons["author"] or ():  # or {FAO} would be sorted after Z
+        person.last_names = [re.sub(r"^\{([^{}\\]*)\}$", r"\1", n) for n in person.last_names]
     if "title" in fields:
         fields["title"] = f"{{{fields['title']}}}"  # or Senegal would lose its capital
 

@@ -14,7 +14,7 @@ from stockbook.depletion.recruitment import UNLINKED_SD, log_normal
 from stockbook.depletion.structure import VARYING, Structure
 from stockbook.sampling.space import Space, positive_quantile
 from stockbook.sampling.statespace import Process
-from stockbook.sampling.target import FINE, Points, Target
+from stockbook.sampling.target import Points, Target
 
 # Each spread between seasons; its deviate; and roughly the error that a season's records leave in
 # it, in standard deviations of the index.
@@ -24,6 +24,7 @@ SPREADS = {
     "delay_sd": ("delay_z", 5.0),
     "q_sd": ("q_z", 2.0),
 }
+FINEST_SD = 9e-4  # in single precision. The states are relative to N1, and so near zero.
 
 
 class Model(Target):
@@ -52,7 +53,7 @@ class Model(Target):
         self.core = len(self.local)
         self._lay_out_seasons()
         least = positive_quantile(priors["sd"], 1e-6) * min(sd_ratio, 1)
-        self.precision = np.float32 if least >= FINE / 3.01 else np.float64
+        self.precision = np.float32 if least >= FINEST_SD else np.float64
         self.equations = Equations(seasons, structure, sd_ratio, self.has_parents, self.precision)
 
     @property

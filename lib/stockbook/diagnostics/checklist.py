@@ -102,7 +102,9 @@ def _agreement(
     unanimous = (
         len(fits) > 1 and ((leanings > CLEAR).all(axis=1) | (leanings < -CLEAR).all(axis=1))[0]
     )
-    if pair and not (base.sound or unanimous):
+    # A fit that did not converge may be the very one on which the status turns.
+    unknown = any(each.fit and each.failure for each in without.values())
+    if pair and (unknown or not (base.sound or unanimous)):
         return Verdict(np.inf, 0, False, pair)
     if len(fits) < 2:
         return Verdict(0, OPPOSITE, True)

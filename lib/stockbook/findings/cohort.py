@@ -10,7 +10,7 @@ from stockbook.inputs import Inputs
 from stockbook.studies import cohort
 from stockbook.studies.cohort_advice import advise
 from stockbook.studies.stocks import StockData
-from stockbook.tables.cohort import SETTLED, f_label
+from stockbook.tables.cohort import SETTLED
 from stockbook.tables.table import Column, Table
 from stockbook.text import joined, tr
 
@@ -23,9 +23,7 @@ def finding(inputs: Inputs, stock: StockData) -> Finding:
     # A year that is covered only in part would show as a fall, unless there is no other.
     whole = [t.drop(study.partial_years) if len(t) > len(study.partial_years) else t for t in whole]
     series, low, high = (table.assign(recruits=table["recruits"] / 1000) for table in whole)
-    labels = {"recruits": tr("Recruits (millions)"), "f": f_label(study)}
-    size = {"ssb": tr("SSB (t)")} if "ssb" in series else {"biomass": tr("Biomass (t)")}
-    labels |= size if study.weighed else {}
+    labels = cohort_tuned.labels(study)
     panels = [catch_panel(series["catch"], "t")] if study.weighed else []
     for key, label in labels.items():
         bounds = {"estimate": series[key], "lower": low[key], "upper": high[key]}
@@ -34,8 +32,6 @@ def finding(inputs: Inputs, stock: StockData) -> Finding:
         "No status is given: the catches at age are not tuned to a survey, so the latest years"
         " only repeat what was assumed about fishing in the last one."
     )
-    young, old = study.mean_ages
-    ages = tr("Fishing mortality (F) is the mean over ages {young} to {old}.", young=young, old=old)
     spread = ((high - low) / series)[[key for key in labels if key != "recruits"]].max(axis=1)
     return Finding(
         tr("Cohort analysis"),
@@ -57,7 +53,10 @@ def finding(inputs: Inputs, stock: StockData) -> Finding:
         ),
         history=tuple(panels),
         history_note=joined(
-            [ages, tr("Bars show the effect of halving and doubling the last F assumed.")]
+            [
+                cohort_tuned.meaning_of_f(study),
+                tr("Bars show the effect of halving and doubling the last F assumed."),
+            ]
         ),
         recent=_recent(series, low, high, labels),
     )

@@ -23,7 +23,6 @@ CLOSE = 0.15  # of a ratio to its threshold
 
 def finding(review: Review, outlook: Outlook | None) -> Finding:
     study, faults = review.study, review.faults
-    young, old = study.mean_ages
     why = joined(faults or [tables.needs(study)])
     points = outlook.points if outlook and not faults else None
     refusal = Finding(
@@ -51,11 +50,7 @@ def finding(review: Review, outlook: Outlook | None) -> Finding:
         history=_history(study, points),
         history_note=joined(
             [
-                tr(
-                    "Fishing mortality (F) is the mean over ages {young} to {old}.",
-                    young=young,
-                    old=old,
-                ),
+                meaning_of_f(study),
                 *[tr("SSB is the weight of the spawners.")] * ("ssb" in study.series),
                 *[tr("The dashed lines are the levels that stand for MSY.")] * bool(points),
             ]
@@ -150,7 +145,12 @@ def _caveats(outlook: Outlook) -> Iterator[str]:
         yield tr("The limit on cuts keeps the advice above what the rule finds safe.")
 
 
-def _labels(study: Study) -> dict[str, str]:
+def meaning_of_f(study: Study) -> str:
+    young, old = study.mean_ages
+    return tr("Fishing mortality (F) is the mean over ages {young} to {old}.", young=young, old=old)
+
+
+def labels(study: Study) -> dict[str, str]:
     size = {"ssb": tr("SSB (t)")} if "ssb" in study.series else {"biomass": tr("Biomass (t)")}
     return {"recruits": tr("Recruits (millions)"), "f": f_label(study)} | (
         size if study.weighed else {}
@@ -163,7 +163,7 @@ def _history(study: Study, points: Points | None) -> tuple[Panel, ...]:
     panels = [catch_panel(series["catch"], "t")] if study.weighed else []
     panels += [
         Panel(label, series[key].to_frame("estimate"), guides.get(key))
-        for key, label in _labels(study).items()
+        for key, label in labels(study).items()
     ]
     return tuple(panels)
 
@@ -172,5 +172,5 @@ def _recent(study: Study) -> Exhibit:
     frame = study.series.assign(recruits=study.series["recruits"] / 1000).tail(RECENT)
     columns: dict[str, Any] = {"year": tr("Year")}
     columns |= {"catch": Column(tr("Catch (t)"), ",.0f")} if study.weighed else {}
-    table = Table(frame.rename_axis("year").reset_index(), columns | _labels(study))
+    table = Table(frame.rename_axis("year").reset_index(), columns | labels(study))
     return Exhibit(table, tr("The latest years."))

@@ -87,7 +87,7 @@ def quadrants(ax: style.Axes, right: float, top: float, b: float = 1, f: float =
     cells = (((b, right), 0, f), ((b, right), f, top), ((0, b), 0, f), ((0, b), f, top))
     for (x, low, high), colour in zip(cells, QUADRANT_COLOURS, strict=True):
         style.band(ax, x, low, high, colour, alpha=0.3 if colour == style.VERMILION else 0.16)
-    ax.axvline(b, color=style.GREY, linewidth=0.8, linestyle="--")
+    ax.axvline(b, **style.GUIDE)
     style.guide(ax, f)
     ax.grid(False)
     ax.set(xlim=(0, right), ylim=(0, top), xlabel="B/Bmsy", ylabel="F/Fmsy")
@@ -165,7 +165,7 @@ def trade_off(stock: Assessment, trials: Trials) -> Figure:
             number, linestyle="", markersize=size, markeredgecolor=edge, clip_on=False
         )
         ax.plot(100 * trials.risks[rule], trials.catches[rule], label=rule_name(rule), **look)
-    ax.axvline(100 * MOST_RISK, color=style.GREY, linewidth=0.8, linestyle="--")
+    ax.axvline(100 * MOST_RISK, **style.GUIDE)
     ax.set(xlim=(0, max(ax.get_xlim()[1], 10)), ylim=(0, 1.1 * trials.catches.max() or 1))
     ax.set(xlabel=tr("Risk 3 (%)"), ylabel=tr("Catch ({unit})", unit=stock.fitted.stock.unit))
     figure.legend(loc="outside right center")

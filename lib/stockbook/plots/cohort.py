@@ -181,5 +181,5 @@ def _line(number: int) -> dict[str, Any]:
 
 
 def _effort_axis(ax: Axes) -> None:
-    ax.axvline(1, color=style.GREY, linewidth=0.8, linestyle="--")
+    ax.axvline(1, **style.GUIDE)
     ax.set_xlabel(tr("Effort multiplier"))

@@ -56,7 +56,7 @@ def per_recruit(study: Study) -> Figure:
         for number, (key, value) in enumerate(points[points <= f[-1]].items()):
             look = style.look(number, linestyle="", markersize=5)
             ax.plot(value, 1000 * curve(value), label=POINTS[key], **look)
-        ax.axvline(now, color=style.GREY, linewidth=0.8, linestyle="--", label=tr("Recent F"))
+        ax.axvline(now, label=tr("Recent F"), **style.GUIDE)
         ax.set(title=title, xlabel=f_label(study), ylim=(0, None))
     if mature:
         _stock_recruitment(study, axes[-1])

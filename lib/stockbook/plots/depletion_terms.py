@@ -62,7 +62,7 @@ def recruitment(study: DepletionStudy) -> Figure:
         _relation(axes[0], parents / size, n1, grid / size, np.array(curves) / size)
         axes[0].set_xlabel(tr("Escapement of the season before ({unit})", unit=unit))
         if (target := estimated_target(fit)) is not None:
-            axes[0].axvline(target.median() / size, color=style.GREY, linestyle="--")
+            axes[0].axvline(target.median() / size, **style.GUIDE)
     if source and (values := fit.structure.covariate) is not None:
         fitted = values[fit.evidence.index]
         grid = np.linspace(fitted.min(), fitted.max(), 40)

@@ -13,10 +13,9 @@ from stockbook.production.dynamic import DROP
 from stockbook.production.model import stock_curve
 from stockbook.production.state_space import StateSpaceFit
 from stockbook.sampling.driver import STEPS
-from stockbook.sampling.space import Space
+from stockbook.sampling.space import Space, positive_quantile
 from stockbook.studies.dynamic import Fitted
 from stockbook.tables.common import parameter_name
-from stockbook.tables.dynamic import prior_quantiles
 from stockbook.text import tr
 
 CHAINS = 4  # shown in a trace plot
@@ -66,7 +65,8 @@ def index_fits(fitted: Fitted) -> Figure:
             line = fitted.maximum.fitted.loc[years, name]
             style.yearly(ax, line, tr("Observation error"), color=style.VERMILION, linestyle="--")
         ax.plot(observed.index, observed, "o", color=style.BLACK, label=tr("Observed"))
-        ax.set(ylim=(0, min(ax.get_ylim()[1], 2 * observed.max())), ylabel=tr("Index"))
+        style.from_zero(ax, 2 * observed.max())
+        ax.set_ylabel(tr("Index"))
     style.legend(figure)
     return figure
 
@@ -80,7 +80,7 @@ def priors_and_posteriors(fitted: Fitted) -> Figure:
     for ax, name in zip(axes, ["msy", *names], strict=True):
         logs, prior = np.log(fit.draws[name]), priors[name]
         low, high = logs.quantile([0.002, 0.998])
-        wide = np.log(prior_quantiles(prior, [0.02, 0.98]))
+        wide = np.log(positive_quantile(prior, [0.02, 0.98]))
         # As much of the prior as fits without squeezing the posterior into a spike.
         left, right = np.clip(wide, [2 * low - high, high], [low, 2 * high - low])
         edges = np.linspace(left, right, 70)
@@ -130,7 +130,7 @@ def yield_curve(fitted: Fitted) -> Figure:
     top = min(yields["upper"].max(), 3 * yields["estimate"].max())
     ax.set(xlabel=label, ylabel=tr("Catch ({unit})", unit=fitted.stock.unit), xlim=(0, steps[-1]))
     ax.set_ylim(0, 1.1 * max(top, fit.data.catch.iloc[-1]))
-    ax.legend(loc="upper right")
+    style.legend(figure)
     return figure
 
 
@@ -146,7 +146,7 @@ def trajectories(fitted: Fitted) -> Figure:
             style.yearly(ax, maximum[name], tr("Observation error"), **look)
         if name.endswith("msy"):
             style.guide(ax, 1)
-        top = min(ax.get_ylim()[1], 4 * max(draws.median().max(), name.endswith("msy")))
-        ax.set(ylim=(0, top), ylabel=parameter_name(name, fitted.stock))
+        style.from_zero(ax, 4 * max(draws.median().max(), name.endswith("msy")))
+        ax.set_ylabel(parameter_name(name, fitted.stock))
     style.legend(figure)
     return figure

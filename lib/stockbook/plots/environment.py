@@ -135,5 +135,5 @@ def _msy(ax: Axes, each: Production, grid: Any) -> None:
     # An interval with no upper limit runs off the top of the panel.
     top, msy = 3 * ax.get_ylim()[1], each.fits["linear"].msy(grid)
     style.band(ax, grid, msy["lower"].clip(upper=top), msy["upper"].clip(upper=top))
-    ax.set(ylim=(0, min(top, ax.get_ylim()[1])))
+    style.from_zero(ax, top)
     ax.set_ylabel(tr("MSY ({unit})", unit=each.subject.stock.unit))

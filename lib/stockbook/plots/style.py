@@ -32,6 +32,7 @@ ORANGE, SKY, BLACK, YELLOW, GREY = "#E69F00", "#56B4E9", "#000000", "#F0E442", "
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK)
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">")
 DASHES = ("-", "--", "-.", ":")
+GUIDE: dict[str, Any] = {"color": GREY, "linewidth": 0.8, "linestyle": "--"}
 SEQUENTIAL, DIVERGING = "cividis", "RdBu"
 WIDTH = 6.5  # inches: the PDF's text block, so that type is printed at its stated size
 HEIGHT = 8.0
@@ -123,7 +124,14 @@ def band(ax: Axes, x: Any, lower: Any, upper: Any, color: str = BLUE, **style: A
 
 def guide(ax: Axes, y: float) -> None:
     """A reference level."""
-    ax.axhline(y, color=GREY, linewidth=0.8, linestyle="--")
+    ax.axhline(y, **GUIDE)
+
+
+def from_zero(ax: Axes, most: float | None = None) -> None:
+    """Up to `most`, or else to three times the highest line, since an interval may be vast."""
+    if most is None:
+        most = 3 * np.nanmax(np.hstack([0, *(line.get_ydata(orig=False) for line in ax.lines)]))
+    ax.set_ylim(0, min(ax.get_ylim()[1], most or 1))
 
 
 def whole_numbers(axis: Axis) -> None:
@@ -189,7 +197,7 @@ def _labels(artist: Artist) -> Iterator[Text]:
 def _log_ticks(axis: Axis) -> None:
     """The finest round ticks whose labels have room."""
     low, high = sorted(axis.get_view_interval())
-    room = 7.0
+    room = min(7.0, axis.axes.get_position().height * axis.axes.figure.bbox_inches.height / 0.2)  # type: ignore[union-attr]
     if axis.axis_name == "x":  # type: ignore[attr-defined]
         width = axis.axes.get_position().width * WIDTH
         room = width / (0.075 * max(len(_shortest(float(f"{v:.1g}"))) for v in (low, high)) + 0.15)
@@ -230,5 +238,5 @@ class _Ticks(mpl.ticker.Formatter):
         if not 1e-3 <= top < 1e8:
             return [_shortest(0 if abs(value) < top * 1e-9 else value) for value in values]
         decimals = next((n for n in range(7) if np.allclose(np.round(values, n), values, 1e-9)), 6)
-        grouping = "," if top >= 3000 else ""  # years are not grouped
+        grouping = "" if min(values) > 1700 and top < 2300 else ","  # years are not grouped
         return [display(float(value), f"{grouping}.{decimals}f") for value in values]

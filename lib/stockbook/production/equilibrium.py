@@ -11,6 +11,7 @@ from scipy.optimize import least_squares
 from stockbook.arrays import Array
 from stockbook.errors import InputError
 from stockbook.production.curves import Curve, box_cox, inverse_box_cox, shape_of
+from stockbook.production.search import settled
 from stockbook.production.series import line_up
 from stockbook.production.surrogates import SURROGATES, lagged, p_of_fall
 from stockbook.text import tr
@@ -166,6 +167,7 @@ def _polished(mf: Array, y: Array, m: float | None) -> tuple[float, float]:
     low, high = np.array([FALL_BOUNDS, SHAPE_BOUNDS])[:free].T
     start = np.ravel(_on_grid(mf, y[None], m))[:free].clip(low, high)
     x = least_squares(residuals, start, bounds=(low, high), xtol=1e-13, ftol=1e-13, gtol=1e-13).x
+    x = settled(lambda rows: np.array([(residuals(row) ** 2).sum() for row in rows]), x)
     return x[0], m or x[1]
 
 

@@ -10,6 +10,8 @@ import numpy as np
 
 from stockbook.arrays import Array
 
+STEP = 1e-5
+
 
 def minimise(
     objective: Callable[[Array], Array], bounds: Array, problems: int, seed: int = 0
@@ -29,3 +31,23 @@ def minimise(
         if (np.median(value, 1) - value.min(1)).max() < 1e-10:
             break
     return x[rows[:, 0], value.argmin(1)], value.min(1)
+
+
+def settled(objective: Callable[[Array], Array], x: Array) -> Array:
+    """A minimum found again, by Newton's method. `objective` maps rows of points to values.
+
+    Comparing values places it only to about 1e-7, so that two processors would disagree there.
+    A minimum on a bound or a cliff stays as it is.
+    """
+    steps = STEP * np.eye(len(x))
+
+    def slope(at: Array) -> Array:
+        above, below = objective(np.concatenate([at + steps, at - steps])).reshape(2, -1)
+        return (above - below) / (2 * STEP)
+
+    moved, curvature = x, np.array([slope(x + h) - slope(x - h) for h in steps]) / (2 * STEP)
+    for _ in range(3 if np.isfinite(curvature).all() else 0):
+        moved = moved - np.linalg.pinv(curvature) @ slope(moved)
+        if not abs(moved - x).max() < 10 * STEP:
+            return x
+    return moved

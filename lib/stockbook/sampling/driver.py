@@ -18,7 +18,7 @@ from stockbook.sampling.move import IndependenceMove
 from stockbook.sampling.target import NOTHING_FITS, Points, Target
 
 STEPS, BURN = 200, 10
-EFFORTS = (1, 2, 4, 8)  # the work of each attempt; only the last one's draws are returned
+EFFORTS = (1, 2, 4, 8)  # the work of each attempt
 THINNING = (2, 3, 4)  # with several groups, the lengths at which an attempt is judged
 TRIES = 1.8  # proposals for each draw, if all were accepted
 MIN_DRAWS = 800
@@ -42,19 +42,34 @@ def sample(
         raise InputError(f"draws: {draws} are too few to judge convergence. Ask for {MIN_DRAWS}.")
     random, walkers = np.random.default_rng(seed), math.ceil(draws / STEPS)
     attempts, posterior = _in_groups if len(target.shared) else _alone, None
+    runs: list[tuple[pd.DataFrame, Array]] = []
     # Threaded BLAS sums in another order, and a seed must give the same draws on any core count.
     with _threads.limit(limits=1):
         for points in attempts(target, walkers, random):
             if not np.isfinite(target.log_density(points.take(slice(walkers)))).all():
                 continue  # a walker has yet to find a stock that could have given the catches
             paths = target.paths(points, random)
-            table = quantities(target.values(points)[0], paths)
-            posterior = Posterior(table, paths, diagnose(table, walkers))
-            if converged(posterior.convergence, len(table) / 3):
-                break
+            runs.append((quantities(target.values(points)[0], paths), paths))
+            # A lone group's runs are independent, and together may pass where each falls short.
+            for count in sorted({1, len(runs) if attempts is _alone else 1}):
+                posterior = _end_to_end(runs[-count:], walkers)
+                if converged(posterior.convergence, len(posterior.draws) / 3):
+                    return posterior
     if posterior is None:
         raise InputError(NOTHING_FITS)
     return posterior
+
+
+def _end_to_end(runs: list[tuple[pd.DataFrame, Array]], walkers: int) -> Posterior:
+    """Thinned to the length of one."""
+    tables, paths = zip(*runs, strict=True)
+    rows = _thinned(sum(map(len, tables)), walkers, len(runs))
+    table = pd.concat(tables).iloc[rows].reset_index(drop=True)
+    return Posterior(table, np.concatenate(paths)[rows], diagnose(table, walkers))
+
+
+def _thinned(count: int, walkers: int, thin: int) -> Any:
+    return np.arange(count).reshape(-1, walkers)[thin - 1 :: thin].ravel()
 
 
 def _alone(target: Target, walkers: int, random: Any) -> Iterator[Points]:
@@ -81,6 +96,5 @@ def _in_groups(target: Target, walkers: int, random: Any) -> Iterator[Points]:
         chain = chains.run(move, last.take(np.arange(walkers) % len(last.local)), STEPS, BURN)
         for thin in THINNING:
             chain = chain.then(chains.run(move, chain.take(slice(-walkers, None)), STEPS, 0))
-            rows = np.arange(len(chain.local)).reshape(-1, walkers)[thin - 1 :: thin]
-            yield (points := chain.take(rows.ravel()))
+            yield (points := chain.take(_thinned(len(chain.local), walkers, thin)))
         target.passes += 1

@@ -129,6 +129,7 @@ def positive_draws(prior: Distribution, shape: tuple[int, ...], random: Any) -> 
     return prior.ppf(random.uniform(max(prior.cdf(0), 1e-9), 1 - 1e-9, shape))
 
 
-def positive_quantile(prior: Distribution, share: float) -> float:
+def positive_quantile(prior: Distribution, share: Any) -> Any:
+    """Likewise."""
     below = prior.cdf(0)
-    return prior.ppf(below + share * (1 - below))
+    return prior.ppf(below + np.asarray(share) * (1 - below))

@@ -93,13 +93,22 @@ class Allocation(Part):
         return self
 
 
-class Monthly(Part, Amounts):
-    month: str = "month"
-    fleet: str | None = None
-    catch: str = "catch"
+class _Fished(Part):
     effort: str | None = None
     unit: Label = TONNES
     effort_unit: Label | None = None
+
+    @model_validator(mode="after")
+    def _effort_has_a_unit(self) -> Self:
+        if self.effort and not self.effort_unit:
+            raise ValueError("give `effort_unit`, such as days or hours")
+        return self
+
+
+class Monthly(_Fished, Amounts):
+    month: str = "month"
+    fleet: str | None = None
+    catch: str = "catch"
     effort_units: dict[str, Label] = {}  # for the fleets that differ
     first_month: Month = 1
     seasons: dict[str, Month] = {}  # the month in which each starts
@@ -107,9 +116,7 @@ class Monthly(Part, Amounts):
     truth: SeriesSource | None = None  # abundance by biological year
 
     @model_validator(mode="after")
-    def _effort_is_described(self) -> Self:
-        if self.effort and not self.effort_unit:
-            raise ValueError("give `effort_unit`, such as days or hours")
+    def _truth_has_a_rate(self) -> Self:
         if self.truth and not self.effort:
             raise ValueError("`truth` is compared with CPUE, so it needs `effort`")
         return self
@@ -119,9 +126,7 @@ class TripLandings(Yearly):
     value: str = "landed"  # in the unit of the logbooks' catch
 
 
-class Logbooks(Part, Logbook):
-    unit: Label = TONNES
-    effort_unit: Label | None = None
+class Logbooks(_Fished, Logbook):
     fleet: str | None = None
     vessel: str | None = None
     trip: Keys = ()  # the columns that name a trip, here and in `landings`
@@ -129,8 +134,6 @@ class Logbooks(Part, Logbook):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.effort and not self.effort_unit:
-            raise ValueError("give `effort_unit`, such as days or hours")
         if self.landings and not self.trip:
             raise ValueError("`landings` are matched by trip: give the `trip` column")
         return self

@@ -305,9 +305,9 @@ def better_conversion(study: Study) -> str:
             **values,
         )
         no_better = tr(
-            "The mixture does not recover the recruits of {step} better than slicing does: the"
-            " typical error in their logarithm is {mixture:.3f}, against {slicing:.3f}.",
+            "The mixture does not recover the recruits of {step} clearly better than slicing does:"
+            " the typical error in their logarithm is {mixture:.3f}, against {slicing:.3f}.",
             **values,
         )
-        sentences.append(better if mixture < slicing else no_better)
+        sentences.append(better if mixture < 0.95 * slicing else no_better)
     return joined(sentences)

@@ -11,6 +11,7 @@ from stockbook.diagnostics.outcomes import HEADLINE, Outcome, summarise, traject
 from stockbook.production.curves import curve_name
 from stockbook.production.dynamic import DynamicFit
 from stockbook.production.options import Data
+from stockbook.sampling.space import positive_quantile
 from stockbook.studies.dynamic import Fitted
 from stockbook.tables import common
 from stockbook.tables.table import Column, Table, quantile_error
@@ -130,12 +131,6 @@ def maximum_notes(fitted: Fitted, curves: dict[str, tuple[DynamicFit, Outcome]])
     ]
 
 
-def prior_quantiles(prior: Distribution, levels: Any) -> Any:
-    """Of the prior as the model uses it: cut at zero."""
-    cut = prior.cdf(0)
-    return prior.ppf(cut + (1 - cut) * np.asarray(levels))
-
-
 def _family(prior: Distribution) -> str:
     return {
         "lognorm": tr("lognormal"),
@@ -152,7 +147,7 @@ def spread_ratio(fitted: Fitted, name: str) -> float:
     fit, quartiles = fitted.posterior, [0.25, 0.75]
     after, before = (
         fit.draws[name].quantile(quartiles),
-        prior_quantiles(fit.priors[name], quartiles),
+        positive_quantile(fit.priors[name], quartiles),
     )
     return float(np.ptp(np.log(after.to_numpy())) / np.ptp(np.log(before)))
 
@@ -161,7 +156,7 @@ def priors(fitted: Fitted) -> Table:
     given = fitted.settings.priors.frozen()
     rows = []
     for name, prior in fitted.posterior.priors.items():
-        lower, median, upper = prior_quantiles(prior, [0.025, 0.5, 0.975])
+        lower, median, upper = positive_quantile(prior, [0.025, 0.5, 0.975])
         base = re.sub(r"(_\d{4})?(\[.*)?$", "", name)
         chosen = (
             name in given or base in given or f"{name}[{fitted.case.index.columns[0]}]" in given

@@ -170,5 +170,11 @@
     })
   }
   set page(header: running-head)
+  // A tall figure waits for the next page, and lets the text fill this one.
+  show figure: it => context {
+    place.flush()
+    if measure(it, width: text-width).height > 12cm { place(auto, float: true, it) } else { it }
+  }
+  show heading.where(level: 1): it => place.flush() + it
   body
 }

@@ -18,12 +18,6 @@ def intervals(ax: Axes, x: pd.Index, table: pd.DataFrame, label: str | None = No
     ax.plot(x, value, "o", color=style.BLUE, label=label, clip_on=False)
 
 
-def from_zero(ax: Axes) -> None:
-    """Scale the axis to the estimates, since the interval of a thin level may be vast."""
-    highest = np.nanmax(np.hstack([0, *(line.get_ydata(orig=False) for line in ax.lines)]))
-    ax.set_ylim(0, min(ax.get_ylim()[1], 3 * highest or 1))
-
-
 def name_levels(axis: Axis, levels: pd.Index, most: int = 12, room: int = 30) -> None:
     """Label positions 0, 1, ... with the levels, or with evenly spaced ones if there are many."""
     shown = np.arange(0, len(levels), math.ceil(len(levels) / most))

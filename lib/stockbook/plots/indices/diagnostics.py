@@ -77,7 +77,7 @@ def _quantiles(ax: Axes, residual: np.ndarray) -> None:
 
 
 def _diagonal(ax: Axes) -> None:
-    ax.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8, linestyle="--")
+    ax.axline((0, 0), slope=1, **style.GUIDE)
 
 
 def steps(study: StandardisedStudy) -> Figure:

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from stockbook.indices import diagnostics
 from stockbook.plots import style
-from stockbook.plots.indices.axes import from_zero, intervals
+from stockbook.plots.indices.axes import intervals
 from stockbook.settings.indices import YEAR
 from stockbook.studies.indices.standardising import StandardisedStudy
 from stockbook.text import tr
@@ -19,7 +19,7 @@ def index(study: StandardisedStudy) -> Figure:
     if study.truth is not None:
         style.yearly(ax, study.truth, tr("True"), color=style.BLACK, linestyle=":")
     ax.set_ylabel(style.wrap(study.unit, 36))
-    from_zero(ax)
+    style.from_zero(ax)
     style.legend(figure)
     return figure
 
@@ -31,7 +31,7 @@ def components(study: StandardisedStudy) -> Figure:
     _by_year(right, table.filter(like="density"))
     left.set(title=tr("Probability of a catch"), ylim=(0, 1))
     right.set(title=tr("Density where present"), ylabel=style.wrap(study.unit))
-    from_zero(right)
+    style.from_zero(right)
     return figure
 
 
@@ -42,7 +42,7 @@ def by_month(study: StandardisedStudy, table: pd.DataFrame) -> Figure:
     ax.vlines(time, table["lower"], table["upper"], color=style.BLUE, linewidth=0.5, alpha=0.4)
     ax.plot(time, table["index"], ".-", color=style.BLUE, linewidth=0.8)
     ax.set_ylabel(style.wrap(study.unit))
-    from_zero(ax)
+    style.from_zero(ax)
     style.year_axis(ax)
     return figure
 

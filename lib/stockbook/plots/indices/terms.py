@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from stockbook.plots import maps, style
-from stockbook.plots.indices.axes import from_zero, intervals, name_levels
+from stockbook.plots.indices.axes import intervals, name_levels
 from stockbook.settings.indices import LATITUDE, LONGITUDE
 from stockbook.studies.indices.standardising import StandardisedStudy
 from stockbook.text import tr
@@ -61,7 +61,7 @@ def _draw(ax: Axes, table: pd.DataFrame, keys: list[str], title: str) -> None:
         intervals(ax, pd.RangeIndex(len(table)), table[keys])
         name_levels(ax.xaxis, table.index, 6 if len(table) > 8 else 8, room=16)
         ax.set_xlim(-0.5, len(table) - 0.5)
-    from_zero(ax)
+    style.from_zero(ax)
 
 
 def _surface(ax: Any, values: pd.Series) -> None:

@@ -10,9 +10,10 @@ from stockbook.depletion.records import index_columns, q_name
 from stockbook.depletion.state_space import DepletionFit, doubts
 from stockbook.sampling.convergence import MAX_R_HAT, MIN_ESS
 from stockbook.studies.depletion import DepletionStudy, regressions
+from stockbook.tables.common import interval_errors, with_interval
 from stockbook.tables.depletion.outlook import outlook_summary, risk
 from stockbook.tables.depletion.words import model_name, parameter_name, quantity_name, verdict_name
-from stockbook.tables.table import Column, Table, quantile_error
+from stockbook.tables.table import Column, Table
 from stockbook.text import tr
 
 __all__ = ["outlook_summary", "risk"]  # where the first release's chapter finds them
@@ -60,7 +61,7 @@ def _keys(name: str) -> tuple[str, str, str]:
 
 
 def _column(name: str, label: str, spec: str = "") -> dict[str, Column]:
-    return {name: Column(label, spec, _keys(name)[::2])}
+    return {name: with_interval(label, name, spec)}
 
 
 def classic(study: DepletionStudy) -> Table:
@@ -117,9 +118,7 @@ def results(study: DepletionStudy) -> Table:
     frame, ess = frame.reset_index(), fit.convergence["ess"].min()
     columns |= {"prior_weight": Column(tr("Prior weight"), ".2f"), "verdict": tr("Rests on")}
     error = {"prior_weight": 3 / np.sqrt(ess), "verdict": np.inf}
-    for name in study.quantities:
-        error |= quantile_error(frame, _keys(name), ess)
-    return Table(frame, columns, error)
+    return Table(frame, columns, error | interval_errors(frame, study.quantities, ess))
 
 
 def summary(study: DepletionStudy) -> list[str]:
@@ -207,8 +206,7 @@ def models(study: DepletionStudy) -> Table:
     columns["flagged"] = tr("Seasons mostly prior")
     ess = np.array([fit.convergence["ess"].min() for fit in study.models.values()])
     error = {"flagged": np.inf, "width": frame["width"] * np.log(frame["width"]) * 2 / ess**0.5}
-    for name in ("n1", "q", "cv"):
-        error |= quantile_error(frame, _keys(name), ess)
+    error |= interval_errors(frame, ("n1", "q", "cv"), ess)
     if study.truth is not None:
         columns["ratio"] = Column(tr("N1 over truth"), ".2f")
         columns["covered"] = Column(tr("Truth covered"), ".0%")
