@@ -204,8 +204,9 @@ def test_discards_scale_the_stock_and_leave_its_status():
 
 def test_a_fit_that_did_not_converge_cannot_vouch_for_indices_that_disagree():
     catch, index = stock(1)[:2]
-    drifting = index * 1.03 ** np.arange(len(index))
-    case = Case.of(catch, pd.DataFrame({"a": index, "b": drifting}), priors=PRIORS)
+    steady = index.iloc[:, 0]
+    both = pd.DataFrame({"a": steady, "b": steady * 1.03 ** np.arange(len(steady))})
+    case = Case.of(catch, both, priors=PRIORS)
     fit = cases.fit_state_space(case, 1, 1600)
     same = {name: replace(outcomes.outcome(fit), fit=fit) for name in case.index}
     lost = same | {case.index.columns[0]: Outcome("not converged", fit=fit)}

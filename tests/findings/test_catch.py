@@ -68,9 +68,10 @@ def test_each_limit_and_the_figure_before_it(modelled):
 
 @pytest.mark.slow
 def test_the_sheet_says_whether_the_rule_is_precautionary(modelled):
-    assert "the rule is precautionary" in modelled().finding.catch.rule
-    reckless = modelled(limits={"msy": None, "cut": 0.01}, last=200).finding.catch
-    assert "the rule is not precautionary" in reckless.rule
+    safe, reckless = modelled(), modelled(limits={"msy": None, "cut": 0.01}, last=200)
+    assert "the rule is precautionary" in safe.finding.catch.rule
+    assert "the rule is not precautionary" in reckless.finding.catch.rule
+    assert ["more risk" in verdicts.advice(each) for each in (safe, reckless)] == [False, True]
 
 
 def test_cecaf_s_ratios_and_the_group_s_decision(modelled):

@@ -15,7 +15,7 @@ from stockbook.studies.decision import Decision
 from stockbook.studies.stocks import StockData
 from stockbook.studies.terms import Terms
 from stockbook.tables import advice as tables
-from stockbook.tables.rule_trials import verdict
+from stockbook.tables.rule_trials import too_risky, verdict
 from stockbook.tables.table import Column, Table
 from stockbook.text import display, joined, tr
 
@@ -33,7 +33,8 @@ def with_catch(
         *limited(stock, decision.terms, decision.unlimited, decision.limit),
         tables.recent_in_words(settings),
     ]
-    rule.append(verdict(rule_trials.trials(inputs, model) if model else None, settings.limit))
+    trials = rule_trials.trials(inputs, model) if model else None
+    rule.append(verdict(trials, settings.limit))
     error = (
         0
         if decision.limit in ("rise", "cut")
@@ -43,7 +44,7 @@ def with_catch(
         finding,
         advice=advised(stock, decision.terms, decision.amount, decision.basis),
         catch=Catch(decision.terms.year, decision.amount, decision.basis, joined(rule), error),
-        caveats=(*finding.caveats, *_caveats(decision, model)),
+        caveats=(*finding.caveats, *_caveats(decision, model), *too_risky(trials)),
         quality=(*finding.quality, *(_range(model) if model and by_model else ())),
         options=(*finding.options, *_options(inputs, stock, decision, model)),
     )

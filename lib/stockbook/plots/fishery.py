@@ -199,7 +199,7 @@ def logged(study: Fleets) -> Figure:
     sizes = study.years.groupby("fleet")["records"].sum()
     for number, fleet in enumerate(sizes.nlargest(len(style.COLOURS)).index):
         for ax, (key, title) in zip(axes, titles.items(), strict=True):
-            name = logbooks.fleet_name(study, fleet)
+            name = fleet_name(study, fleet)
             style.yearly(ax, study.years.loc[fleet, key], name, **style.look(number))
             ax.set_title(title)
     _finish(axes)

@@ -87,6 +87,13 @@ def verdict(trials: Trials | None, limit: float = 0.3) -> str:
     return joined([tested, _better(trials, best)])
 
 
+def too_risky(trials: Trials | None) -> list[str]:
+    """A caveat if the rule used clearly fails its test."""
+    note = tr("In simulations, the rule behind the advice runs more risk than is accepted.")
+    failed = trials and trials.risks.get(trials.used, 0) >= MOST_RISK + 3 * trials.error
+    return [note] if failed else []
+
+
 def _better(trials: Trials, best: str) -> str:
     named = {"rule": rule_name(best), "risk": trials.risks[best]}
     if best == trials.used:

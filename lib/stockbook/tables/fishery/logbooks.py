@@ -4,7 +4,7 @@ import pandas as pd
 
 from stockbook.fishery.coverage import CLOSE
 from stockbook.studies.fleets import Fleets
-from stockbook.tables.fishery.formats import amount
+from stockbook.tables.fishery.formats import amount, amounts, fleet_name
 from stockbook.tables.table import Column, Table
 from stockbook.text import joined, tr
 
@@ -13,15 +13,7 @@ FEW_TRIPS = 10
 
 def headers(study: Fleets) -> dict[str, str]:
     part = study.settings
-    found: dict[str, str] = {"catch": tr("Catch ({unit})", unit=part.unit)}
-    if part.effort:
-        found["effort"] = tr("Effort ({unit})", unit=part.effort_unit)
-        found["cpue"] = tr("CPUE ({catch}/{effort})", catch=part.unit, effort=part.effort_unit)
-    return found
-
-
-def fleet_name(study: Fleets, key: str) -> str:
-    return study.settings.label(key) if key else study.settings.name
+    return amounts(part.unit, part.effort and part.effort_unit)
 
 
 def _amounts(study: Fleets, frame: pd.DataFrame) -> dict[str, Column]:

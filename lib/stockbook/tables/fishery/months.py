@@ -5,26 +5,17 @@ import pandas as pd
 from stockbook.fishery.months import UNUSUAL, months_from
 from stockbook.fishery.trends import FEWEST_YEARS, fit_trend
 from stockbook.studies.fishery import Monthly
-from stockbook.tables.fishery.formats import MOST_COLUMNS, amount, runs
+from stockbook.tables.fishery.formats import MOST_COLUMNS, amount, amounts, fleet_name, runs
 from stockbook.tables.table import Column, Table
 from stockbook.text import joined, month_name, tr
 
 MOST_LISTED = 12
 
 
-def fleet_name(study: Monthly, fleet: str) -> str:
-    return study.settings.label(fleet) or study.settings.name
-
-
 def headers(study: Monthly, fleet: str) -> dict[str, str]:
     """Each quantity that the records hold, with the fleet's units."""
     part = study.settings
-    found: dict[str, str] = {"catch": tr("Catch ({unit})", unit=part.unit)}
-    if part.effort:
-        effort = part.effort_units.get(fleet, part.effort_unit)
-        found["effort"] = tr("Effort ({unit})", unit=effort)
-        found["cpue"] = tr("CPUE ({unit} / {effort})", unit=part.unit, effort=effort)
-    return found
+    return amounts(part.unit, part.effort and part.effort_units.get(fleet, part.effort_unit))
 
 
 def by_fleet(study: Monthly) -> list[Table]:
