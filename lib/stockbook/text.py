@@ -97,7 +97,8 @@ def month_name(month: int, width: str = "wide") -> Name:
 def joined(parts: Iterable[Any], separator: str = " ") -> Name:
     """Join texts, such as sentences, so that the whole stays translatable."""
     parts = list(parts)
-    whole = {lang: separator.join(display(p, lang=lang) for p in parts) for lang in LANGUAGES}
+    marks = {"en": separator, "fr": separator.replace(";", "\u00a0;")}
+    whole = {lang: marks[lang].join(display(p, lang=lang) for p in parts) for lang in LANGUAGES}
     return Name(whole["en"], whole)
 
 

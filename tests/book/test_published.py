@@ -128,6 +128,12 @@ def test_the_french_numbers_are_the_english_ones():
     assert not (comparison.different or comparison.within_error or comparison.context)
 
 
+def test_citations_follow_the_edition_s_language():
+    english, french = (pdf_text(edition / "report.pdf") for edition in (BUILT, BUILT / "fr"))
+    assert "Thompson and Bell (1934)" in english and "n.d." in english
+    assert "Thompson et Bell (1934)" in french and "n.d." not in french
+
+
 def test_simulated_tables_say_so_and_stay_out_of_the_summary():
     tables = json.loads((BUILT / "results" / "manifest.json").read_text("utf-8"))["tables"]
     for name, table in tables.items():

@@ -36,6 +36,11 @@ def test_cached_text_takes_the_edition_s_language_and_results_stay_english(monke
     assert results.to_csv(frame) == "a\n0.500 to {x}\n"
 
 
+def test_french_puts_a_space_before_a_semicolon():
+    both = text.joined(["A, b", "C"], "; ")
+    assert (both, both.in_language("fr")) == ("A, b; C", "A, b\xa0; C")
+
+
 def test_a_table_keeps_zero_and_missing_apart():
     frame = pd.DataFrame({"x": [0, np.nan, 2], "low": [-1, np.nan, 1], "high": [1, np.nan, np.inf]})
     shown = Table(frame, {"x": Column("X", ".0f", ("low", "high"))}).shown()

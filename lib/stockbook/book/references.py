@@ -13,7 +13,7 @@ import latexcodec  # noqa: F401  # registers the codec
 from docutils import nodes
 from pybtex.database import Person, parse_string
 from pybtex.exceptions import PybtexError
-from sphinxcontrib.bibtex.style.referencing import BracketStyle
+from sphinxcontrib.bibtex.style.referencing import BracketStyle, PersonStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
 from stockbook.book.places import find
@@ -58,10 +58,15 @@ def _round() -> BracketStyle:
     return BracketStyle(left="(", right=")")
 
 
+def _persons() -> PersonStyle:
+    return PersonStyle(sep2=f" {tr('and')} ", last_sep=f" {tr('and')} ")
+
+
 @dataclass
 class AuthorYear(AuthorYearReferenceStyle):
     bracket_parenthetical: BracketStyle = field(default_factory=_round)
     bracket_textual: BracketStyle = field(default_factory=_round)
+    person: PersonStyle = field(default_factory=_persons)
 
 
 def readable(root: Path, file: str, folder: Path) -> Path:
@@ -113,7 +118,8 @@ def _from_biblatex(entry: Any) -> None:
     names = BIBLATEX | ({"institution": "school"} if entry.type == "phdthesis" else {})
     for theirs in (name for name in names if name in fields):
         fields.setdefault(names[theirs], fields[theirs])
-    fields.setdefault("year", fields.get("date", "")[:4] or str(tr("n.d.")))
+    if fields.setdefault("year", fields.get("date", "")[:4] or "n.d.") == "n.d.":
+        fields["year"] = str(tr("n.d."))
     if "subtitle" in fields:
         fields["title"] = f"{fields.get('title', '')}: {fields['subtitle']}"
     if not (entry.persons.get("author") or entry.persons.get("editor")):

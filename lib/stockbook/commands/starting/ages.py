@@ -70,6 +70,8 @@ def _role(file: File) -> str:
 
 
 def add_set(plan: Plan, files: list[File]) -> None:
+    if "cohort" in plan.stock:  # tables are planned first
+        raise InputError("Give a Lowestoft set or tables by age, not both.")
     file = only_one(files, "a Lowestoft index")
     tables = io.read_lowestoft_set(file.path)
     if "catch_numbers" not in tables:
@@ -88,8 +90,6 @@ def add_set(plan: Plan, files: list[File]) -> None:
 
 
 def _add_tuned(plan: Plan, settings: dict[str, Any], tables: Any, fleets: Any) -> None:
-    if "cohort" in plan.stock:
-        raise InputError("Give a Lowestoft set or tables by age, not both.")
     catch = tables["catch_numbers"]
     plan.tell(f"Tuned by XSA to: {', '.join(fleets)}")
     settings["plus_group"] = Noted(True, "whether the last age includes older animals")
@@ -110,8 +110,6 @@ def _add_tuned(plan: Plan, settings: dict[str, Any], tables: Any, fleets: Any) -
 
 
 def _add(plan: Plan, settings: dict[str, Any], ages: int, plus: bool) -> None:
-    if "cohort" in plan.stock:
-        raise InputError("Give a Lowestoft set or tables by age, not both.")
     settings["plus_group"] = Noted(plus, "whether the last age includes older animals")
     if (younger := ages - 1 - plus) < 3:
         settings["oldest_ages"] = max(younger, 1)
