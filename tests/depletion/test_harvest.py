@@ -84,8 +84,7 @@ def test_the_catch_equation_matches_jags():
 
 
 @pytest.mark.slow
-def test_every_term_at_once_matches_jags(monkeypatch):
-    monkeypatch.setattr(driver, "EFFORTS", (4,))  # the lighter attempts would be thrown away
+def test_every_term_at_once_matches_jags():
     series = {name: by_season(SIX_SEASONS, name) for name in ("covariate", "survey")}
     priors = PRIORS | {"survey_q": stats.lognorm(1, scale=1e-6)}
     priors |= dict.fromkeys(SPREADS, stats.lognorm(0.2, scale=0.2))

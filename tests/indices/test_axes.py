@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
-from stockbook.plots.indices.axes import from_zero, intervals
+from stockbook.plots.indices.axes import intervals
+from stockbook.plots.style import from_zero
 
 
 @pytest.mark.parametrize(("upper", "least", "most"), [(4e19, 5, 12), (6, 6, 7)])
