@@ -49,9 +49,10 @@ def sample(
             if not np.isfinite(target.log_density(points.take(slice(walkers)))).all():
                 continue  # a walker has yet to find a stock that could have given the catches
             paths = target.paths(points, random)
-            runs.append((quantities(target.values(points)[0], paths), paths))
             # A lone group's runs are independent, and together may pass where each falls short.
-            for count in sorted({1, len(runs) if attempts is _alone else 1}):
+            earlier = runs if attempts is _alone else []
+            runs = [*earlier, (quantities(target.values(points)[0], paths), paths)]
+            for count in sorted({1, len(runs)}):
                 posterior = _end_to_end(runs[-count:], walkers)
                 if converged(posterior.convergence, len(posterior.draws) / 3):
                     return posterior
