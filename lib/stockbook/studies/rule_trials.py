@@ -50,6 +50,11 @@ class Trials:
         return float(np.sqrt(MOST_RISK / min(self.replicates, self.ess)))
 
     @property
+    def borderline(self) -> bool:
+        """Whether another seed could put the rule used on the other side of the limit."""
+        return bool(abs(self.risks[self.used] - MOST_RISK) < 3 * self.error)
+
+    @property
     def best(self) -> str:
         """The precautionary rule with the highest catch; if there is none, the least risky."""
         risks = self.risks.drop(list(COMPARISONS))

@@ -71,7 +71,7 @@ def verdict(trials: Trials | None, limit: float = 0.3) -> str:
         )
     risk, best = trials.risks[trials.used], trials.best
     judgement = tr("precautionary") if risk <= MOST_RISK else tr("not precautionary")
-    if abs(risk - MOST_RISK) < 3 * trials.error:
+    if trials.borderline:
         judgement = tr("borderline")
     tested = tr(
         "In simulations of this stock the rule is {judgement}: the risk of falling below"
@@ -90,7 +90,7 @@ def verdict(trials: Trials | None, limit: float = 0.3) -> str:
 def too_risky(trials: Trials | None) -> list[str]:
     """A caveat if the rule used clearly fails its test."""
     note = tr("In simulations, the rule behind the advice runs more risk than is accepted.")
-    failed = trials and trials.risks.get(trials.used, 0) >= MOST_RISK + 3 * trials.error
+    failed = trials and trials.risks.get(trials.used, 0) > MOST_RISK and not trials.borderline
     return [note] if failed else []
 
 
