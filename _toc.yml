@@ -1,5 +1,5 @@
 # A chapter is left out when assessment.yml has nothing for it.
-# The sheet, runs, cohort and depletion chapters are repeated for each stock.
+# The sheet, runs, cohort, length and depletion chapters are repeated for each stock.
 format: jb-book
 root: index
 options:
@@ -14,6 +14,7 @@ chapters:
   - file: chapters/dynamic
   - file: chapters/advice
   - file: chapters/cohort
+  - file: chapters/length
   - file: chapters/depletion
   - file: chapters/environment
   - file: chapters/status

@@ -218,6 +218,19 @@ stocks:
         q_plateau: 5
       truth: {stock: data/simulated/tuned_truth.csv}
 
+  # Lengths alone: see docs/settings/length.md. Being simulated, they get no advice sheet.
+  croaker:
+    name: {en: Simulated croaker, fr: Otolithe simulé}
+    length:
+      frequencies: {file: data/simulated/length_frequencies.csv, marks: midpoints, unit: cm}
+      measured: counts  # the numbers are fish, and have not been raised
+      linf: 60
+      l50: 32  # half are mature
+      l95: 38
+      m_over_k: 1.5
+      k: 0.25
+      truth: data/simulated/length_truth.csv  # simulated data only
+
 # The fishery chapter always shows each stock's catch and indices. Each part below adds a section.
 fishery:
   areas:  # abundance indices by area

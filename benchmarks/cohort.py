@@ -1,6 +1,6 @@
 """The speed of the cohort chain and of XSA, and how well they recover a simulated truth.
 
-Run: python benchmarks/cohort.py [draws] [xsa] [conversion] [verdicts]
+Run: python benchmarks/cohort.py [draws] [xsa] [conversion] [verdicts] [intervals]
 """
 
 import os
@@ -97,6 +97,53 @@ def conversion() -> None:
     print("Better than slicing", errors.lt(errors[0], axis=0).groupby("step").sum(), sep="\n")
 
 
+def simulated(tables: dict[str, pd.DataFrame], last: int = 2005, **options: bool) -> Study:
+    """The tuned VPA of the simulated fish, with its catches up to that year."""
+    given = {"name": "", "tables": {"catch": ""}, "m": simulate_tuned.M, "tuning": {}}
+    settings = Cohort.model_validate(given | {"mean_ages": simulate_tuned.MEAN_AGES})
+    data = cohort.CatchAtAge(tables["catch"].loc[:last], tables["weights"].loc[:last])
+    data = replace(data, maturity=simulate_tuned.MATURITY[:10]).checked()
+    surveys = simulate_tuned.SURVEYS.items()
+    fleets = {key: cohort.Fleet(tables[key], when, when) for key, (when, *_) in surveys}
+    fit = cohort.xsa(data.numbers, simulate_tuned.M, fleets, q_plateau=5, **options)
+    return Study(settings, data, fit)
+
+
+def with_year_effects(tables: dict[str, pd.DataFrame], seed: int) -> dict[str, pd.DataFrame]:
+    random = np.random.default_rng([seed, 1])
+    effects = {key: random.lognormal(0, 0.3, len(tables[key])) for key in simulate_tuned.SURVEYS}
+    return tables | {key: tables[key].mul(effect, axis=0) for key, effect in effects.items()}
+
+
+def intervals() -> None:
+    """How often the 95% intervals hold the truth, among 100 simulated stocks of each kind."""
+    rows = []
+    for seed in range(100):
+        (tables, truth), noisy = simulate_tuned.simulate(seed), simulate_tuned.simulate(seed, 2)
+        ahead = tables | {"autumn": tables["autumn"].loc[:2004]}
+        studies = {
+            "plain": simulated(tables),
+            "errors doubled": simulated(noisy.tables),
+            "year effects": simulated(with_year_effects(tables, seed)),
+            "to 2004": simulated(ahead, 2004),
+            "to 2004, with a survey of 2005": simulated(ahead, 2004, late_survey=True),
+        }
+        for name, study in studies.items():
+            low, high = (bound[["ssb", "f"]] for bound in study.bounds)
+            own = truth.loc[low.index, ["ssb", "f"]]
+            held = (own >= low) & (own <= high)
+            error = np.log(study.series[list(own)] / own).iloc[-1] ** 2
+            parts = (
+                held.iloc[-1],
+                held.mean().add_prefix("all years, "),
+                error.add_prefix("error, "),
+            )
+            rows.append({"case": name, **pd.concat(parts).astype(float)})
+    table = pd.DataFrame(rows).groupby("case", sort=False).mean()
+    table[["error, ssb", "error, f"]] **= 0.5
+    print(table.round(3).to_string())
+
+
 def verdicts() -> None:
     """How often a tuned VPA withholds its advice, among 100 simulated stocks."""
     damages = {
@@ -106,24 +153,13 @@ def verdicts() -> None:
         "q tripled": lambda table, seed: table.mul(np.where(table.index > 1998, 3, 1), axis=0),
         "15% creep": lambda t, seed: t.mul(1.15 ** (t.index.to_series() - 1998).clip(0), axis=0),
     }
-    given = {
-        "tables": {"catch": ""},
-        "m": simulate_tuned.M,
-        "mean_ages": simulate_tuned.MEAN_AGES,
-        "tuning": {},
-    }
-    settings, rows = Cohort.model_validate({"name": ""} | given), []
+    rows = []
     for seed in range(100):
         tables, truth = simulate_tuned.simulate(seed)
-        data = cohort.CatchAtAge(tables["catch"], tables["weights"])
-        data = replace(data, maturity=simulate_tuned.MATURITY[:10]).checked()
         for name, damage in damages.items():
-            fleets = {
-                key: cohort.Fleet(damage(tables[key], 2 * seed + n), when, when)
-                for n, (key, (when, *_)) in enumerate(simulate_tuned.SURVEYS.items())
-            }
-            study = Study(
-                settings, data, cohort.xsa(data.numbers, simulate_tuned.M, fleets, q_plateau=5)
+            surveys = enumerate(simulate_tuned.SURVEYS)
+            study = simulated(
+                tables | {key: damage(tables[key], 2 * seed + n) for n, key in surveys}
             )
             last = np.log(study.series.iloc[-1] / truth.iloc[-1])[["ssb", "f"]]
             rows.append({"surveys": name, "withheld": bool(study.review.faults), **last})
@@ -136,6 +172,6 @@ def verdicts() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (draws, xsa, conversion, verdicts)}
+    parts = {part.__name__: part for part in (draws, xsa, conversion, verdicts, intervals)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -51,6 +51,9 @@ simulated/cohort_*.csv:
 simulated/tuned_*.csv:
   kind: simulated
   credit: stockbook.cohort.simulate_tuned
+simulated/length_*.csv:
+  kind: simulated
+  credit: stockbook.length.simulate
 simulated/depletion_*.csv:
   kind: simulated
   credit: stockbook.depletion.simulate

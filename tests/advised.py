@@ -26,6 +26,17 @@ RULES = {
     "evidence": {"order": "evidence"},
 }
 DYNAMIC = {"initial_depletion": 1, "sensitivity": FEW_CASES}
+SURVEYS = simulate_tuned.SURVEYS.items()
+TUNED = {
+    "tables": {"catch": "catch.csv", "weights": "weights.csv"},
+    "m": simulate_tuned.M,
+    "maturity": simulate_tuned.MATURITY[:10].tolist(),
+    "mean_ages": list(simulate_tuned.MEAN_AGES),
+    "tuning": {
+        "fleets": {key: {"file": f"{key}.csv", "start": t, "end": t} for key, (t, *_) in SURVEYS},
+        "q_plateau": 5,
+    },
+}
 
 
 def fished(seed, years=24, indices=("a",)):
@@ -54,18 +65,7 @@ def yearly(folder, table, advice=None, own=None, **others):
 
 def at_age(folder, tables, advice=None, own=None, cohort=None, **others):
     """The same by a tuned VPA, with tables like those of `simulate_tuned`."""
-    surveys = simulate_tuned.SURVEYS.items()
-    fleets = {key: {"file": f"{key}.csv", "start": t, "end": t} for key, (t, *_) in surveys}
-    settings = {
-        "tables": {"catch": "catch.csv", "weights": "weights.csv"},
-        "m": simulate_tuned.M,
-        "maturity": simulate_tuned.MATURITY[:10].tolist(),
-        "mean_ages": list(simulate_tuned.MEAN_AGES),
-        "tuning": {"fleets": fleets, "q_plateau": 5},
-    }
-    settings = {
-        key: value for key, value in (settings | (cohort or {})).items() if value is not None
-    }
+    settings = {k: value for k, value in (TUNED | (cohort or {})).items() if value is not None}
     write(folder, {"cohort": settings} | (own or {}), advice, **others)
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv")

@@ -3,7 +3,7 @@
 import inspect
 from importlib import import_module
 
-TOPICS = ("fishery", "indices", "production", "cohort", "depletion", "environment")
+TOPICS = ("fishery", "indices", "production", "cohort", "length", "depletion", "environment")
 PACKAGES = (*TOPICS, "production.dynamic", "production.equilibrium", "advice", "io")
 MODULES = {name: import_module(f"stockbook.{name}") for name in (*PACKAGES, "report")}
 PROMISED = {"InputError": import_module("stockbook").InputError} | {

@@ -10,6 +10,7 @@ from stockbook.depletion.settings import Depletion
 from stockbook.environment.settings import Environment
 from stockbook.fishery.settings import Fishery
 from stockbook.indices.settings import Combinations, Index, Standardisation
+from stockbook.length.settings import Length
 from stockbook.production.dynamic.settings import Dynamic
 from stockbook.production.equilibrium.settings import Equilibrium
 
@@ -20,6 +21,7 @@ class Stock(stocks.Stock):
     dynamic: Dynamic | None = None
     cohort: Cohort | None = None
     depletion: Depletion | None = None
+    length: Length | None = None
     equilibrium: Equilibrium | None = None
 
 

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from series import ALBACORE_PRIORS, public_stock
-from stockbook import InputError, advice, production
+from stockbook import InputError, advice, length, production
 from stockbook.advice import closed_loop
 from stockbook.advice.closed_loop import ByIndex, ByModel, Constant, Run, Stock, Stress
 from stockbook.core.limits import Limits
@@ -42,6 +42,21 @@ def test_plaice_cut_at_earlier_years(public, plaice):
         given = plaice.loc[: case.last_index_year], case.previous_advice, case.trigger, HARVEST_RATE
         ours = [advice.index_rule(rule, *given).catch for rule in ("rb", "chr")]
         assert ours == approx([case.rb, case.chr], rel=1e-7)
+        rfb = advice.index_rule("rfb", *given, length_ratio=case.f, multiplier=0.95)
+        assert rfb.catch == approx(case.rfb, rel=1e-12)
+
+
+def test_plaice_by_rfb_from_its_lengths(public, plaice):
+    rows = pd.read_csv(public / "rules/plaice_7e_lengths.csv")
+    numbers = rows.pivot_table("numbers", "length", "year", "sum", 0)
+    last = length.indicators(numbers, linf=585, l50=250).loc[2021]
+    assert [last["lc"], last["mean"]] == approx([260, 319.1974], abs=5e-5)
+    ratio = last["mean"] / 344.25
+    rfb = advice.index_rule("rfb", plaice, 1742, length_ratio=ratio, multiplier=0.95)
+    assert [ratio, rfb.catch] == approx([0.927225, 1219.4], abs=1e-6)
+    assert round(rfb.factors["before_clause"]) == 1134
+    with pytest.raises(InputError, match="length_ratio"):
+        advice.index_rule("rfb", plaice, 1742)
 
 
 @pytest.mark.parametrize(("last", "expected"), [(15, 50), (250, 1800)])
@@ -62,7 +77,7 @@ def test_below_the_trigger_there_is_no_stability_clause():
         ("rb", [1, 2], "index of 1998–2000"),
         ("chr", [1, 2], "harvest_rate"),
         ("rb", [1, 0, 1, 1, 1], "zero"),
-        ("rfb", [1], "No rule"),
+        ("rfx", [1], "No rule"),
     ],
 )
 def test_what_a_rule_cannot_use_is_refused(rule, values, message):

@@ -29,7 +29,7 @@ pytestmark = pytest.mark.skipif(
 )
 STOCKS = 14
 METHODS = ["fishery", "indices", "equilibrium", "dynamic", "advice", "cohort-long-lived"]
-METHODS += ["depletion", "environment", "status"]
+METHODS += ["length-croaker", "depletion", "environment", "status"]
 CLIPPED = """return [...document.querySelectorAll('.pst-scrollable-table-container')]
     .filter(box => box.scrollWidth > box.clientWidth + 1).length"""
 SCROLLED = "return document.documentElement.scrollWidth"
@@ -195,6 +195,7 @@ def test_each_worked_example_gives_its_chapters_table():
     equal(result("dynamic-example")[["r", "K", "msy"]], posterior[["r", "K (t)", "MSY (t)"]])
     equal(result("advice-example")["rho"], result("advice-rho")["b"][1])
     equal(result("cohort-long-lived-example")["f"], result("cohort-long-lived-summary")["f"])
+    equal(result("length-croaker-example")["ratio"], result("length-croaker-estimates")["ratio"])
     equal(result("depletion-example")["n1"] / 1e6, result("depletion-classic")["leslie"].iloc[-1])
     slope = result("environment-slopes", index_col="series")["slope"]["Stock A, detrended index"]
     equal(result("environment-example")["estimate"], slope)
@@ -218,7 +219,7 @@ def test_worked_examples_are_in_plain_sight_and_exercises_have_starters(edition)
 @pytest.mark.xdist_group("text")
 def test_the_pdf_is_short_drawn_in_vectors_and_has_running_heads(edition):
     reader = PdfReader(edition / "report.pdf")
-    assert len(reader.pages) <= (110 if edition == BUILT else 118)
+    assert len(reader.pages) <= (115 if edition == BUILT else 121)
     title = reader.metadata.title
     assert all(title in page for page in pdf_pages(edition / "report.pdf")[2:])
     pixels = [image.image.width for page in reader.pages for image in page.images]

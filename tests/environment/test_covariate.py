@@ -98,3 +98,40 @@ def test_what_cannot_be_fitted_gets_a_statement_and_no_msy(alter, form, message)
     fit = fit_production(*fishery(v, 3.0), alter(v), form)
     assert message in fit.notes[0]
     assert fit.msy(alter(v)).isna().all(axis=None)
+
+
+def on_catchability(v, d, lags=1):
+    """An exact equilibrium, in which the stock feels q times the nominal effort."""
+    effort, q = pd.Series(np.linspace(200, 2500, len(v)), v.index), np.exp(d * (v - v.mean()))
+    weights = np.arange(1, lags + 1)
+    felt = (q * effort).rolling(lags, 1).apply(lambda x: np.average(x, weights=weights[-len(x) :]))
+    index = 3 * q * np.exp(-felt / 1000)
+    return index * effort, index
+
+
+@pytest.mark.parametrize("lags", [1, 3])
+def test_an_effect_on_catchability_is_recovered_and_leaves_msy_alone(lags):
+    v = temperature(np.random.default_rng(3))
+    fit = fit_production(*on_catchability(v, 0.2, lags), v, "catchability", lags, replicates=99)
+    assert fit.estimates["d"] == pytest.approx(0.2, rel=1e-5)
+    assert_allclose(fit.msy(v)["msy"], 3000 / np.e, rtol=1e-5)
+
+
+@pytest.mark.slow
+def test_catchability_is_told_from_production_and_from_a_shuffled_covariate():
+    wins, false_alarms = [], []
+    for seed in range(20):
+        random = np.random.default_rng(seed)
+        v, noise = temperature(random), np.exp(0.05 * red_noise(random, 25, 0.3))
+        own = [noise * series for series in on_catchability(v, 0.2)]
+        other = fishery(v, HEIGHTS["linear"](v), np.log(noise))
+        gaps = [
+            fit_production(*data, v, "catchability", replicates=9).estimates["aicc"]
+            - fit_production(*data, v, "linear", replicates=9).estimates["aicc"]
+            for data in (own, other)
+        ]
+        wins.append(gaps[0] < 0 < gaps[1])
+        shuffled = pd.Series(random.permutation(v), v.index)
+        fit = fit_production(*own, shuffled, "catchability", replicates=199)
+        false_alarms.append(fit.estimates["p_value"] <= 0.05)
+    assert sum(wins) >= 18 and sum(false_alarms) <= 3

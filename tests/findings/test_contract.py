@@ -58,12 +58,13 @@ def test_it_checks_a_stock_and_concludes_in_the_common_form(key):
         assert 0 < line.size.lower < line.size.estimate < line.size.upper
         assert line.p_overfished == found.status.p_overfished
     catch, index = found.series or (stock.catch, stock.index)
-    assert "catch" in read_history(catch, index).signs.terms
+    assert ("catch" in read_history(catch, index).signs.terms) == (found.lengths is None)
     assert found.catch is None  # it only proposes one
     if found.proposal and found.proposal.sound:
         assert found.proposal.amount >= 0 and found.proposal.terms.year > found.year
     advised = concluded(inputs, stock, [found]).finding
-    assert advised.catch or "year of its own" in advised.advice
+    lacks = "total catch" if found.lengths else "year of its own"  # lengths come with no catch
+    assert advised.catch or lacks in advised.advice
 
 
 @each_method

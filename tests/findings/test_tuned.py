@@ -7,31 +7,25 @@ import yaml
 from numpy.testing import assert_allclose
 from pypdf import PdfReader
 
+from advised import TUNED
 from books import build, pdf_text, start
 from stockbook import InputError
 from stockbook.advice.assessing import standing
+from stockbook.advice.meeting.ruling import own_result
 from stockbook.advice.weighing.scales import weigh
 from stockbook.advice.weighing.terms import signs
 from stockbook.cohort import simulate_tuned
-from stockbook.cohort.outlook import advise
+from stockbook.cohort.outlook import advise, next_recruits
 from stockbook.cohort.study import check, load
 from stockbook.cohort.tables.advice import options
+from stockbook.core.evidence import ASSUMED_SD
 from stockbook.schema import Folder
 
 TABLES = simulate_tuned.simulate(1).tables
-FLEETS = {
-    k: {"file": f"{k}.csv", "start": t, "end": t} for k, (t, *_) in simulate_tuned.SURVEYS.items()
-}
-SETTINGS = {
-    "tables": {"catch": "catch.csv", "weights": "weights.csv"},
-    "m": simulate_tuned.M,
-    "maturity": simulate_tuned.MATURITY[:10].tolist(),
-    "mean_ages": list(simulate_tuned.MEAN_AGES),
-    "tuning": {"fleets": FLEETS, "q_plateau": 5},
-}
+FLEETS = TUNED["tuning"]["fleets"]
 
 
-def report(folder, tables=TABLES, advice=None, base=SETTINGS, **settings):
+def report(folder, tables=TABLES, advice=None, base=TUNED, **settings):
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv")
     stock = {
@@ -195,3 +189,59 @@ def test_haddock_from_new_to_its_sheet(tmp_path, public):
     sheet = tmp_path / "_build/sheets/haddock.pdf"
     assert "The advice for 2013 is a catch of at most" in pdf_text(sheet)
     assert len(PdfReader(sheet).pages) <= 2
+
+
+@pytest.mark.slow
+def test_the_intervals_hold_the_truth_and_widen_with_the_errors(tmp_path):
+    held, widths = [], []
+    for seed, noise in enumerate([1, 2] * 3):
+        tables, truth = simulate_tuned.simulate(seed, noise)
+        low, high = (bound[["ssb", "f"]] for bound in load(report(tmp_path, tables)).bounds)
+        held.append(((low <= truth[["ssb", "f"]]) & (truth[["ssb", "f"]] <= high)).mean(axis=None))
+        widths.append(np.log(high / low)["ssb"])
+    assert np.mean(held) > 0.85
+    assert np.mean([w.iloc[-1] for w in widths[1::2]]) > 1.3 * widths[0].iloc[-1]
+    assert np.mean(widths, axis=0).argmax() == len(truth) - 1  # the latest year is the least sure
+
+
+@pytest.mark.slow
+def test_noisier_surveys_reach_the_status_the_options_and_the_test_of_the_rule(tmp_path):
+    exact = simulate_tuned.simulate(1, 0).tables
+    random = np.random.default_rng(1)
+    noisy = {key: exact[key] * random.lognormal(0, 0.7, exact[key].shape) for key in FLEETS}
+    spans = []
+    for tables in (exact, exact | noisy):
+        found = outlook(report(tmp_path, tables, {"year": 2007}))
+        row = options(found).frame.iloc[1]  # no catch
+        assert row["next_ssb_lower"] < row["next_ssb"] < row["next_ssb_upper"]
+        assert np.median(found.futures.ssb_after(0)) == pytest.approx(row["next_ssb"], rel=0.15)
+        line = own_result(standing(Folder(tmp_path), "own").finding, (1, 1)).evidence
+        spans.append([line.size.sd, np.log(row["next_ssb_upper"] / row["next_ssb_lower"])])
+    assert (np.diff(spans, axis=0) > 0).all() and spans[0][0] > ASSUMED_SD
+    frame = options(found).frame.dropna(subset="catch").sort_values("catch")
+    assert frame["risk"].is_monotonic_increasing and frame["risk"].iloc[-1] > frame["risk"].iloc[0]
+
+
+def ahead(tables, factor=1):
+    """Catches to 2004, and the spring survey of 2005."""
+    spring = tables["spring"].mul(np.where(tables["spring"].index == 2005, factor, 1), axis=0)
+    return {key: table.loc[:2004] for key, table in tables.items()} | {"spring": spring}
+
+
+def test_a_survey_after_the_last_catch_counts(tmp_path):
+    tables, truth = simulate_tuned.simulate(1, 0)
+    exact = outlook(report(tmp_path, ahead(tables), {"year": 2006}))
+    assert exact.interim[2005].ssb == pytest.approx(truth["ssb"][2005], rel=0.05)
+    fit, mean = exact.study.fit, exact.forecast.recruits
+    surveyed = np.exp(fit.late["log_n"].dropna().item())
+    assert surveyed == pytest.approx(truth["recruits"][2005], rel=0.05)
+    assert min(mean, surveyed) < next_recruits(exact.study, mean)[0] < max(mean, surveyed)
+    assert set(fit.until(2000).late["fleet"]) == {"spring"}  # as it would have been then
+    fallen = outlook(report(tmp_path, ahead(tables, 0.5), {"year": 2006}))
+    assert fallen.by_rule.catch < 0.85 * exact.by_rule.catch and fallen.ratios[1] > exact.ratios[1]
+    assert not fallen.study.review.late and "not used" not in str(fallen.study.caveats)
+    off = {"fleets": FLEETS, "q_plateau": 5, "late_survey": False}
+    ignored = load(report(tmp_path, ahead(tables, 0.5), tuning=off))
+    without = load(report(tmp_path, {key: table.loc[:2004] for key, table in tables.items()}))
+    assert_allclose(ignored.series, without.series)
+    assert "does not use “spring” of 2005" in ignored.review.late[0]

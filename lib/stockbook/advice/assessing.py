@@ -91,7 +91,7 @@ def concluded(inputs: Inputs, stock: StockData, findings: list[Finding]) -> Stan
     model = next((Advised.of(each.model, decision) for each in findings if each.model), None)
     trial = tested(inputs, found.grounds, decision, found.conclusion)
     finding = worded(inputs, findings, found.grounds, decision, model, trial, found.nearby)
-    return replace(found, findings=[finding, *findings[1:]], assessment=model, trial=trial)
+    return _led_by(found, finding, assessment=model, trial=trial)
 
 
 def _decided(

@@ -70,7 +70,7 @@ class Standing:
         """None only for a stock with no data."""
         if self.year is None:
             return None
-        lines = [f.evidence for f in self.findings if f.evidence and f.year == self.year]
+        lines = [line for each in self.findings if (line := each.evidence_on(self.year))]
         past = signs(*study.series(self.stock, self.findings), self.year)
         return scales.weigh(past, lines, self.cuts)
 
@@ -113,7 +113,7 @@ class Standing:
         yield from words.caveats(found)
         yield from study.unused(self.stock, found.signs.unused)
         for other in self.findings:
-            if other.evidence and other.year != self.year:
+            if other.evidence and not other.evidence_on(self.year or 0):
                 yield words.out_of_step(other.evidence, self.stock.calendar(other.year))
 
     @property

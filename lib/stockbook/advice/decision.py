@@ -9,7 +9,7 @@ import pandas as pd
 
 from stockbook.advice import following
 from stockbook.advice.following import ByEvidence, Needs
-from stockbook.advice.index_rules import INTERVALS, STABILITY, IndexAdvice
+from stockbook.advice.index_rules import INTERVALS, STABILITY, IndexAdvice, for_growth
 from stockbook.core.finding import Proposal, Season
 from stockbook.core.limits import Limits
 from stockbook.core.previous import KEPT
@@ -21,7 +21,7 @@ from stockbook.text import tr
 
 MODEL_RULES = ("ices", "fmsy", "f0.1")
 GROUP = "group"  # the basis of a catch that the working group has chosen
-HELD = ("rb-held", "held")
+HELD = ("rfb-held", "rb-held", "held")
 
 
 @dataclass(frozen=True)
@@ -100,24 +100,25 @@ class Decision:
 def limits_of(terms: Terms, basis: str, msy: float | None) -> Limits:
     """ICES's rules have their own bounds on a rise, so ours is added only if the group writes it.
 
-    Below its trigger, ICES lifts both bounds of rb and chr. The upper one stays here, or a lower
-    index could raise the catch.
+    Below its trigger, ICES lifts both bounds of rfb, rb and chr. The upper one stays here, or a
+    lower index could raise the catch.
     """
     limits = terms.limits(msy)
     if basis in INTERVALS and "rise" not in terms.settings.limits.model_fields_set:
         limits = limits._replace(rise=None)
-    return limits._replace(clause=STABILITY[1] - 1) if basis in ("rb", "chr") else limits
+    return limits._replace(clause=STABILITY[1] - 1) if basis in ("rfb", "rb", "chr") else limits
 
 
 def order(stock: StockData, terms: Terms) -> tuple[str, ...]:
-    """The model; chr, if it has a harvest rate; 1-over-2 for a short life, or rb; the evidence."""
+    """The model; chr or rfb, if it has what they need; 1-over-2 or rb; the evidence."""
     settings, rule = stock.settings, terms.settings.index_rule
     if (given := terms.settings.order) is not None:
         # `order` passes over a production model, but never an analysis that leads the stock.
         return ("model",) * bool({*settings.methods[:1]} & {*settings.sections(Analysis)}) + given
-    rated = ["chr"] * bool(rule.harvest_rate or rule.harvest_years)
-    by_index = [*rated, "1-over-2" if settings.short_lived else "rb"] if settings.indices else []
-    return "model", *by_index, "evidence"
+    rated = "chr" if rule.harvest_rate or rule.harvest_years else None
+    by_length = for_growth(terms.lengths.k) if terms.lengths and terms.lengths.k else None
+    by_index = filter(None, [rated or by_length, "1-over-2" if settings.short_lived else "rb"])
+    return "model", *(by_index if settings.indices else []), "evidence"
 
 
 def advise(grounds: Grounds) -> Decision:
@@ -141,7 +142,9 @@ def advise(grounds: Grounds) -> Decision:
 def _at_most(grounds: Grounds, basis: str) -> Iterator[Decision]:
     """A missed survey must not undo the cut that a rule on the trend has made, or would make."""
     terms = grounds.terms
-    if basis not in ("rb", "1-over-2") or grounds.lacks:
+    if basis not in ("rfb", "rb", "1-over-2") or grounds.lacks:
+        return
+    if basis == "rfb" and not terms.before.basis.startswith("rfb"):  # it may never have had lengths
         return
     yield Decision(terms, "held", terms.anchor)
     if terms.before.basis != "evidence":  # or it would cut again every year
@@ -181,8 +184,9 @@ def _tried(grounds: Grounds, basis: str) -> Iterator[Decision]:
     elif basis == "evidence":
         found = following.by_evidence(terms, grounds.index, grounds.p_overfished)
         yield Decision(terms, basis, found.scaled.catch, 0, msy, by_evidence=found)
-    elif terms.holds and (basis == "rb" or terms.stale):
-        yield Decision(terms, HELD[not terms.before.basis.startswith("rb")], terms.anchor)
+    elif terms.holds and (INTERVALS[basis] > 1 or terms.stale):
+        own = f"{terms.before.basis.removesuffix('-held')}-held"
+        yield Decision(terms, own if own in HELD else "held", terms.anchor)
     else:
         (key, lowest), *others = following.by_each_index(stock, terms, basis).items()
         yield Decision(terms, basis, lowest.catch, 0, msy, key, lowest, others=dict(others))
@@ -197,7 +201,9 @@ def carried(grounds: Grounds, decision: Decision) -> dict[str, float]:
         trigger = decision.terms.settings.index_rule.reference_years or trigger or (index[0], last)
     if (found := decision.by_evidence) and (found.scaled.start or found.from_advice):
         start, catch = found.years, found.scaled.start if found.from_advice else np.nan
-    years = (*(trigger or [np.nan] * 2), *(start or [np.nan] * 2))
+    lengths, fixed = grounds.terms.lengths, before.lengths_last
+    fixed = lengths.fixed_in if lengths and decision.basis in ("rfb", "chr") else fixed
+    years = (*(trigger or [np.nan] * 2), *(start or [np.nan] * 2), fixed or np.nan)
     return dict(zip(KEPT, years, strict=True)) | {"evidence_catch": catch}
 
 

@@ -10,6 +10,7 @@ from stockbook.advice import tables, words
 from stockbook.advice.decision import HELD, Decision, Grounds, advise
 from stockbook.advice.evidence_rule import TUNING
 from stockbook.advice.finding_caveats import caveats
+from stockbook.advice.following import since_step, sound_years
 from stockbook.advice.index_rules import INTERVALS
 from stockbook.advice.outlook import tables as outlook_tables
 from stockbook.advice.outlook.finding import options
@@ -67,7 +68,8 @@ def worded(
 def _refusal(finding: Finding, grounds: Grounds, decision: Decision) -> Iterator[str]:
     yield tr("Catch advice cannot be given.")
     yield from dict.fromkeys(filter(None, [finding.obstacle, decision.needs]))
-    if grounds.lacks and not grounds.index.empty and not grounds.stock.catch.count():
+    watched = not grounds.index.empty or grounds.terms.lengths
+    if grounds.lacks and watched and not grounds.stock.catch.count():
         change = TUNING.factor(grounds.p_overfished) - 1
         yield tr("The status alone would change the catch by {change:+.0%}.", change=change)
 
@@ -134,13 +136,22 @@ def _index_rule(stock: StockData, decision: Decision) -> Iterator[str]:
         rule=decision.basis,
     )
     yield {
+        "rfb": tr("It moves the catch with the index’s trend, and with the mean length."),
         "rb": tr(
             "It is a last resort, with no target: it cuts the catch unless the index doubles."
         ),
         "chr": tr("It takes a fixed share of what the index shows."),
         "1-over-2": tr("It moves the catch with the latest index, and has no target."),
     }[decision.basis]
-    if decision.terms.settings.index_rule.multiplier:
+    rule, rates = decision.terms.settings.index_rule, stock.catch / stock.trusted[decision.index]
+    if decision.basis == "chr" and not (rule.harvest_rate or rule.harvest_years):
+        yield tr(
+            "That share is the mean of {years}, when the mean length was above that at F = M.",
+            years=stock.calendar.spans(
+                sound_years(decision.terms, rates.loc[since_step(stock, str(decision.index)).index])
+            ),
+        )
+    if rule.multiplier:
         yield tr("Its multiplier is the working group’s own.")
 
 

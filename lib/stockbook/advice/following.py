@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -47,13 +47,13 @@ def by_each_index(stock: StockData, terms: Terms, rule: str) -> dict[str, IndexA
 
 def followed(stock: StockData, terms: Terms, contradicted: bool = False) -> str:
     """The latest index, and then the longest. A rule takes the lowest, whatever they contradict."""
-    known = {key: v for key in candidates(stock, terms) if len(v := _since_step(stock, key))}
+    known = {key: v for key in candidates(stock, terms) if len(v := since_step(stock, key))}
     if not known:
         raise Needs(tr("It needs an index of abundance as well."))
     return max(known, key=lambda key: (known[key].index[-1], len(known[key])))
 
 
-def _since_step(stock: StockData, key: str) -> pd.Series:
+def since_step(stock: StockData, key: str) -> pd.Series:
     """A rule compares values, so they must have one catchability."""
     return stock.trusted[key].loc[max(stock.settings.indices[key].q_steps, default=None) :].dropna()
 
@@ -63,16 +63,36 @@ def by_rule(stock: StockData, terms: Terms, rule: str, key: str) -> IndexAdvice:
     index = _in_a_row(stock, terms, rule, key)
     trigger = settings.trigger or _trigger(rule, index, terms, name)
     rate = _harvest_rate(stock, terms, index) if rule == "chr" else None
+    factors = _by_length(stock, terms) if rule == "rfb" else {"multiplier": settings.multiplier}
     with suppress(InputError):
-        return index_rules.index_rule(
-            rule, index, terms.anchor, trigger, rate, multiplier=settings.multiplier
-        )
+        return index_rules.index_rule(rule, index, terms.anchor, trigger, rate, **factors)
     raise Needs(tr("It needs an index with no year at zero, or an agreed trigger for it."))
+
+
+def _by_length(stock: StockData, terms: Terms) -> dict[str, Any]:
+    """The two factors of rfb that an index cannot give."""
+    lengths, own, newest = (
+        terms.lengths,
+        terms.settings.index_rule.multiplier,
+        terms.interim.start - 2,
+    )
+    ratios = pd.Series(lengths.ratios if lengths else {}, dtype=float).loc[newest : terms.year]
+    if not (lengths and len(ratios)):
+        raise Needs(tr("It needs lengths from {year} or later.", year=stock.calendar(newest)))
+    if not own and not (lengths.k and index_rules.for_growth(lengths.k) == "rfb"):
+        raise Needs(
+            tr(
+                "It needs a growth rate K under {k:g}, or an agreed multiplier.",
+                k=index_rules.RFB_K,
+            )
+        )
+    slow = index_rules.SLOW_MULTIPLIER if (lengths.k or 1) < index_rules.SLOW_K else None
+    return {"length_ratio": ratios.iloc[-1], "multiplier": own or slow}
 
 
 def _in_a_row(stock: StockData, terms: Terms, rule: str, key: str) -> pd.Series:
     """Up to the latest run of years that is long enough, so that a value after a gap costs none."""
-    index, newest = _since_step(stock, key).loc[: terms.year], terms.interim.start - 2
+    index, newest = since_step(stock, key).loc[: terms.year], terms.interim.start - 2
     name, years = stock.index_name(key), index_rules.YEARS_NEEDED[rule]
     if not len(ends := index.loc[newest:].index):
         raise Needs(
@@ -106,11 +126,15 @@ def _trigger(rule: str, index: pd.Series, terms: Terms, name: str) -> float:
 
 def _harvest_rate(stock: StockData, terms: Terms, index: pd.Series) -> float:
     settings = terms.settings.index_rule
-    if not (settings.harvest_rate or settings.harvest_years):
+    rates = stock.catch / index
+    if (
+        not (years := list(settings.harvest_years) or sound_years(terms, rates))
+        and not settings.harvest_rate
+    ):
         raise Needs(
             tr("It needs an agreed harvest rate, or years of sound fishing to take it from.")
         )
-    rates = (stock.catch / index).reindex(list(settings.harvest_years))
+    rates = rates.reindex(years)
     if len(lacking := rates.index[~np.isfinite(rates)]):
         raise InputError(
             f"stocks.{stock.key}, advice.index_rule.harvest_years: {lacking[0]} lacks a catch or an"
@@ -119,10 +143,18 @@ def _harvest_rate(stock: StockData, terms: Terms, index: pd.Series) -> float:
     return settings.harvest_rate or float(rates.mean())
 
 
+def sound_years(terms: Terms, rates: pd.Series) -> list[int]:
+    """Those with a harvest rate in which the mean length was above that at F = M."""
+    if not (lengths := terms.lengths):
+        return []
+    known = rates.index[np.isfinite(rates) & (rates > 0)]
+    return [year for year in known if year <= lengths.fixed_in and lengths.ratios.get(year, 0) > 1]
+
+
 def despite_gaps(stock: StockData, terms: Terms, rule: str) -> StockData:
     """With each index's last values moved up to years in a row, to see what the rule would say."""
     last, count = terms.interim.start - 1, index_rules.YEARS_NEEDED[rule]
-    moved = {key: _since_step(stock, key) for key in stock.index}
+    moved = {key: since_step(stock, key) for key in stock.index}
     moved = {
         k: v.set_axis(range(last + 1 - len(v), last + 1))
         for k, v in moved.items()

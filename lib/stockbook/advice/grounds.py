@@ -28,6 +28,8 @@ def grounds(
     allowed = findings[:1] if stock.settings.advice_from else findings
     proposals = tuple(finding.proposal for finding in allowed if finding.proposal)
     agreed, lacks = own_terms(inputs, stock, findings)
+    if lengths := next((finding.lengths for finding in findings if finding.lengths), None):
+        agreed = replace(agreed, lengths=lengths(agreed.before.lengths_last))
     return Grounds(stock, agreed, proposals, p_overfished, study.series(stock, findings)[1], lacks)
 
 

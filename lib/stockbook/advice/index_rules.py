@@ -1,4 +1,4 @@
-"""ICES's rules for a stock that has only an index: rb, chr and 1-over-2."""
+"""ICES's rules for a stock that has an index and no model: rfb, rb, chr and 1-over-2."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,17 +11,19 @@ from stockbook.core.series import by_year
 from stockbook.errors import InputError
 from stockbook.text import spans
 
-YEARS_NEEDED = {"rb": 5, "chr": 1, "1-over-2": 3}
-MULTIPLIERS = {"rb": 0.5, "chr": 0.5, "1-over-2": 1.0}
-INTERVALS = {"rb": 2, "chr": 1, "1-over-2": 1}  # years for which the advice holds
+YEARS_NEEDED = {"rfb": 5, "rb": 5, "chr": 1, "1-over-2": 3}
+MULTIPLIERS = {"rfb": 0.9, "rb": 0.5, "chr": 0.5, "1-over-2": 1.0}
+INTERVALS = {"rfb": 2, "rb": 2, "chr": 1, "1-over-2": 1}  # years for which the advice holds
 STABILITY = (0.7, 1.2)
 CAP = (0.2, 1.8)
+SLOW_K, RFB_K, CHR_K = 0.2, 0.32, 0.45  # growth below which each holds
+SLOW_MULTIPLIER = 0.95
 
 
 @dataclass(frozen=True)
 class IndexAdvice:
     catch: float
-    # last, index, trigger, safeguard, multiplier and before_clause; ratio or harvest_rate
+    # last, index, trigger, safeguard, multiplier, before_clause, and those of its own rule
     factors: pd.Series
     rule: str
     year: int  # of the last index value
@@ -40,17 +42,20 @@ def index_rule(
     harvest_rate: float | None = None,
     *,
     multiplier: float | None = None,
+    length_ratio: float | None = None,
 ) -> IndexAdvice:
     """The catch that one of ICES's index rules advises.
 
     Args:
-        rule: "rb", "chr" or "1-over-2".
+        rule: "rfb", "rb", "chr" or "1-over-2".
         index: Of biomass, by year. A gap in the years that the rule reads is refused.
         last: The last advice, or the recent catch.
         trigger: In the index's unit; below it the advice is cut in proportion. By default, that of
             `default_trigger`.
         harvest_rate: For chr, a catch for each unit of the index.
-        multiplier: In place of the rule's own precautionary factor.
+        multiplier: In place of the rule's own precautionary factor. That of rfb is 0.9; ICES takes
+            0.95 if von Bertalanffy's K is under 0.2.
+        length_ratio: For rfb, the mean length over that at F = M: see `length.indicators`.
 
     Returns:
         The catch, in the unit of `last`, and the factors that made it.
@@ -72,14 +77,21 @@ def index_rule(
         )
     if rule == "chr" and not (harvest_rate or 0) > 0:
         raise InputError("The chr rule needs a `harvest_rate` above zero.")
+    if rule == "rfb" and not 0 < (length_ratio or 0) < np.inf:
+        raise InputError("The rfb rule needs a `length_ratio` above zero.")
     trigger = default_trigger(rule, known) if trigger is None else trigger
     if not trigger > 0 or (rule != "chr" and not recent.iloc[: len(recent) // 2 + 1].any()):
         raise InputError(
             "The index has values of zero. Give a `trigger` above zero, or other years."
         )
-    factors = apply(rule, recent.to_numpy(), last, trigger, harvest_rate, multiplier)
+    factors = apply(rule, recent.to_numpy(), last, trigger, harvest_rate, multiplier, length_ratio)
     catch = float(factors.pop("catch"))
     return IndexAdvice(catch, pd.Series(factors, dtype=float), rule, int(known.index[-1]))
+
+
+def for_growth(k: float) -> str | None:
+    """The rule that ICES gives to a stock with lengths and this K."""
+    return "rfb" if k < RFB_K else "chr" if k < CHR_K else None
 
 
 def default_trigger(rule: str, index: pd.Series) -> float:
@@ -91,7 +103,13 @@ def default_trigger(rule: str, index: pd.Series) -> float:
 
 
 def apply(
-    rule: str, index: Array, last: Any, trigger: float, harvest_rate: Any, multiplier: float | None
+    rule: str,
+    index: Array,
+    last: Any,
+    trigger: float,
+    harvest_rate: Any,
+    multiplier: float | None,
+    length_ratio: float | None = None,
 ) -> dict[str, Any]:
     """The factors and the catch. Years run along the first axis of `index`, and end at the last."""
     b, m = np.minimum(1, index[-1] / trigger), multiplier or MULTIPLIERS[rule]
@@ -103,9 +121,10 @@ def apply(
             "before_clause": last * r * b * m,
             "catch": last * np.clip(r, *CAP) * b * m,
         }
-    if rule == "rb":
+    if rule in ("rb", "rfb"):
         found["ratio"] = index[-2:].mean(0) / index[-5:-2].mean(0)
-        before = last * found["ratio"] * b * m
+        found |= {"length_ratio": length_ratio} if rule == "rfb" else {}
+        before = last * found["ratio"] * found.get("length_ratio", 1) * b * m
     else:
         found["harvest_rate"], before = harvest_rate, index[-1] * harvest_rate * b * m
     stable = np.clip(before, STABILITY[0] * last, STABILITY[1] * last)

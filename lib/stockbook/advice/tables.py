@@ -62,8 +62,9 @@ def _of_index(stock: StockData, decision: Decision) -> Rows:
         "last": start if decision.terms.last is None else tr("Last advice ({unit})", unit=unit),
         "index": tr("Index in {year}", year=stock.calendar(advice.year)),
         "ratio": tr("Trend: last two years over the three before")
-        if advice.rule == "rb"
+        if advice.rule in ("rb", "rfb")
         else tr("Trend: last year over the two before"),
+        "length_ratio": tr("Mean length, over that at F = M"),
         "harvest_rate": tr("Harvest rate: catch per unit of index"),
         "trigger": tr("Trigger: the index below which the catch is cut"),
         "safeguard": tr("Safeguard: index over trigger, at most 1"),
@@ -78,6 +79,9 @@ def _of_index(stock: StockData, decision: Decision) -> Rows:
 def trial_in_words(
     stock: StockData, decision: Decision, trial: pd.DataFrame | None
 ) -> Iterator[str]:
+    if decision.basis.startswith("rfb"):
+        yield tr("The rule has not been tested for this stock: simulated stocks have no lengths.")
+        return
     if trial is None:
         yield tr("The rule has not been tested for this stock: its data are too few.")
         return

@@ -23,7 +23,7 @@ def tested(
 ) -> pd.DataFrame | None:
     """`operating.score` of the rule "advised"; of rb, given an index; and of two fixed catches."""
     terms = decision.terms
-    if not (decision.basis and any(terms.past.values())):
+    if not (decision.basis and any(terms.past.values())) or decision.basis.startswith("rfb"):
         return None
     known = _known(grounds, decision, status)
     by_ices = not (decision.proposal or decision.by_evidence)

@@ -14,6 +14,7 @@ def rule_name(rule: str) -> str:
         "ices": tr("Fmsy, cut at low biomass"),
         "fmsy": "Fmsy",
         "f0.1": "F0.1",
+        "rfb-held": tr("rfb, second year"),
         "rb-held": tr("rb, second year"),
         "group": tr("Group"),
         "held": tr("Last advice"),
@@ -70,7 +71,7 @@ def recent_in_words(settings: Advice) -> str:
 
 def advised(stock: StockData, terms: Terms, amount: float, basis: str) -> str:
     unit, year = stock.unit, stock.calendar(terms.year)
-    if basis == "rb":
+    if basis in ("rb", "rfb"):
         year = tr("each of {years}", years=[year, stock.calendar(terms.year + 1)])
     if amount == 0 and terms.recent == 0 and terms.past:
         return tr("The advice for {year} is a catch of zero: the fishery stays closed.", year=year)

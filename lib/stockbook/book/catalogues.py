@@ -23,7 +23,7 @@ from stockbook.core.fingerprint import PACKAGE
 from stockbook.core.inputs import matching
 
 # One file for each folder and its chapters. Text that is shared, or in none of them, is "common".
-SUBJECTS = ("advice", "cohort", "depletion", "environment", "fishery", "indices", "production")
+SUBJECTS = "advice cohort depletion environment fishery indices length production".split()
 FOLDERS = {
     "dynamic": "production",
     "equilibrium": "production",

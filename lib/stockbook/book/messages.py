@@ -50,6 +50,9 @@ B/K in the first year; estimated unless it is given here
 The default priors are wide, and the report states them. Replace them with what is known
 of the species: r matters most. A lognormal takes its median and the sd of its logarithm.
 eight times the greatest catch
+von Bertalanffy's K, which the rules rfb and chr need
+if the numbers are fish; else how many a year, such as 500
+Lengths are taken for midpoints (see `marks`), in {0} (see `unit`).
 Error: {0}
 Note: {0}
 Notice: {0}

@@ -71,14 +71,14 @@ def stock(study: Study) -> Figure:
                     markevery=[-1],
                     label=tr("Without the last years"),
                 )
-        else:
-            low, high = (bound[key] / unit for bound in study.terminal_range)
-            style.band(ax, time, low, high, label=tr("Last F halved or doubled"))
+        span = tr("95% interval") if study.review else tr("Last F halved or doubled")
+        style.band(ax, time, *(bound[key] / unit for bound in study.bounds), label=span)
         if study.truth is not None and key in study.truth:
             ax.plot(time, study.truth[key] / unit, "--", color=style.VERMILION, label=tr("Truth"))
         ax.set(ylabel=labels[key], ylim=(0, None))
+        style.from_zero(ax)
         style.year_axis(ax)
-    style.legend(figure, columns=3)
+    style.legend(figure, columns=4)
     return figure
 
 

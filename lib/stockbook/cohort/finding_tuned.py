@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from stockbook.cohort.outlook import Outlook, Points
+from stockbook.cohort.resampling import REPLICATES
 from stockbook.cohort.review import MOST, RHO_BAND, Review
 from stockbook.cohort.study import Study
 from stockbook.cohort.tables import advice as tables
-from stockbook.cohort.tables.vpa import f_label
+from stockbook.cohort.tables import tuning as tuning_tables
+from stockbook.cohort.tables.vpa import bound_errors, f_label
 from stockbook.core.evidence import Evidence, Range
 from stockbook.core.finding import (
     RECENT,
@@ -26,7 +28,7 @@ from stockbook.core.finding import (
 )
 from stockbook.core.limits import NUDGE
 from stockbook.core.status import no_estimates
-from stockbook.core.tables import Column, Table
+from stockbook.core.tables import Column, Table, with_interval
 from stockbook.text import joined, tr
 
 CLOSE = 0.15  # of a ratio to its threshold
@@ -48,9 +50,10 @@ def finding(review: Review, outlook: Outlook | None, waived: bool = False) -> Fi
         waived=partial(finding, review, outlook, True),
         quality=(
             tr(
-                "The catches are taken as complete and natural mortality as known. The method gives"
-                " no intervals; the latest recruits are the least sure."
+                "The intervals take the catches as complete and natural mortality as known. The"
+                " latest recruits are the least sure."
             ),
+            *tuning_tables.late(review.fit, study),
             *[tr("Adding years has not revised its estimates much.")]
             * (bool(review.peels) and not review.patterned),
         ),
@@ -64,6 +67,7 @@ def finding(review: Review, outlook: Outlook | None, waived: bool = False) -> Fi
         history_note=joined(
             [
                 meaning_of_f(study),
+                tr("Bars are 95% intervals."),
                 *[tr("SSB is the weight of the spawners.")] * ("ssb" in study.series),
                 *[tr("The dashed lines are the levels that stand for MSY.")] * bool(points),
             ]
@@ -106,8 +110,10 @@ def _unconverged(review: Review) -> list[str]:
 def _with_status(finding: Finding, outlook: Outlook) -> Finding:
     (b, f), cuts, estimates = outlook.ratios, outlook.cuts, no_estimates()
     estimates["estimate"] = [outlook.points.msy, b, f]
-    size, review = Range.about(b), outlook.study.review
-    chances = size.below(cuts[0]), 1 - Range.about(f).below(cuts[1])
+    own, review = outlook.study.errors.iloc[-1], outlook.study.review
+    estimates.loc[["b_bmsy", "f_fmsy"]] = [Range.about(b, own["ssb"]), Range.about(f, own["f"])]
+    size, pressure = map(Range.about, (b, f), outlook.sds)
+    chances = size.below(cuts[0]), 1 - pressure.below(cuts[1])
     assert review
     failed = len([*review.faults, *review.cautions, *_unconverged(review)])
     state = tr(
@@ -117,16 +123,21 @@ def _with_status(finding: Finding, outlook: Outlook) -> Finding:
         f=f,
     )
     below = tr("The spawning biomass was below the group’s Blim.")
-    spread = tr("The range given to it is assumed, from the spread among assessments of its kind.")
+    spread = tr(
+        "For the status and the risks, its own error is joined to the spread among repeated"
+        " assessments, which is larger than resampling shows."
+    )
     return replace(
         finding,
         state=state,
-        status=Status(outlook.quadrant, *chances),
+        status=Status(outlook.quadrant, *chances, tables.ERROR),
+        ess=REPLICATES,
         evidence=Evidence(
             tr("Tuned VPA"),
             size,
             *chances,
             failed,
+            error=tables.ERROR,
             proviso=below if outlook.breached else "",
             breached=outlook.breached,
         ),
@@ -163,8 +174,7 @@ def _with_proposal(finding: Finding, review: Review, outlook: Outlook, sound: bo
 
 
 def _risk(outlook: Outlook, catch: float) -> float:
-    left = outlook.taking(catch).next_ssb / outlook.points.b_msy
-    return Range.about(left).below(outlook.cuts[0]) if left > 0 else 1
+    return float(np.mean(outlook.futures.ssb_after(catch) < outlook.cuts[0] * outlook.points.b_msy))
 
 
 def _options(outlook: Outlook, advised: float) -> tuple[Exhibit, ...]:
@@ -221,19 +231,30 @@ def labels(study: Study) -> dict[str, str]:
 
 
 def _history(study: Study, points: Points | None) -> tuple[Panel, ...]:
-    series = study.series.assign(recruits=study.series["recruits"] / 1000)
+    series, low, high = (_in_millions(table) for table in (study.series, *study.bounds))
     guides = {"f": points.f_msy, "ssb": points.b_msy} if points else {}
     panels = [catch_panel(series["catch"], "t")] if study.weighed else []
     panels += [
-        Panel(label, series[key].to_frame("estimate"), guides.get(key))
+        Panel(
+            label,
+            pd.DataFrame({"estimate": series[key], "lower": low[key], "upper": high[key]}),
+            guides.get(key),
+        )
         for key, label in labels(study).items()
     ]
     return tuple(panels)
 
 
+def _in_millions(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(recruits=table["recruits"] / 1000)
+
+
 def _recent(study: Study) -> Exhibit:
-    frame = study.series.assign(recruits=study.series["recruits"] / 1000).tail(RECENT)
+    series, low, high = (_in_millions(table) for table in (study.series, *study.bounds))
+    frame = series.join([low.add_suffix("_lower"), high.add_suffix("_upper")]).tail(RECENT)
+    frame = frame.rename_axis("year").reset_index()
     columns: dict[str, Any] = {"year": tr("Year")}
     columns |= {"catch": Column(tr("Catch (t)"), ",.0f")} if study.weighed else {}
-    table = Table(frame.rename_axis("year").reset_index(), columns | labels(study))
-    return Exhibit(table, tr("The latest years."))
+    columns |= {key: with_interval(label, key) for key, label in labels(study).items()}
+    errors = bound_errors(frame, list(low))
+    return Exhibit(Table(frame, columns, errors), tr("The latest years, with 95% intervals."))

@@ -21,10 +21,18 @@ def taper_weights(years_back: np.ndarray, taper: tuple[float, float] | None) -> 
 
 
 def line_up(
-    fleets: Mapping[str, Fleet], years: pd.Index, ages: np.ndarray, plateau: int, taper: np.ndarray
+    fleets: Mapping[str, Fleet],
+    years: pd.Index,
+    ages: np.ndarray,
+    plateau: int,
+    taper: np.ndarray,
+    late_survey: bool = False,
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The values that can tune, a row each; and a note on all that cannot. `taper` is by year."""
-    problems, parts, notes = Problems(), [], []
+    """The values that can tune, a row each; and a note on all that cannot. `taper` is by year.
+
+    With `late_survey`, the values of the year after the last follow all the others.
+    """
+    problems, parts, lates, notes = Problems(), [], [], []
     for name, fleet in fleets.items():
         with problems.gather(f"fleet {name}"):
             values, zeros = _values(fleet)
@@ -37,7 +45,10 @@ def line_up(
                     " has no catchability. Raise q_plateau, or leave the fleet out."
                 )
             parts.append(rows[_long_enough(rows, plateau)])
-            notes += _notes(name, values[~inside], rows, parts[-1], zeros)
+            late = (values["year"] == years[-1] + 1) & values["age"].isin(parts[-1]["age"])
+            lates.append(values[late & late_survey].assign(fleet=name, taper=1.0))
+            unused = values[~inside & ((values["year"] != years[-1] + 1) | lates[-1].empty)]
+            notes += _notes(name, unused, rows, parts[-1], zeros)
     problems.raise_any()
     if not sum(map(len, parts)):
         raise InputError(
@@ -45,7 +56,7 @@ def line_up(
             " nothing to tune to. Check the fleets' years and ages.",
             *notes,
         )
-    return pd.concat([part for part in parts if len(part)], ignore_index=True), notes
+    return pd.concat([part for part in parts + lates if len(part)], ignore_index=True), notes
 
 
 def _values(fleet: Fleet) -> tuple[pd.DataFrame, int]:

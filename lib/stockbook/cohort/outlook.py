@@ -1,12 +1,19 @@
 """From a tuned VPA to reference points, a forecast and a catch, on the stock's terms of advice."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
+from stockbook.arrays import Array
+from stockbook.cohort import grid
+from stockbook.cohort.backward import grow_older
 from stockbook.cohort.forecast import Forecast, Year
+from stockbook.cohort.futures import Futures
+from stockbook.core.evidence import ASSUMED_SD
 from stockbook.core.inputs import Inputs
 from stockbook.core.settings.stocks import Stock
 from stockbook.core.status import QUADRANTS, quadrant
@@ -18,6 +25,7 @@ if TYPE_CHECKING:
     from stockbook.cohort.study import Study
 
 ABOVE_LIMIT = 1.4  # the least that a proxy for Bmsy may be, over the group's Blim
+DRAWS, LEAST_SCATTER = 2000, 0.1  # of the forecast; of log recruitment
 
 
 @dataclass(frozen=True)
@@ -79,6 +87,21 @@ class Outlook:
             points.f_msy if rule == "fmsy" else self.study.per_recruit.reference_points["f01"]
         )
 
+    @property
+    def sds(self) -> tuple[float, float]:
+        """Of the logarithms of `ratios`: by resampling, and as assessments of its kind differ."""
+        own = self.study.errors.iloc[-1]
+        return float(np.hypot(own["ssb"], ASSUMED_SD)), float(np.hypot(own["f"], ASSUMED_SD))
+
+    @cached_property
+    def futures(self) -> Futures:
+        """At the start of the advice year, with those same errors and with varying recruitment."""
+        found, pressure = _drawn(self.study, self.forecast, len(self.interim) + 1)
+        for year in self.interim.values():
+            by_catch = self.terms.catches
+            found = found.after(found.f_for_catch(year.catch) if by_catch else year.fbar * pressure)
+        return found
+
     def scaled(self, size: float) -> "Outlook":
         """With that many times the fish, at the start of the advice year."""
         return replace(self, forecast=replace(self.forecast, n=size * self.forecast.n))
@@ -122,7 +145,7 @@ def advise(inputs: Inputs, study: "Study") -> Outlook | None:
     pattern = study.pattern(study.as_fished(study.fit.f), study.as_fished(study.data.weights))
     landed = None if study.data.landed is None else study.landed_weights.to_numpy()
     recruits = _recruits(study, study.settings.forecast.recruitment_years)
-    forecast = _start(study, Forecast(pattern, study.fit.n.to_numpy()[-1], recruits, landed))
+    forecast = Forecast(pattern, _start(study, recruits), recruits, landed)
     points = _points(study, forecast, agreed)
     if np.isnan(points.f_msy) or not points.b_msy > 0:
         return None
@@ -166,13 +189,45 @@ def _recruits(study: "Study", period: tuple[int, int] | None = None) -> float:
     return float(np.exp(np.log(recruits.loc[first:last][recruits > 0]).mean()))
 
 
-def _start(study: "Study", last: Forecast) -> Forecast:
+def _start(study: "Study", recruits: float) -> Array:
     """The last year's numbers, aged by its own F and M."""
-    n, fit = last.n.copy(), study.fit
+    n, f, m = (table.to_numpy()[-1].copy() for table in (study.fit.n, study.fit.f, study.fit.m))
     if study.settings.forecast.replace_youngest or not n[0]:
-        n[0] = last.recruits
-    own = replace(last.pattern, selection=fit.f.to_numpy()[-1], m=fit.m.to_numpy()[-1])
-    return replace(last, n=own.next(n, 1.0, last.recruits))
+        n[0] = recruits
+    older = grow_older(n, f + m, study.fit.rules.plus_group)
+    return np.append(next_recruits(study, recruits)[0], older)
+
+
+def _scatter(study: "Study") -> float:
+    recruits = study.series["recruits"]
+    return float(np.fmax(np.log(recruits[recruits > 0]).std(), LEAST_SCATTER))
+
+
+def next_recruits(study: "Study", mean: float) -> tuple[float, float]:
+    """Of the year after the last, with a log sd: any survey of them, drawn towards the mean."""
+    assert study.review
+    seen, prior = study.review.fit.late.dropna(), _scatter(study) ** -2
+    weight = seen["weight"].sum() + prior
+    shift = (seen["weight"] * (seen["log_n"] - np.log(mean))).sum() / weight
+    return float(mean * np.exp(shift)), float(weight**-0.5)
+
+
+def _drawn(study: "Study", forecast: Forecast, years: int) -> tuple[Futures, Array]:
+    """Stocks in the year after the last; and the last F of each, over the estimate's."""
+    random, fit = np.random.default_rng([study.seed, 1]), study.fit
+    size = np.exp(ASSUMED_SD * ndtri((random.permutation(DRAWS) + 0.5) / DRAWS))
+    n, f = (np.resize(each[:, -1], (DRAWS, each.shape[-1])) for each in study.replicates)
+    older = grow_older(n.T, (f + fit.m.to_numpy()[-1]).T, fit.rules.plus_group)
+    first = random.lognormal(0, next_recruits(study, forecast.recruits)[1], DRAWS)
+    start = _start(study, forecast.recruits) * _relative(np.vstack([first, older]).T)
+    recruits = forecast.recruits * random.lognormal(0, _scatter(study), (years, DRAWS))
+    pressure = _relative(f @ fit.catch.to_numpy()[-1]) / size  # a larger stock bore the same catch
+    return Futures(forecast.pattern, size[:, None] * start, size * recruits), pressure
+
+
+def _relative(draws: Array) -> Array:
+    """Shrinkage pulls each replicate a second time, so they are centred on the estimate."""
+    return grid.ratio(draws, np.median(draws, 0), 1.0)
 
 
 def _points(study: "Study", forecast: Forecast, agreed: Terms) -> Points:

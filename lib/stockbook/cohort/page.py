@@ -58,8 +58,9 @@ def _stock_caption(study: Study) -> str:
     about = {"stock": study.name, "young": young, "old": old}
     if study.review:
         return tr(
-            "{stock}: estimates by year, with F averaged over ages {young} to {old}. Each grey"
-            " line is the analysis as it would have been in the year at which it ends.",
+            "{stock}: estimates by year, with F averaged over ages {young} to {old}, and their 95%"
+            " intervals. Each grey line is the analysis as it would have been in the year at which"
+            " it ends.",
             **about,
         )
     return tr(
@@ -114,7 +115,7 @@ ITEMS: Items = {
             vpa.summary,
             words(
                 "{stock}: VPA estimates by year. Recruits are the annual total at the first age; F"
-                " is the mean over ages {young} to {old}."
+                " is the mean over ages {young} to {old}. Any brackets hold 95% intervals."
             ),
         ),
         "tab-numbers": Item(
@@ -171,7 +172,9 @@ ITEMS: Items = {
         )
     },
     _tuned: {
-        "say-retrospective": Item(tuning.retrospective),
+        "say-retrospective": Item(
+            lambda r: [*tuning.late(r.fit, r.study), tuning.retrospective(r)]
+        ),
         "notes-tuning": Item(
             lambda review: [*review.faults, *review.cautions], words("Read this with caution")
         ),

@@ -149,7 +149,7 @@ class Review:
                     ages=ages,
                 )
             )
-        if (last := self.fit.residuals["year"].max()) < self.fit.steps[-1]:
+        if (last := self.fit.residuals["year"].max()) < self.fit.steps[-1] and self.fit.late.empty:
             found.append(tr("No survey is later than {year}.", year=self.study.calendar(last)))
         return found
 
@@ -161,9 +161,10 @@ class Review:
 
     @property
     def late(self) -> list[str]:
-        """The surveys after the last catch, which XSA cannot use, and which way they point."""
-        found, last = [], self.fit.steps[-1]
+        """The surveys after the last catch, where they are not used, and which way they point."""
+        found = []
         for name, fleet in self.fit.fleets.items():
+            last = self.fit.steps[-1] + (name in set(self.fit.late["fleet"]))
             later, earlier = fleet.index.loc[last + 1 :].dropna(how="all"), fleet.index.loc[:last]
             ratios = (
                 (later.mean() / earlier.tail(self.study.settings.recent_years).mean())

@@ -129,7 +129,7 @@ class FleetTable(AgeTable):
 
 
 class Tuning(Section):
-    """The fleets, and the keywords of `cohort.xsa`."""
+    """The fleets, the keywords of `cohort.xsa`, and the error of the catches."""
 
     lowestoft: File | None = None  # by default the set's own, unless there are `fleets`
     fleets: dict[str, FleetTable] = {}
@@ -143,6 +143,8 @@ class Tuning(Section):
     min_se: PositiveFloat = 0.3
     taper: tuple[PositiveFloat, NonNegativeFloat] | None = None
     passes: Annotated[int, Field(ge=1, le=2000)] | None = None
+    late_survey: bool = True
+    catch_sd: Annotated[float, Field(ge=0, le=1)] = 0.15  # of the log catch at age, for intervals
 
 
 class ReferencePoints(Section):

@@ -1,7 +1,8 @@
 """The cohort analysis that the settings describe."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,13 @@ from stockbook.cohort.equilibrium import PerRecruit
 from stockbook.cohort.mortality import Gnomonic, caddy
 from stockbook.cohort.pope import Vpa, vpa
 from stockbook.cohort.projection import Curves, Measure, Stock
+from stockbook.cohort.resampling import Replicates, resample
 from stockbook.cohort.review import Review
 from stockbook.cohort.settings import Cohort, Truth
 from stockbook.cohort.tuning import Xsa, xsa
 from stockbook.cohort.uncertainty import Risk, rerun
+from stockbook.core import batches
+from stockbook.core.evidence import Z
 from stockbook.core.inputs import Inputs, refuse_repeats
 from stockbook.core.limits import NEGLIGIBLE
 from stockbook.core.settings.base import Source
@@ -44,11 +48,47 @@ class Study:
     growth_factor: float = 1
     calendar: Calendar = PLAIN_YEARS
     published: pd.DataFrame | None = None  # minimum_weight, m, effort, year, gain
+    seed: int = 1
+    root: Path | None = None  # of the report, whose cache then keeps the replicates
 
     @cached_property
     def review(self) -> Review | None:
         """Of the tuning, if there is any."""
         return Review(self, self.fit) if isinstance(self.fit, Xsa) else None
+
+    @cached_property
+    def replicates(self) -> Replicates:
+        """Of a tuned VPA."""
+        fit, tuning = self.fit, self.settings.tuning
+        assert isinstance(fit, Xsa) and tuning
+        given = fit.catch, fit.m, fit.fleets, fit.rules.plus_group, fit.controls
+        fitted = partial(batches.cached, self.root, resample) if self.root else resample
+        return fitted(*given, tuning.catch_sd, self.seed)
+
+    @cached_property
+    def errors(self) -> pd.DataFrame:
+        """By year, the sd of the logarithms of `series` among the replicates."""
+        (n, f), data = self.replicates, self.data
+        found = {"recruits": n[..., 0], "f": f[..., self._ages_of_mean].mean(-1)}
+        if data.weights is not None:
+            alive = n * mean_share(f + self.fit.m.to_numpy())
+            found["biomass"] = (alive * data.weights.to_numpy()).sum(-1)
+        if "ssb" in self.series:
+            found["ssb"] = (
+                Stock.of(self.fit, data).spawning(*(x.transpose(1, 2, 0) for x in (n, f))).sum(1).T
+            )
+        logs = {
+            key: pd.DataFrame(x, columns=self.fit.n.index).where(x > 0) for key, x in found.items()
+        }
+        return pd.DataFrame({key: np.log(x).std() for key, x in logs.items()}).fillna(0)
+
+    @cached_property
+    def bounds(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Of `series`: its 95% intervals if it is tuned, and otherwise its `terminal_range`."""
+        if not self.review:
+            return self.terminal_range
+        series, reach = self.series[list(self.errors)], np.exp(Z * self.errors)
+        return series / reach, series * reach
 
     @property
     def replays(self) -> bool:
@@ -308,7 +348,7 @@ def load(inputs: Inputs) -> Study:
 
     Returns:
         The `data`, a `CatchAtAge`; the `fit`, a `Vpa`; and their `series` by step, in thousands of
-        animals and in tonnes.
+        animals and in tonnes. For an XSA, `bounds` are the lower and upper 95% limits of those.
 
     Examples:
         >>> study = cohort.load(report)
@@ -324,9 +364,9 @@ def load(inputs: Inputs) -> Study:
         ).items()
     }
     with located(f"assessment.yml, cohort, with {catch_file(settings)}"):
-        study = replace(
-            _solve(settings, data, m_in_files, fleets), calendar=inputs.calendar(settings)
-        )
+        study = _solve(settings, data, m_in_files, fleets)
+    calendar, seed = inputs.calendar(settings), inputs.settings.seed
+    study = replace(study, calendar=calendar, seed=seed, root=inputs.root)
     if settings.published_gains:
         study = replace(study, published=_published(inputs, settings.published_gains))
     return _with_truth(inputs, study, settings.truth) if settings.truth else study
@@ -361,7 +401,7 @@ def _solve(settings: Cohort, data: CatchAtAge, m: Any, fleets: dict[str, Fleet])
     elif m is None:
         raise InputError("the set lists no file of natural mortality. Give m.")
     if tuning := settings.tuning:
-        options = {k: v for k, v in tuning if k not in ("lowestoft", "fleets", "use")}
+        options = {k: v for k, v in tuning if k not in ("lowestoft", "fleets", "use", "catch_sd")}
         tuned = xsa(data.numbers, m, fleets, settings.plus_group, **options)
         return Study(settings, data, tuned, gnomonic)
     fit = vpa(

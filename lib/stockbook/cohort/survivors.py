@@ -4,6 +4,7 @@ Each cohort has one unknown: its survivors P at the end of its last cell, in the
 the oldest true age. Every index value, and each shrinkage, gives an estimate of ln P.
 """
 
+from copy import copy
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -29,6 +30,7 @@ class Controls:
     passes: int | None
     min_se: float
     shrink_abundance: bool
+    late_survey: bool = False
 
 
 class Estimates(NamedTuple):
@@ -54,12 +56,16 @@ class Pass(NamedTuple):
     n: Array
     f: Array
     calibration: Calibration
-    estimates: tuple[Estimates, ...]  # from the indices, the F shrinkage and that of abundance
+    estimates: tuple[Estimates, ...]  # from the indices, the late ones, and the two shrinkages
     log_p: Array  # their weighted mean
+    recruits: Estimates | None = None  # of ln N in the year after the last, from the late indices
 
 
 class Survivors:
-    """Tables are years by true ages. `rows` are the index values, with positions t and a."""
+    """Tables are years by true ages. `rows` are the index values, with positions t and a.
+
+    Any of the year after the last come at their end. They take the catchability of the others.
+    """
 
     def __init__(
         self, catch: Array, m: Array, rows: pd.DataFrame, taper: Array, first_age: int, c: Controls
@@ -69,6 +75,8 @@ class Survivors:
         self.cohort = np.arange(years)[:, None] - np.arange(ages) + ages - 1
         self.count = years + ages - 1
         self._follow_cohorts()
+        rows, late = rows[rows["t"] < years], rows[rows["t"] == years]
+        self._place_late(rows, late)
         self.cell = (rows["t"] * ages + rows["a"]).to_numpy()
         self.log_index, self.weight = np.log(rows["index"].to_numpy()), rows["taper"].to_numpy()
         self.start, self.length = rows["start"].to_numpy(), (rows["end"] - rows["start"]).to_numpy()
@@ -84,6 +92,20 @@ class Survivors:
             (rows["a"].to_numpy() < youngest) & (recent >= MIN_POWER_YEARS) & (self.total > 2)
         )
         self._place_shrinkage()
+
+    def given(self, catch: Array, log_index: Array) -> "Survivors":
+        """With other values in the same cells. A catch may not become zero, nor cease to be."""
+        other = copy(self)
+        other.catch = catch
+        other.log_index, other.late_log_index = np.split(log_index, [len(self.log_index)])
+        other._follow_cohorts()
+        return other
+
+    def _place_late(self, rows: pd.DataFrame, late: pd.DataFrame) -> None:
+        latest = rows.assign(row=range(len(rows))).groupby(["fleet", "a"])["row"].last()
+        self.late_like = latest[list(zip(late["fleet"], late["a"], strict=True))].to_numpy()
+        self.late_age, self.late_log_index = late["a"].to_numpy(), np.log(late["index"].to_numpy())
+        self.late_of = self.cohort[-1, self.late_age] + 1
 
     def _follow_cohorts(self) -> None:
         """Pope's step is linear, so each cell's survivors are `gain` × P + `caught`."""
@@ -102,6 +124,7 @@ class Survivors:
         catch = (self.catch * fished(self.catch)[:, None]).ravel()
         (years, ages), c = self.catch.shape, self.c
         tuned = np.bincount(self.of, self.weight, self.count) > 0
+        tuned[self.late_of[self.late_age > 0]] = True
         # With no index and no last catch a cohort would vanish, so it starts from its last catch.
         latest = self.last.copy()
         latest[self.cohort.ravel()[catch > 0]] = np.flatnonzero(catch > 0)
@@ -135,10 +158,21 @@ class Survivors:
         )
         weight = self.weight / np.maximum(fit.sd, self.c.min_se) ** 2 * np.exp(-fit.later_f)
         by_index = Estimates(self.of, log_p[self.of] + fit.residual, weight)
-        estimates = by_index, self._mean_f(f), self._mean_abundance(log_n)
+        late = self._late(fit, (f + self.m)[-1])
+        older, young = (
+            Estimates(*(x[new] for x in late)) for new in (self.late_age > 0, self.late_age == 0)
+        )
+        estimates = by_index, older, self._mean_f(f), self._mean_abundance(log_n)
         cohort, value, weight = map(np.concatenate, zip(*estimates, strict=True))
         sums = (np.bincount(cohort, part, self.count) for part in (weight * value, weight))
-        return Pass(n, f, fit, estimates, ratio(*sums, -np.inf))  # type: ignore[call-arg]
+        return Pass(n, f, fit, estimates, ratio(*sums, -np.inf), young)  # type: ignore[call-arg]
+
+    def _late(self, fit: Calibration, last_z: Array) -> Estimates:
+        """Their year has no catch, so they are brought to 1 January by the last year's Z."""
+        like, z = self.late_like, last_z[self.late_age]
+        u = self.late_log_index + self.start[like] * z - np.log(mean_share(self.length[like] * z))
+        weight = np.maximum(fit.sd[like], self.c.min_se) ** -2
+        return Estimates(self.late_of, fit.intercept[like] + fit.slope[like] * u, weight)
 
     def _sum(self, values: Array | float) -> Array:
         """Tapered, over each value's own fleet and age."""

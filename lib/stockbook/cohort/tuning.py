@@ -1,7 +1,7 @@
 """A VPA tuned to indices at age, by Extended Survivors Analysis (XSA)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,7 @@ from stockbook.errors import InputError, Problems
 from stockbook.text import spans, tr
 
 TOLERANCE, MAX_PASSES = 1e-8, 2000
+LATE = ["fleet", "age", "log_n", "weight"]
 PLAIN_PASSES = 5  # before the power model starts
 
 
@@ -30,16 +31,24 @@ class Xsa(Vpa):
     # A row for each estimate of a cohort's survivors: year_class, fleet (missing for a shrinkage),
     # log_survivors, weight, later_f.
     estimates: pd.DataFrame
+    # A row for each value used of the year after the last: fleet, age, and at the first age its
+    # estimate of that year's recruits, as log_n and weight.
+    late: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=LATE))
 
     def with_m(self, factor: float) -> "Xsa":
         return _fit(self.catch, self.m * factor, self.fleets, self.rules.plus_group, self.controls)
 
     def until(self, year: int) -> "Xsa":
         """The analysis as it would have been made with data up to that year."""
-        kept = self.steps <= year
-        return _fit(
-            self.catch[kept], self.m[kept], self.fleets, self.rules.plus_group, self.controls
-        )
+        kept, early = self.steps <= year, set(self.late["fleet"])
+        # Only a survey that is known ahead of the catch now would have been so then.
+        fleets = {
+            name: replace(
+                fleet, index=fleet.index[pd.to_numeric(fleet.index.index) <= year + (name in early)]
+            )
+            for name, fleet in self.fleets.items()
+        }
+        return _fit(self.catch[kept], self.m[kept], fleets, self.rules.plus_group, self.controls)
 
     @cached_property
     def _living(self) -> pd.DataFrame:
@@ -95,6 +104,7 @@ def xsa(
     *,
     min_se: float = 0.3,
     shrink_abundance: bool = True,
+    late_survey: bool = False,
 ) -> Xsa:
     """A VPA whose survivors are set by indices at age: Extended Survivors Analysis.
 
@@ -111,6 +121,7 @@ def xsa(
         passes: How many to make; by default, until it converges.
         min_se: The least log standard error of any estimate.
         shrink_abundance: Whether survivors at `power_ages` are drawn towards their mean.
+        late_survey: Whether index values of the year after the last catch count too.
 
     Returns:
         As `vpa`, with each fleet's residuals and share of the survivors.
@@ -139,6 +150,7 @@ def xsa(
         passes,
         min_se,
         shrink_abundance,
+        late_survey,
     )
     _check(controls, ages)
     return _fit(catch, natural, fleets, plus_group, controls)
@@ -161,20 +173,32 @@ def _check(c: Controls, ages: np.ndarray) -> None:
     Problems(f"{rule}." for rule, holds in rules.items() if not holds).raise_any()
 
 
-def _fit(
+def set_up(
     catch: pd.DataFrame, m: pd.DataFrame, fleets: Mapping[str, Fleet], plus_group: bool, c: Controls
-) -> Xsa:
+) -> tuple[Survivors, pd.DataFrame, list[str]]:
+    """With the index values that it uses, and notes on the others."""
     true, years = slice(-1 if plus_group else None), grid.calendar(catch.index)
     ages, taper = (
         grid.ages(catch.columns)[true],
         taper_weights(np.arange(len(years))[::-1], c.taper),
     )
-    rows, notes = line_up(fleets, years, ages, c.q_plateau, taper)
+    rows, notes = line_up(fleets, years, ages, c.q_plateau, taper, c.late_survey)
     rows = rows.assign(t=rows["year"] - years[0], a=rows["age"] - ages[0])
     model = Survivors(catch.to_numpy()[:, true], m.to_numpy()[:, true], rows, taper, ages[0], c)
-    last, passes, moved = _iterate(model, c.passes)
-    n, f = _with_plus_group(last, catch, m) if plus_group else (last.n, last.f)
-    first_class = years[0] - ages[-1]
+    return model, rows, notes
+
+
+def _fit(
+    catch: pd.DataFrame, m: pd.DataFrame, fleets: Mapping[str, Fleet], plus_group: bool, c: Controls
+) -> Xsa:
+    (model, rows, notes), years = (
+        set_up(catch, m, fleets, plus_group, c),
+        grid.calendar(catch.index),
+    )
+    last, passes, moved = iterate(model, c.passes)
+    n, f = with_plus_group(last, catch.to_numpy(), m.to_numpy()) if plus_group else last[:2]
+    first_class = years[0] - grid.ages(catch.columns)[-1 - plus_group]
+    rows, late = rows[rows["year"] <= years[-1]], rows[rows["year"] > years[-1]]
     fit = Xsa(
         catch,
         m,
@@ -188,7 +212,8 @@ def _fit(
         c,
         moved <= TOLERANCE,
         _residuals(rows, last),
-        _estimates(rows, last, first_class),
+        _estimates(rows, late, last, first_class),
+        _late(late, last),
     )
     notes += _notes(
         fit,
@@ -198,29 +223,46 @@ def _fit(
     return replace(fit, notes=(*notes, *pope.accuracy_notes(fit)))
 
 
-def _iterate(model: Survivors, passes: int | None) -> tuple[Pass, int, float]:
+def iterate(model: Survivors, passes: int | None) -> tuple[Pass, int, float]:
     """The last pass, its number, and the most that it moved any ln P."""
     log_p = model.first_guess()
     for number in range(1, (passes or MAX_PASSES) + 1):
         last = model.run(log_p, number > PLAIN_PASSES)
-        known = np.isfinite(last.log_p)
-        moved, log_p = np.abs(last.log_p[known] - log_p[known]).max(), last.log_p
+        moved, log_p = _moved(log_p, last.log_p), last.log_p
         if not passes and number > PLAIN_PASSES + 1 and moved <= TOLERANCE:
             break
-    return last, number, float(moved)
+    return last, number, moved
 
 
-def _with_plus_group(last: Pass, catch: pd.DataFrame, m: pd.DataFrame) -> tuple[Any, Any]:
+def settle(model: Survivors, log_p: np.ndarray, tolerance: float, most: int) -> Pass:
+    """From survivors that are near the answer."""
+    for _ in range(most):
+        last = model.run(log_p, True)
+        if _moved(log_p, log_p := last.log_p) <= tolerance:
+            break
+    return last
+
+
+def _moved(before: np.ndarray, after: np.ndarray) -> float:
+    known = np.isfinite(after)
+    return float(np.abs(after[known] - before[known]).max())
+
+
+def with_plus_group(last: Pass, catch: np.ndarray, m: np.ndarray) -> tuple[Any, Any]:
     f = np.where(last.f[:, -1] > 0, last.f[:, -1], last.f[:, -2])
-    n = grid.ratio(catch.to_numpy()[:, -1], backward.exploitation(f, m.to_numpy()[:, -1]))
+    n = grid.ratio(catch[:, -1], backward.exploitation(f, m[:, -1]))
     n, f = np.column_stack([last.n, n]), np.column_stack([last.f, f])
-    measured = grid.fished(catch.to_numpy()) & (n[:, -1] > 0)
+    measured = grid.fished(catch) & (n[:, -1] > 0)
     for t in 1 + np.flatnonzero(~measured[1:]):  # it then holds the survivors of the year before
-        n[t, -1] = backward.grow_older(n[t - 1], f[t - 1] + m.to_numpy()[t - 1], True)[-1]
-        f[t, -1] = grid.ratio(
-            catch.to_numpy()[t, -1], n[t, -1] * backward.mean_share(m.to_numpy()[t, -1])
-        )
+        n[t, -1] = backward.grow_older(n[t - 1], f[t - 1] + m[t - 1], True)[-1]
+        f[t, -1] = grid.ratio(catch[t, -1], n[t, -1] * backward.mean_share(m[t, -1]))
     return n, f
+
+
+def _late(rows: pd.DataFrame, last: Pass) -> pd.DataFrame:
+    assert last.recruits
+    young = {"log_n": last.recruits.value, "weight": last.recruits.weight}
+    return rows[["fleet", "age"]].join(pd.DataFrame(young, rows.index[rows["a"] == 0]))
 
 
 def _residuals(rows: pd.DataFrame, last: Pass) -> pd.DataFrame:
@@ -229,12 +271,18 @@ def _residuals(rows: pd.DataFrame, last: Pass) -> pd.DataFrame:
     return rows[["fleet", "year", "age", "taper"]].assign(log_index=found["u"], **columns)
 
 
-def _estimates(rows: pd.DataFrame, last: Pass, first_class: int) -> pd.DataFrame:
+def _estimates(
+    rows: pd.DataFrame, late: pd.DataFrame, last: Pass, first_class: int
+) -> pd.DataFrame:
     cohort, value, weight = map(np.concatenate, zip(*last.estimates, strict=True))
     table = pd.DataFrame(
         {"year_class": first_class + cohort, "log_survivors": value, "weight": weight}
     )
-    table = table.join(rows[["fleet"]].assign(later_f=last.calibration.later_f))
+    sources = (
+        rows[["fleet"]].assign(later_f=last.calibration.later_f),
+        late.query("a > 0")[["fleet"]],
+    )
+    table = table.join(pd.concat(sources, ignore_index=True))
     return table[table["weight"] > 0].fillna({"later_f": 0})
 
 

@@ -18,7 +18,14 @@ from stockbook.text import LANGUAGE_VARIABLE, LANGUAGES
 
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
-KINDS = ("yearly", "hauls", "ages", "lowestoft", "season")
+KINDS = ("yearly", "hauls", "ages", "lowestoft", "season", "lengths")
+BIOLOGY = {
+    "linf": "For lengths, in their unit: the asymptotic length.",
+    "l50": "The length at which half are mature.",
+    "l95": "The length at which 95% are mature.",
+    "m_over_k": "Natural mortality over von Bertalanffy's K.",
+    "k": "That K, per year.",
+}
 # Modules and pages are many small objects, which Python's collector would keep revisiting.
 COLLECT_EVERY = 1_000_000
 SPOKEN = "stockbook.language"
@@ -170,6 +177,12 @@ STOCK_OPTIONS = [
     click.option("--effort", metavar="COLUMN", help="The effort, by which the catch is divided."),
     click.option("--weight", metavar="COLUMN", help="The mean weight of an animal in the catch."),
     click.option("--m", type=click.FloatRange(0), help="Natural mortality per step of the data."),
+    *(
+        click.option(
+            f"--{key.replace('_', '-')}", type=click.FloatRange(0, min_open=True), help=what
+        )
+        for key, what in BIOLOGY.items()
+    ),
     click.option("--se", type=FILE, help="Standard errors of the log indices, by their headers."),
     click.option("--year", metavar="COLUMN", default="year", help="The years."),
     click.option("--where", metavar="COLUMN=VALUE", multiple=True, help="Use only these rows."),
@@ -200,7 +213,8 @@ def _request(ctx: click.Context, data: Any, name: str | None, choices: dict[str,
         raise click.UsageError("Write --where COLUMN=VALUE.")
     where = dict(pair.split("=", 1) for pair in choices.pop("where"))
     options = {key: choices.pop(key) for key in ("sheet", "decimal", "encoding")}
-    return Request(name, where=where, options=options, **choices)
+    biology = {key: value for key in BIOLOGY if (value := choices.pop(key, None)) is not None}
+    return Request(name, where=where, options=options, biology=biology, **choices)
 
 
 def _next_steps(ctx: click.Context, folder: Path, plan: Any) -> None:
@@ -208,10 +222,10 @@ def _next_steps(ctx: click.Context, folder: Path, plan: Any) -> None:
     if plan:
         click.echo("\n".join(plan.account))
     if plan and plan.missing:
-        click.echo(
-            f"Only you know the {' and the '.join(plan.missing)}. In assessment.yml, write it in"
-            " place of TO_FILL."
-        )
+        for what in plan.missing:
+            click.echo(
+                f"Only you know the {what}. In assessment.yml, write it in place of TO_FILL."
+            )
     elif plan:
         ctx.invoke(check, folder=folder)
     click.echo(f'Read its assessment.yml, then run: {command} build "{folder}"')
@@ -232,7 +246,7 @@ def new(
     """Copy the sample report to FOLDER; or, with --name, start one for your stock.
 
     Its files may be a yearly table, hauls or logbooks, catch at age, the index of a Lowestoft
-    set, or catch and effort within the season.
+    set, catch and effort within the season, or lengths.
     """
     from stockbook.commands.starting.folder import start
 

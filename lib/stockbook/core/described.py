@@ -1,5 +1,6 @@
 """What a stock's catch and indices say with no model; and the finding of a stock with neither."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -38,11 +39,47 @@ def finding(stock: StockData) -> Finding:
         tr("Catch advice cannot be given. It needs the total catch of each year as well.")
         if indexed
         else tr("Catch advice cannot be given. It needs an index of abundance as well."),
-        facts=trends(stock),
+        facts=trends(stock) if indexed else tuple(_catch_history(stock)),
         year=int(max(series.index[-1] for series in known if len(series))),
+        caveats=() if indexed else (_most_useful(stock),),
         quality=(proportional,) if indexed else (),
         basis=data_used(stock, list(stock.index)),
         **described(stock),
+    )
+
+
+def _catch_history(stock: StockData) -> Iterator[str]:
+    catch, calendar = stock.catch.dropna(), stock.calendar
+    if len(catch) <= RECENT or not catch.any():
+        return
+    recent, before = catch.iloc[-RECENT:], catch.iloc[-2 * RECENT : -RECENT]
+    yield tr(
+        "The catch peaked at {peak} {unit} in {year}. In {years} it averaged {share:.0%} of that.",
+        peak=catch.max(),
+        unit=stock.unit,
+        year=calendar(catch.idxmax()),
+        years=calendar.period(*recent.index[[0, -1]]),
+        share=recent.mean() / catch.max(),
+    )
+    if before.any():
+        yield tr(
+            "That is a change of {change:+.0%} from {years}, which may come from the stock, the"
+            " effort, the market or the reporting.",
+            change=recent.mean() / before.mean() - 1,
+            years=calendar.period(*before.index[[0, -1]]),
+        )
+
+
+def _most_useful(stock: StockData) -> str:
+    if stock.settings.short_lived:  # whose lengths are never those of a steady stock
+        return tr(
+            "Only the catch is known. What would help most is the catch and the effort of each week"
+            " or month of one season, from which its depletion can be measured."
+        )
+    return tr(
+        "Only the catch is known. What would help most is the effort behind it, or a survey, for"
+        " as many years as can be found. The quickest help is a few hundred lengths from one year’s"
+        " landings, with the species’ growth and maturity."
     )
 
 

@@ -10,6 +10,8 @@ from stockbook.core.status import QUANTILES
 Z = stats.norm.ppf(QUANTILES["upper"])
 # The log sd of biomass among repeated age-structured assessments (Ralston et al., 2011).
 ASSUMED_SD = 0.36
+YEARLY_SD = 0.2  # of the change in log B/Bmsy from one year to the next, in assessed stocks
+OLDEST = 5  # years from the status year, beyond which evidence does not count
 
 
 class Range(NamedTuple):
@@ -34,6 +36,10 @@ class Range(NamedTuple):
         """Of the logarithm."""
         return float(np.log(self.upper / self.lower) / (2 * Z))
 
+    def aged(self, years: int, yearly: float = YEARLY_SD) -> "Range":
+        """What it says of a year that far from its own."""
+        return Range.about(self.estimate, np.hypot(self.sd, yearly * years**0.5))
+
     def below(self, cut: float) -> float:
         """The chance, if it is lognormal."""
         return float(stats.norm.cdf(np.log(cut / self.estimate) / self.sd)) if self.estimate else 1
@@ -54,3 +60,4 @@ class Evidence(NamedTuple):
     proviso: str = ""  # a sentence that must go with any B/Bmsy that rests on it
     breached: bool = False  # whether the stock is below a limit that the group has set
     accepted: bool = False  # by the group, as the status
+    steady: bool = False  # takes the stock as steady, and so earns no more trust than a tested one

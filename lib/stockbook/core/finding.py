@@ -10,7 +10,7 @@ import pandas as pd
 from stockbook.core.evidence import Evidence
 from stockbook.core.status import HEADLINE, UNCERTAIN, no_estimates
 from stockbook.core.tables import Table
-from stockbook.core.terms import Terms
+from stockbook.core.terms import Lengths, Terms
 from stockbook.text import joined, tr
 
 RECENT = 3  # years in a sheet's table of status
@@ -128,12 +128,19 @@ class Finding:
     reference_points: Exhibit | None = None
     model: Any = None  # a checked posterior, on which `advice` can project and test its rules
     evidence: Evidence | None = None  # its part in the report's status
+    dated: Callable[[int], Evidence | None] | None = None  # the same, if it can speak of any year
+    lengths: Callable[[int], Lengths] | None = None  # for the index rules, as fixed in that year
     series: tuple[pd.Series, pd.DataFrame] | None = None  # yearly catch and indices from its files
     landed: pd.Series | None = None  # that catch in the stock's unit; NaN for a year left out
     proposal: Proposal | None = None
     obstacle: str = ""  # why a method that could give a catch does not
     failed: tuple[Failure, ...] = ()
     waived: "Callable[[], Finding] | None" = None  # what it would find if none of those counted
+
+    def evidence_on(self, year: int) -> Evidence | None:
+        if self.dated and year != self.year:
+            return self.dated(year)
+        return self.evidence if year == self.year else None
 
     @property
     def standing(self) -> str:

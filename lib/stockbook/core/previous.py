@@ -14,8 +14,8 @@ from stockbook.io import limits
 STATUS_TABLE = "summary-status"
 NUMBERS = ["year", "advice", *HEADLINE]
 CHANCES = ["p_overfished", "p_overfishing"]
-# What a rule keeps from its first use: the years behind its trigger, or behind its catch.
-KEPT = ["trigger_first", "trigger_last", "evidence_first", "evidence_last"]
+# What a rule keeps from its first use: the years behind its trigger, its catch or its Lc.
+KEPT = ["trigger_first", "trigger_last", "evidence_first", "evidence_last", "lengths_last"]
 CARRIED = ["advice_year", "advice_until", "advice_taken", "decision_year", *KEPT]
 CARRIED += ["evidence_catch", "p_overfished_computed"]
 COLUMNS = ["key", "stock", "unit", "quadrant", *NUMBERS]
@@ -43,6 +43,17 @@ def previous_status(inputs: Inputs) -> pd.DataFrame | None:
         table = results.read_table(folder / f"{STATUS_TABLE}.csv")
     with located(f"previous_results: {name}/{STATUS_TABLE}.csv"):
         return _with_keys(_with_numbers(table)).set_index("key")
+
+
+def previous_row(inputs: Inputs, key: str) -> pd.Series | None:
+    """That of one stock, if the last assessment had it."""
+    previous = previous_status(inputs)
+    return previous.loc[key] if previous is not None and key in previous.index else None
+
+
+def whole_advice(row: pd.Series) -> float:
+    """With what had been taken already, in a season that was under way."""
+    return float(row[["advice", "advice_taken"]].sum())
 
 
 def previous_record(inputs: Inputs) -> dict[str, Any]:

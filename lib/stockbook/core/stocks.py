@@ -250,15 +250,34 @@ def _faults(rows: pd.DataFrame, file: str, header: str, cause: str) -> list[str]
     ]
 
 
+def _catch_rows(inputs: Inputs, stock: Stock) -> tuple[pd.DataFrame, Any, Any]:
+    """With the columns that name its parts, and those that hold amounts."""
+    source = stock.catch
+    assert source
+    parts: dict[str, Any] = {f"by {header}": (header, "text") for header in source.add_over}
+    amounts: dict[str, Any] = {f"in {header}": (header, "number") for header in source.columns}
+    rows = fishing_years.read(inputs, source, **parts, **amounts)
+    return rows[rows["year"].between(*stock.years)] if stock.years else rows, parts, amounts
+
+
+def catch_by_fleet(inputs: Inputs, stock: Stock) -> pd.DataFrame:
+    """By the first column of `add_over`, or else by the columns of `value`."""
+    if not stock.catch:
+        return pd.DataFrame()
+    rows, parts, amounts = _catch_rows(inputs, stock)
+    rows = rows[~rows["year"].isin(stock.catch.unknown)].set_index("year")
+    if not parts:
+        return rows[list(amounts)].set_axis(stock.catch.columns, axis=1).sort_index()
+    catch, fleet = rows[list(amounts)].sum(axis=1, skipna=False), rows[next(iter(parts))]
+    return catch.groupby(["year", fleet.fillna("?")]).sum(skipna=False).unstack(fill_value=0.0)
+
+
 def load_catch(inputs: Inputs, stock: Stock) -> tuple[pd.Series, list[str]]:
     """The yearly catch, and its caveats."""
     source, problems = stock.catch, Problems()
     if source is None:
         return pd.Series(name="catch", dtype=float), []
-    parts: dict[str, Any] = {f"by {header}": (header, "text") for header in source.add_over}
-    amounts: dict[str, Any] = {f"in {header}": (header, "number") for header in source.columns}
-    rows = fishing_years.read(inputs, source, **parts, **amounts)
-    rows = rows[rows["year"].between(*stock.years)] if stock.years else rows
+    rows, parts, amounts = _catch_rows(inputs, stock)
     with problems.gather():
         refuse_repeats(rows, ["year", *parts], source)
     for key, (header, _) in amounts.items():

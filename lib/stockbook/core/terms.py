@@ -10,7 +10,7 @@ import pandas as pd
 from stockbook.core.inputs import Inputs
 from stockbook.core.limits import NEGLIGIBLE, Limits
 from stockbook.core.management import history
-from stockbook.core.previous import previous_status
+from stockbook.core.previous import previous_row, whole_advice
 from stockbook.core.settings.advice import Advice, Interim
 from stockbook.core.stocks import StockData, advice_of
 from stockbook.errors import InputError
@@ -33,6 +33,15 @@ class Carried(NamedTuple):
     evidence_catch: float = np.nan  # where that rule starts, if not from those years' catch
     advice: float = np.nan
     p_overfished: float = np.nan  # as computed
+    lengths_last: int = 0  # of the years that set Lc and the harvest rate
+
+
+class Lengths(NamedTuple):
+    """What the index rules take from a stock's lengths."""
+
+    ratios: Mapping[int, float]  # by year, of the mean length to that at F = M
+    fixed_in: int  # the last year behind that reference, and behind a harvest rate
+    k: float | None  # von Bertalanffy's
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,7 @@ class Terms:
     past: Mapping[int, float] = field(default_factory=dict)  # catches, those stated included
     negligible: float = 0.0
     before: Carried = field(default_factory=Carried)
+    lengths: Lengths | None = None
 
     @classmethod
     def of(cls, settings: Advice, year: int, interim: range, past: Mapping[int, float]) -> Self:
@@ -120,14 +130,14 @@ def _stated(stock: StockData, settings: Advice, interim: range) -> dict[int, flo
 
 
 def _after_last(inputs: Inputs, stock: StockData, terms: Terms) -> Terms:
-    previous, last = previous_status(inputs), terms.settings.last
-    if previous is None or stock.key not in previous.index:
+    row, last = previous_row(inputs, stock.key), terms.settings.last
+    if row is None:
         return replace(terms, last=last)
-    row = previous.loc[stock.key]
     kept: Any = {
         key: _years(row, key.removesuffix("_years")) for key in ("trigger_years", "evidence_years")
     }
     before = Carried(**kept, evidence_catch=row["evidence_catch"])
+    before = before._replace(lengths_last=int(np.nan_to_num(row.get("lengths_last", 0))))
     if pd.isna(row["advice"]) or terms.year - row["advice_year"] > LONGEST_HELD:
         return replace(terms, last=last, before=before)
     if last is None and row["unit"] != (unit := display(stock.unit, lang="en")):
@@ -136,7 +146,7 @@ def _after_last(inputs: Inputs, stock: StockData, terms: Terms) -> Terms:
             f" {unit}. Give it in the new unit, as `advice.last`."
         )
     seen, year, until = row[["year", "advice_year", "advice_until"]].fillna(0).astype(int)
-    whole = float(row[["advice", "advice_taken"]].sum())
+    whole = whole_advice(row)
     before = before._replace(seen=seen, year=year, until=until, basis=row["advice_basis"])
     before = before._replace(advice=whole, p_overfished=row["p_overfished_computed"])
     return replace(

@@ -115,6 +115,7 @@ def production(study: Study, each: Production) -> Figure:
     axes[0].set_ylabel(tr("Index"))
     grid = np.linspace(each.covariate.min(), each.covariate.max(), 30)
     lines = {"none": (style.GREY, "-."), "linear": (style.BLUE, "-"), "power": (style.GREEN, ":")}
+    lines["catchability"] = style.PURPLE, "--"
     for form, fit in fits.items():
         look: dict[str, Any] = dict(zip(("color", "linestyle"), lines[form], strict=True))
         style.yearly(axes[0], fit.series["fitted"], form_name(form), **look)

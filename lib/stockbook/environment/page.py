@@ -112,7 +112,9 @@ ITEMS: Items = {
         ),
     },
     _at_equilibrium: {
-        "say-production": Item(lambda _, each: production.findings(each)),
+        "say-production": Item(
+            lambda _, each: [*production.findings(each), production.on_catchability(each)]
+        ),
         "tab-models": Item(
             lambda _, each: production.models(each),
             words(

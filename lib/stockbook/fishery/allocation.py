@@ -44,7 +44,8 @@ def allocate(
     Args:
         catch: Fleet, category, year and catch.
         profiles: Fleet, category, year, species and the weight kept, in any unit. With `discarded`,
-            in the same unit, discards are raised too.
+            in the same unit, discards are raised too. With `month`, a year's profile is the mean of
+            its months'.
         borrow: A `Borrow` for any years with no samples.
 
     Returns:
@@ -62,8 +63,9 @@ def allocate(
     with problems.gather("catch"):
         check_table(catch, STRATUM, ["catch"], blanks=False)
     with problems.gather("profiles"):
-        check_table(profiles, [*STRATUM, "species"], weights, blanks=False)
-        shares = _shares(profiles, weights)
+        sample = [*STRATUM, *["month"] * ("month" in profiles)]
+        check_table(profiles, [*sample, "species"], weights, blanks=False)
+        shares = _shares(profiles, sample, weights)
     problems.raise_any()
     strata = _choose_years(catch[[*STRATUM, "catch"]].reset_index(drop=True), shares, borrow)
     # Dividing by the number of years counts a species that a year's samples lack as a zero share.
@@ -77,13 +79,14 @@ def allocate(
     return Allocation(species.rename(columns={"weight": "landed"}), strata)
 
 
-def _shares(profiles: pd.DataFrame, weights: list[str]) -> pd.DataFrame:
+def _shares(profiles: pd.DataFrame, sample: list[str], weights: list[str]) -> pd.DataFrame:
     """Weights per unit of the category kept, so that a species that is never kept still counts."""
     profiles = profiles.reset_index(drop=True)
-    kept = profiles.groupby(STRATUM)["weight"].transform("sum")
-    empty = (kept == 0) & ~profiles.duplicated(STRATUM)
-    refuse(profiles, STRATUM, {"no weight was kept. Remove this profile": empty})
-    return profiles[[*STRATUM, "species"]].join(profiles[weights].div(kept, axis=0))
+    kept, first = profiles.groupby(sample)["weight"].transform("sum"), ~profiles.duplicated(sample)
+    refuse(profiles, sample, {"no weight was kept. Remove this profile": first & (kept == 0)})
+    months = first.groupby([profiles[key] for key in STRATUM]).transform("sum")
+    shares = profiles[[*STRATUM, "species"]].join(profiles[weights].div(kept * months, axis=0))
+    return shares.groupby([*STRATUM, "species"], as_index=False).sum()
 
 
 def _choose_years(

@@ -51,6 +51,18 @@ def coverage(logbooks: pd.DataFrame, landings: pd.DataFrame) -> Coverage:
     return Coverage(trips, sums.assign(**years))
 
 
+def shared(logbooks: pd.DataFrame, landings: pd.DataFrame) -> pd.Series:
+    """Each record's part of its trip's landing, in proportion to the catch that it logs.
+
+    A trip that logs none is shared equally. NaN is for one that has no landing.
+    """
+    coverage(logbooks, landings)  # which refuses trips that do not match
+    trip, logged = logbooks["trip"], logbooks["catch"].fillna(0)
+    weight = logged.where(logged.groupby(trip).transform("sum") > 0, 1.0)
+    landed = trip.map(landings.groupby("trip")["catch"].sum()).astype(float)
+    return landed * weight / weight.groupby(trip).transform("sum")
+
+
 def _by_trip(rows: pd.DataFrame, name: str) -> pd.DataFrame:
     trips = rows.groupby("trip")
     _refuse_reused(trips["year"].max() - trips["year"].min() > 1, name)

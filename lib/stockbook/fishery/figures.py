@@ -10,9 +10,11 @@ from matplotlib.ticker import MaxNLocator
 
 from stockbook.core.stocks import StockData
 from stockbook.fishery.coverage import CLOSE
+from stockbook.fishery.effort import Effort
 from stockbook.fishery.fleets import Fleets
 from stockbook.fishery.months import months_from
 from stockbook.fishery.study import Allocated, Landings, Monthly, Series, Trends
+from stockbook.fishery.tables import effort as efforts
 from stockbook.fishery.tables import logbooks
 from stockbook.fishery.tables.allocation import borrowed_share
 from stockbook.fishery.tables.formats import fleet_name
@@ -59,6 +61,18 @@ def stock(data: StockData) -> Figure:
             factor = np.exp(1.96 * data.se[key].reindex(values.index))
             ax.vlines(values.index, values / factor, values * factor, linewidth=0.6, alpha=0.6)
     _finish(axes)
+    return figure
+
+
+def theoretical_effort(_: StockData, effort: Effort) -> Figure:
+    figure, (left, right) = style.panels(2, height=1.5)
+    for number, fleet in enumerate(effort.by_fleet):
+        style.yearly(left, effort.by_fleet[fleet], efforts.fleet_name(fleet), **style.look(number))
+        style.yearly(right, 100 * effort.shares[fleet], **style.look(number))
+    _finish([left, right])
+    left.set_title(tr("Effort multiplier"))
+    right.set(title=tr("Share (%)"), ylim=(0, 102))
+    style.legend(figure, columns=5)
     return figure
 
 

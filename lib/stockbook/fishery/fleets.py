@@ -7,12 +7,10 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.inputs import SETTINGS_FILE, Inputs
-from stockbook.core.series import refuse
 from stockbook.errors import InputError, located
 from stockbook.fishery import logbooks, squares
-from stockbook.fishery.coverage import Coverage, coverage
-from stockbook.fishery.levels import as_factor
-from stockbook.fishery.settings import Logbooks, TripLandings
+from stockbook.fishery.coverage import Coverage, coverage, shared
+from stockbook.fishery.settings import Logbooks
 from stockbook.fishery.slips import find, positions
 from stockbook.text import tr
 
@@ -27,6 +25,7 @@ class Fleets:
     coverage: Coverage | None
     slips: list[str]
     omissions: list[str]
+    sectors: pd.DataFrame | None = None  # landings by year and sector
 
 
 def fleets(inputs: Inputs) -> Fleets | None:
@@ -35,7 +34,7 @@ def fleets(inputs: Inputs) -> Fleets | None:
     records, slips, omissions = _records(inputs, part)
     by = [records["fleet"], records["year"]]
     years = squares.totals(records, by).assign(vessels=records.groupby(by)["vessel"].nunique())
-    mapped, matched = None, None
+    mapped, matched, sectors = None, None, None
     if part.position:
         place = records["latitude"], records["longitude"]
         sound = squares.possible(*place) & ~squares.stray(*place)
@@ -48,15 +47,16 @@ def fleets(inputs: Inputs) -> Fleets | None:
         )
     if part.landings:
         omissions += _omitted(records, records["trip"].isna(), tr("With no trip to match"))
-        landings = _landings(inputs, part.landings, part.trip)
+        landings = logbooks.landings(inputs, part)
         with located(PLACE):
             matched = coverage(records, landings)
-    return Fleets(part, years, mapped, matched, slips, omissions)
+            sectors = _by_sector(records, landings) if part.sector else None
+    return Fleets(part, years, mapped, matched, slips, omissions, sectors)
 
 
 def _records(inputs: Inputs, part: Logbooks) -> tuple[pd.DataFrame, list[str], list[str]]:
     """A record that lacks its effort, position or vessel still counts for its catch."""
-    names = [header for header in (part.fleet, part.vessel, *part.trip) if header]
+    names = [header for header in (part.fleet, part.vessel, part.sector) if header]
     columns, _ = logbooks.read(inputs, part, [(header, "text") for header in names])
     with located(PLACE):
         rules = [rule for condition in part.keep for rule in logbooks.tests(columns, condition)]
@@ -71,7 +71,8 @@ def _records(inputs: Inputs, part: Logbooks) -> tuple[pd.DataFrame, list[str], l
     table |= {"year": year, "catch": catch.fillna(0) if part.blank_catch == "zero" else catch}
     table["fleet"] = columns[part.fleet, "text"].astype(object).fillna("?") if part.fleet else ""
     table["vessel"] = columns.get((part.vessel or "", "text"), np.nan)
-    table["trip"] = _trips([columns[header, "text"] for header in part.trip])
+    table["trip"] = logbooks.trips(columns, part)
+    table["sector"] = columns[part.sector, "text"].astype(object).fillna("?") if part.sector else ""
     records = pd.DataFrame(table)[kept]
     records["effort"] = records["effort"].where(records["effort"] >= 0)
     omissions = [
@@ -88,11 +89,6 @@ def _records(inputs: Inputs, part: Logbooks) -> tuple[pd.DataFrame, list[str], l
     return records, find(used, records["year"], amounts), omissions
 
 
-def _trips(parts: list[pd.Series]) -> Any:
-    first, *others = [part.astype("str") for part in parts] or [None]
-    return np.nan if first is None else first.str.cat(others, " / ") if others else first
-
-
 def _omitted(records: pd.DataFrame, rows: pd.Series, why: str) -> list[str]:
     note = tr(
         "{why}: {count:,.0f} records, which hold {share:.1%} of the catch.",
@@ -103,15 +99,9 @@ def _omitted(records: pd.DataFrame, rows: pd.Series, why: str) -> list[str]:
     return [note] if rows.any() else []
 
 
-def _landings(inputs: Inputs, source: TripLandings, trip: tuple[str, ...]) -> pd.DataFrame:
-    keys: dict[str, Any] = {f"trip {header}": (header, "text") for header in trip}
-    rows = inputs.read(source, year=(source.year, "year"), catch=(source.value, "number"), **keys)
-    rows = rows.rename_axis("row")
-    faults = {
-        "the weight is blank or negative. Correct it": ~(rows["catch"] >= 0),
-        "the trip is blank. Name it": rows[list(keys)].isna().any(axis=1),
-    }
-    with located(source.file):
-        refuse(rows, ["year"], faults)
-    rows = rows.reset_index(drop=True)
-    return rows.assign(trip=_trips([as_factor(rows[key]) for key in keys]))
+def _by_sector(records: pd.DataFrame, landings: pd.DataFrame) -> pd.DataFrame:
+    """By year of landing. Those of trips with no logbook are in an unnamed column."""
+    year = records["trip"].map(landings.groupby("trip")["year"].max())
+    known = records.assign(catch=shared(records, landings), year=year).dropna(subset="catch")
+    rows = pd.concat([known, landings[~landings["trip"].isin(records["trip"])].assign(sector="")])
+    return rows.astype({"year": int}).pivot_table("catch", "year", "sector", "sum", 0.0)

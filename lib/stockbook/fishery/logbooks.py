@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from stockbook.core.inputs import Inputs, refuse_repeats
+from stockbook.core.series import refuse
 from stockbook.core.settings.base import Source
-from stockbook.errors import InputError
+from stockbook.errors import InputError, located
 from stockbook.fishery.levels import BOUNDS, among, as_factor
 from stockbook.fishery.settings import Condition, Join, Logbook
 from stockbook.text import tr
@@ -41,6 +43,7 @@ def _wanted(settings: Logbook) -> Iterator[Wanted]:
     numbers = [settings.effort, *([place.latitude, place.longitude] if place else [])]
     yield from ((header, "number") for header in numbers if header)
     yield from ((join.by, "text") for join in settings.join)
+    yield from ((header, "text") for header in settings.trip)
     yield from tested(settings.keep)
 
 
@@ -121,6 +124,33 @@ def apply(
             dropped.append((wording, count))
         kept &= passes
     return kept, dropped
+
+
+def trips(columns: Columns, settings: Logbook) -> Any:
+    """The name of each record's."""
+    return _named([columns[header, "text"] for header in settings.trip])
+
+
+def _named(parts: list[pd.Series]) -> Any:
+    first, *others = [part.astype("str") for part in parts] or [None]
+    return np.nan if first is None else first.str.cat(others, " / ") if others else first
+
+
+def landings(inputs: Inputs, settings: Logbook) -> pd.DataFrame:
+    """Year, trip and catch."""
+    source = settings.landings
+    assert source
+    keys: dict[str, Any] = {f"trip {header}": (header, "text") for header in settings.trip}
+    rows = inputs.read(source, year=(source.year, "year"), catch=(source.value, "number"), **keys)
+    rows = rows.rename_axis("row")
+    faults = {
+        "the weight is blank or negative. Correct it": ~(rows["catch"] >= 0),
+        "the trip is blank. Name it": rows[list(keys)].isna().any(axis=1),
+    }
+    with located(source.file):
+        refuse(rows, ["year"], faults)
+    rows = rows.reset_index(drop=True)
+    return rows.assign(trip=_named([as_factor(rows[key]) for key in keys]))
 
 
 def refuse_negative(inputs: Inputs, settings: Logbook, catch: pd.Series, rows: pd.Series) -> None:

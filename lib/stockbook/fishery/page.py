@@ -8,7 +8,7 @@ from stockbook.core.stocks import StockData
 from stockbook.fishery import figures
 from stockbook.fishery.fleets import Fleets
 from stockbook.fishery.study import Monthly, Trends
-from stockbook.fishery.tables import allocation, landings, logbooks, months, stocks, trends
+from stockbook.fishery.tables import allocation, effort, landings, logbooks, months, stocks, trends
 from stockbook.text import joined, month_name, tr, words
 
 
@@ -17,6 +17,9 @@ def facts(page: Page) -> dict[str, Any]:
     landed, mixed, monthly = study.landings, study.allocation, study.monthly
     return {
         "has_stocks": bool(study.stocks),
+        "has_index": any(stock.index.size for stock in study.stocks),
+        "has_fleets": bool(study.efforts),
+        "has_sectors": bool(study.fleets and study.fleets.sectors is not None),
         "has_areas": bool(study.areas),
         "has_surveys": bool(study.surveys),
         "has_trends": bool(study.areas or study.surveys),
@@ -47,6 +50,17 @@ def _by_kind(page: Page) -> Views:
 def _each(page: Page) -> Views:
     for stock in page.study.stocks:
         yield View((stock,), page.on(stock.origins), {"stock": stock.name}, stock.key)
+
+
+def _by_fleet(page: Page) -> Views:
+    for view in _each(page):
+        if found := page.study.efforts.get((stock := view.results[0]).key):
+            about = {"stock": stock.name, "series": stock.index_name(found.key)}
+            yield view._replace(results=(stock, found), facts=about)
+
+
+def _first_or_few(page: Page, stock: StockData, *_: Any) -> bool:
+    return _few(page) or stock.key == next(iter(page.study.efforts))
 
 
 def _part(name: str, test: Callable[[Any], Any] = bool) -> Callable[[Page], Views]:
@@ -120,6 +134,9 @@ def _effort_caption(study: Monthly) -> str:
     return tr("{name}: catch by fleet, for years that start in {month}.", **about)
 
 
+THEORETICAL = words(
+    "{stock}: each fleet’s catch over the index “{series}”, as a multiple of the recent total."
+)
 LOGGED = words("{name}: totals of the logbooks, by fleet and year.")
 ALLOCATED = words(
     "{name}: landings ({unit}) allocated to the main species by year, all fleets together."
@@ -142,6 +159,16 @@ ITEMS: Items = {
     lambda page: _each(page) if _few(page) else (): {
         "say-catch": Item(stocks.catch_sentence),
         "tab-data": Item(stocks.data, words("{stock}: the data by year. A dash is a gap.")),
+    },
+    _by_fleet: {
+        "say-theoretical": Item(effort.sentence, printed=_first_or_few),
+        "fig-theoretical": Item(
+            figures.theoretical_effort,
+            THEORETICAL,
+            words("Line charts against year, with a line for each fleet."),
+            printed=_first_or_few,
+        ),
+        "tab-theoretical": Item(effort.by_year, THEORETICAL, printed=False),
     },
     _part("landings"): {
         "say-landings": Item(landings.sentences),
@@ -248,6 +275,12 @@ ITEMS: Items = {
             words("A histogram of ratios, beside lines against year."),
             printed=False,
         ),
+    },
+    _part("fleets", lambda study: study.sectors is not None): {
+        "tab-sectors": Item(
+            logbooks.by_sector,
+            words("{name}: landings ({unit}) by sector, each trip’s shared as its logbook has it."),
+        )
     },
     _part("allocation"): {
         "say-allocation": Item(allocation.sentences),

@@ -60,6 +60,11 @@ class Position(Section):
     square: Annotated[float, Field(ge=0.01, le=10)] = 0.5  # its side, in degrees
 
 
+class TripLandings(Source):
+    year: str = "year"
+    value: str = "landed"  # in the unit of the logbooks' catch
+
+
 class Logbook(Section):
     records: Source
     join: Annotated[tuple[Join, ...], OneOrMore] = ()
@@ -70,6 +75,14 @@ class Logbook(Section):
     effort: str | None = None
     keep: Annotated[tuple[Condition, ...], OneOrMore] = ()
     position: Position | None = None
+    trip: Keys = ()  # the columns that name a trip, here and in `landings`
+    landings: TripLandings | None = None
+
+    @model_validator(mode="after")
+    def _matched_by_trip(self) -> Self:
+        if self.landings and not self.trip:
+            raise ValueError("`landings` are matched by trip: give the `trip` column")
+        return self
 
 
 class Part(Section):
@@ -127,6 +140,7 @@ class Profiles(CategoryCatch):
     species: str = "species"
     value: str = "weight"
     discarded: str | None = None
+    month: str | None = None  # each month's profile then counts alike
 
 
 class SpeciesTruth(SeriesSource):
@@ -182,20 +196,15 @@ class Monthly(_Fished, Amounts):
         return self
 
 
-class TripLandings(Yearly):
-    value: str = "landed"  # in the unit of the logbooks' catch
-
-
 class Logbooks(_Fished, Logbook):
     fleet: str | None = None
     vessel: str | None = None
-    trip: Keys = ()  # the columns that name a trip, here and in `landings`
-    landings: TripLandings | None = None
+    sector: str | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.landings and not self.trip:
-            raise ValueError("`landings` are matched by trip: give the `trip` column")
+        if self.sector and not self.landings:
+            raise ValueError("`sector` shares out each trip's `landings`: give those too")
         return self
 
 

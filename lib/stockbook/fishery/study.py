@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from stockbook.core.inputs import Inputs, refuse_repeats
 from stockbook.core.series import check_table, refuse
-from stockbook.core.stocks import StockData, load_stocks
+from stockbook.core.stocks import StockData, catch_by_fleet, load_stocks
 from stockbook.errors import InputError, Problems, located
 from stockbook.fishery import settings as sections
 from stockbook.fishery.allocation import Allocation, Borrow, allocate
+from stockbook.fishery.effort import Effort, theoretical
 from stockbook.fishery.fleets import Fleets, fleets
 from stockbook.fishery.landings import Composition, compose
 from stockbook.fishery.months import BiologicalYears, biological_years
@@ -68,6 +69,7 @@ class Description:
     allocation: Allocated | None
     monthly: Monthly | None
     fleets: Fleets | None
+    efforts: dict[str, Effort] = field(default_factory=dict)  # by stock
 
 
 def load(inputs: Inputs) -> Description:
@@ -79,6 +81,7 @@ def load(inputs: Inputs) -> Description:
     Returns:
         `stocks`: those with a yearly table, each with its `catch` and `index` by year, in the units
         of their files. Then each part of `fishery` in the settings, or None if it is not given.
+        `efforts`: for each stock whose catch is by fleet, its theoretical effort.
 
     Examples:
         >>> octopus = fishery.load(report).stocks[0]
@@ -86,7 +89,16 @@ def load(inputs: Inputs) -> Description:
         38200.0 t
     """
     parts: Any = (areas, surveys, landings, allocation, monthly, fleets)
-    return Description(load_stocks(inputs), *(part(inputs) for part in parts))
+    found = Description(load_stocks(inputs), *(part(inputs) for part in parts))
+    for stock in found.stocks:
+        if effort := theoretical(catch_by_fleet(inputs, stock.settings), _combined_first(stock)):
+            found.efforts[stock.key] = effort
+    return found
+
+
+def _combined_first(stock: StockData) -> pd.DataFrame:
+    made = [k for k, entry in stock.settings.indices.items() if getattr(entry, "composite", False)]
+    return stock.trusted[made or stock.index.columns]
 
 
 def check(inputs: Inputs) -> None:
@@ -150,6 +162,7 @@ def allocation(inputs: Inputs) -> Allocated | None:
         catch = _read(inputs, declared, keys, {"catch": declared.value}, blanks=False)
     with problems.gather():
         keys = {"fleet": sampled.fleet, "category": sampled.category, "species": sampled.species}
+        keys |= {"month": sampled.month} if sampled.month else {}
         weights = {"weight": sampled.value, "discarded": sampled.discarded}
         profiles = _read(inputs, sampled, keys, weights, blanks=False)
     problems.raise_any()

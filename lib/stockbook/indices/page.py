@@ -3,7 +3,7 @@
 from typing import Any
 
 from stockbook.core.page import Item, Items, Page, View, Views, in_short_report
-from stockbook.indices import figures, tables
+from stockbook.indices import figures, figures_raw, tables
 from stockbook.indices.study import StandardisedStudy, by_month
 from stockbook.text import words
 
@@ -69,6 +69,20 @@ ITEMS: Items = {
             ),
             words("Bars of records by year, above a grid of levels by years for each factor."),
             printed=in_short_report,
+        ),
+        "fig-raw": Item(
+            figures_raw.rates,
+            words(
+                "{name}: catch rates before any model ({unit}). The boxes are of those above zero:"
+                " median, quartiles, and 5% and 95% points."
+            ),
+            words("A histogram with a bar for the zeros, then box plots by level."),
+            printed=lambda page, study: in_short_report(page) or study is page.standardised[0],
+        ),
+        "tab-raw": Item(
+            tables.raw,
+            words("{name}: catch rates ({unit}) by level, before any model."),
+            printed=False,
         ),
         "say-model": Item(tables.description),
         "tab-selection": Item(

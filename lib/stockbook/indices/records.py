@@ -9,6 +9,7 @@ import pandas as pd
 from stockbook.core.inputs import SETTINGS_FILE, Inputs
 from stockbook.errors import InputError, Problems, located
 from stockbook.fishery import logbooks, squares
+from stockbook.fishery.coverage import shared
 from stockbook.fishery.logbooks import Columns, Rule, Wanted
 from stockbook.fishery.slips import find, positions
 from stockbook.indices import preparing
@@ -59,13 +60,22 @@ def prepare(inputs: Inputs, settings: Standardisation, place: str) -> Records:
     wanted += [(header, "number") for header in _effort_columns(settings)]
     columns, rules = logbooks.read(inputs, settings, wanted)
     catch, year = columns[settings.catch, "number"], columns[settings.year, "year"]
+    notes: list[str] = []
+    if settings.landings:
+        logbooks.refuse_negative(inputs, settings, catch, columns["", "row"])
+        logged = pd.DataFrame(
+            {"year": year, "catch": catch, "trip": logbooks.trips(columns, settings)}
+        )
+        landings = logbooks.landings(inputs, settings)
+        with located(place):
+            catch = columns[settings.catch, "number"] = shared(logged, landings)
+        notes.append(tr("Each trip’s landing is shared among its records, by their logged catch."))
     with located(place):
         variables = {key: _variable(columns, settings, key, at) for key, at in sources.items()}
         rules += [rule for each in settings.keep for rule in logbooks.tests(columns, each)]
         calibrations = [_meets(columns, condition) for condition in settings.calibrate]
     kept, dropped = logbooks.apply(rules, list(_usable(columns, settings, sources)), catch.index)
     logbooks.refuse_negative(inputs, settings, catch[kept], columns["", "row"])
-    notes: list[str] = []
     if settings.drop_years_without_catch:
         barren = kept & ~year.isin(year[kept & (catch > 0)].unique())
         dropped.append((tr("The year has a catch"), int(barren.sum())))

@@ -31,6 +31,7 @@ from stockbook.indices.terms import Call, Term, curves_of, factors_of, measureme
 from stockbook.text import PLAIN_YEARS, Name, about, joined, tr
 
 MOST_LOST = 0.1
+BOX = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 POINTS = 25  # along a curve
 SCENARIOS = ("none", "low", "medium", "high")
 
@@ -77,6 +78,19 @@ class StandardisedStudy:
             table = diagnostics.effect_at(fit, points)
             found.append(
                 (self.factor_name(call), table.set_axis(points.set_index(list(columns)).index))
+            )
+        return found
+
+    @cached_property
+    def raw(self) -> dict[str, pd.DataFrame]:
+        """For the year and each factor, by level: records, zeros, and quantiles of the others."""
+        table, found = self.records.table, {}
+        positive = table[RATE].where(table[RATE] > 0)
+        for factor in (YEAR, *self.factors):
+            by = positive.groupby(table[factor], observed=True)
+            found[factor] = by.quantile(list(BOX.values())).unstack().set_axis(list(BOX), axis=1)
+            found[factor] = found[factor].assign(
+                records=by.size(), zeros=1 - by.count() / by.size()
             )
         return found
 

@@ -10,6 +10,7 @@ from stockbook.core.creep import scenario_names
 from stockbook.core.tables import Column, Table
 from stockbook.indices import diagnostics
 from stockbook.indices.parts import Part
+from stockbook.indices.settings import YEAR
 from stockbook.indices.study import CombinedStudy, StandardisedStudy
 from stockbook.indices.terms import Term
 from stockbook.text import joined, tr
@@ -303,3 +304,20 @@ def _named(study: StandardisedStudy, table: pd.DataFrame) -> pd.DataFrame:
 
 def _texts(table: pd.DataFrame, texts: list[str]) -> pd.Series:
     return pd.Series(texts, table.index, dtype=object)
+
+
+def raw(study: StandardisedStudy) -> Table:
+    parts = [
+        table.assign(factor=factor, level=table.index.astype(str))
+        for factor, table in study.raw.items()
+    ]
+    frame = pd.concat(parts, ignore_index=True)
+    names = [tr("Year") if key == YEAR else study.factor_name(key) for key in frame["factor"]]
+    columns: dict[str, Any] = {
+        "factor": tr("Factor"),
+        "level": tr("Level"),
+        "records": Column(tr("Records"), ",.0f"),
+        "zeros": Column(tr("Zeros"), ".0%"),
+        "median": Column(tr("Median of the others (quartiles)"), "", ("q25", "q75")),
+    }
+    return Table(frame.assign(factor=pd.Series(names, dtype=object)), columns)

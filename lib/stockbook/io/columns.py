@@ -106,6 +106,12 @@ def headers(path: str | Path, **options: Unpack[Options]) -> list[str]:
         return _whole_table(Path(path), options).headers
 
 
+def written_headers(path: str | Path, **options: Unpack[Options]) -> list[str]:
+    """The same as the file has them, even if its years run across."""
+    with in_file(Path(path)):
+        return _table(Path(path), options).headers
+
+
 def _table(path: Path, options: Options, wanted: Collection[str] = ()) -> Table:
     if unknown := set(options) - set(Options.__annotations__):
         raise TypeError(f"unexpected option {min(unknown)!r}")

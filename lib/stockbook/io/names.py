@@ -55,6 +55,12 @@ def words(text: str) -> list[str]:
     return re.findall(r"(?:[^\W_]|(?<=\d)[-.,](?=\d))+|[+<>%]|^-(?=\d)", plain)
 
 
+def said(header: str) -> set[str]:
+    """Its words in English, with "ScientificSurvey2" taken apart."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[cm]m\b)", " ", header)
+    return {ENGLISH.get(word, word) for word in words(spaced)}
+
+
 def fold(text: str) -> str:
     return "".join(words(text))
 

@@ -15,7 +15,7 @@ from stockbook.advice.conclusion import Standing
 from stockbook.advice.meeting.record import written
 from stockbook.core import fingerprint, replay
 from stockbook.core.inputs import Inputs
-from stockbook.core.previous import previous_record, previous_status
+from stockbook.core.previous import previous_record, previous_row, previous_status, whole_advice
 from stockbook.core.replay import Replay
 from stockbook.errors import InputError
 from stockbook.text import display
@@ -36,23 +36,17 @@ class Change(NamedTuple):
 
 def change(standing: Standing) -> Change | None:
     """None unless both assessments advise a catch, in one unit."""
-    inputs, key, now, computed = (
-        standing.inputs,
-        standing.stock.key,
-        standing.decision,
-        standing.computed.decision,
-    )
-    previous = previous_status(inputs) if inputs else None
+    inputs, key = standing.inputs, standing.stock.key
+    now, computed = standing.decision, standing.computed.decision
     if (
         not (inputs and now and now.basis and computed)
-        or previous is None
-        or key not in previous.index
+        or (row := previous_row(inputs, key)) is None
     ):
         return None
-    row, record = previous.loc[key], previous_record(inputs)
     if pd.isna(row["advice"]) or row["unit"] != display(standing.stock.unit, lang="en"):
         return None
-    last, kept = float(row[["advice", "advice_taken"]].sum()), record["stocks"].get(key)
+    last, record = whole_advice(row), previous_record(inputs)
+    kept = record["stocks"].get(key)
     if not computed.basis or (kept and not kept["catches"]):  # a catch was the group's alone
         return Change(last, now.amount, {STEPS: now.amount - last})
     if not kept:

@@ -9,7 +9,7 @@ import pandas as pd
 from stockbook.advice.conclusion import Standing
 from stockbook.core import management, replay
 from stockbook.core.inputs import SETTINGS_FILE, Inputs
-from stockbook.core.previous import previous_record, previous_status
+from stockbook.core.previous import previous_record, previous_row, whole_advice
 from stockbook.core.settings.topics import Topic
 from stockbook.core.settings.yaml_files import YamlFile
 from stockbook.text import display
@@ -46,20 +46,11 @@ def record(standings: list[Standing]) -> str | None:
 
 
 def _of_stock(standing: Standing, inputs: Inputs) -> dict[str, Any]:
-    previous, computed, key = (
-        previous_status(inputs),
-        standing.computed.decision,
-        standing.stock.key,
-    )
-    row = (
-        None
-        if previous is None or key not in previous.index
-        else replay.to_plain(previous.loc[[key]])
-    )
+    row, computed = previous_row(inputs, standing.stock.key), standing.computed.decision
     catches = [computed.unlimited, computed.amount] if computed and computed.basis else None
     return {
         "data": {name: replay.to_plain(each.table) for name, each in inputs.taken.items()},
-        "previous": row,
+        "previous": None if row is None else replay.to_plain(row.to_frame().T),
         "catches": catches and list(map(float, catches)),  # before the limits, and after
         "history": replay.to_plain(managed(standing)[list(management.COLUMNS)].dropna(how="all")),
     }
@@ -70,18 +61,13 @@ def managed(standing: Standing) -> pd.DataFrame:
     inputs, stock, decision = standing.inputs, standing.stock, standing.decision
     assert inputs
     table = management.history(inputs, stock.settings)
-    previous = previous_status(inputs)
-    if previous is not None and stock.key in previous.index:
-        row, kept = previous.loc[stock.key], previous_record(inputs)["stocks"].get(stock.key)
-        if row["unit"] == display(stock.unit, lang="en"):
-            if pd.notna(row["advice"]):
-                years = range(int(row["advice_year"]), int(row["advice_until"]) + 1)
-                table = table.combine_first(
-                    pd.DataFrame(
-                        {"advice": row[["advice", "advice_taken"]].sum()}, years, dtype=float
-                    )
-                )
-            table = table.combine_first(replay.from_plain(kept["history"])) if kept else table
+    row = previous_row(inputs, stock.key)
+    if row is not None and row["unit"] == display(stock.unit, lang="en"):
+        if pd.notna(row["advice"]):
+            years = range(int(row["advice_year"]), int(row["advice_until"]) + 1)
+            table = table.combine_first(pd.DataFrame({"advice": whole_advice(row)}, years))
+        if kept := previous_record(inputs)["stocks"].get(stock.key):
+            table = table.combine_first(replay.from_plain(kept["history"]))
     if decision and decision.basis:
         years = range(decision.terms.year, decision.until + 1)
         table = pd.DataFrame({"advice": decision.amount}, years).combine_first(table)

@@ -8,7 +8,7 @@ import pandas as pd
 from stockbook.core.evidence import Evidence, Range
 from stockbook.core.finding import Finding, Status
 from stockbook.core.inputs import Inputs
-from stockbook.core.previous import previous_status
+from stockbook.core.previous import previous_row
 from stockbook.core.settings.advice import Decision
 from stockbook.core.status import QUADRANTS, no_estimates, quadrant
 from stockbook.core.stocks import StockData
@@ -18,9 +18,8 @@ from stockbook.text import display, joined, tr
 
 def dated(inputs: Inputs, stock: StockData, ruling: Decision, year: int) -> Decision:
     """One with no year is this year's, unless the last results hold it already."""
-    previous, own = previous_status(inputs), ruling.year
-    if own is None and previous is not None and stock.key in previous.index:
-        row = previous.loc[stock.key]
+    row, own = previous_row(inputs, stock.key), ruling.year
+    if own is None and row is not None:
         same = row.get("decision_reason") == display(ruling.reason, lang="en")
         own = int(row["decision_year"]) if same and pd.notna(row["decision_year"]) else None
     return ruling.model_copy(update={"year": own or year})

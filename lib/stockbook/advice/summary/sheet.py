@@ -15,7 +15,7 @@ from stockbook.advice.weighing.tables import evidence
 from stockbook.advice.weighing.words import grade
 from stockbook.core.finding import Panel, catch_panel
 from stockbook.core.page import Item, Items, Page, Paragraph, View, Views
-from stockbook.core.previous import previous_status
+from stockbook.core.previous import previous_row, whole_advice
 from stockbook.core.stocks import StockData
 from stockbook.text import about, joined, tr, words
 
@@ -121,7 +121,7 @@ def _previous(stock: StockData, before: pd.Series) -> Iterator[str]:
     year = int(before["advice_year"])
     said = {"year": stock.calendar(year), "unit": before["unit"]}
     if before["advice"]:
-        whole = before[["advice", "advice_taken"]].sum()
+        whole = whole_advice(before)
         yield tr(
             "The advice for {year} was a catch of at most {catch} {unit}.", **said, catch=whole
         )
@@ -134,7 +134,7 @@ def _previous(stock: StockData, before: pd.Series) -> Iterator[str]:
 def _since(standing: Standing, before: pd.Series) -> Iterator[str]:
     yield from _previous(standing.stock, before)
     last = standing.decision.terms.last if standing.decision else None
-    if last is not None and not np.isclose(last, before[["advice", "advice_taken"]].sum()):
+    if last is not None and not np.isclose(last, whole_advice(before)):
         yield tr(
             "The rules start from the {catch} {unit} that the group gives as its last advice.",
             catch=float(last),
@@ -158,9 +158,9 @@ def _stock(page: Page) -> Views:
 
 
 def _last_time(page: Page) -> Views:
-    stock, previous = page.standing.stock, previous_status(page.inputs)
-    if previous is not None and stock.key in previous.index:
-        yield View((page.standing, previous.loc[stock.key]), page.on(stock.origins))
+    stock = page.standing.stock
+    if (row := previous_row(page.inputs, stock.key)) is not None:
+        yield View((page.standing, row), page.on(stock.origins))
 
 
 ITEMS: Items = {

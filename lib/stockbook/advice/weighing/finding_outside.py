@@ -2,14 +2,11 @@
 
 import numpy as np
 
-from stockbook.core.evidence import ASSUMED_SD, Evidence, Range
+from stockbook.core.evidence import ASSUMED_SD, OLDEST, YEARLY_SD, Evidence, Range
 from stockbook.core.finding import Finding
 from stockbook.core.settings.stocks import Outside
 from stockbook.core.stocks import StockData
 from stockbook.text import joined, tr
-
-YEARLY_SD = 0.2  # of the change in log B/Bmsy from one year to the next, in assessed stocks
-OLDEST = 5  # years from the status year
 
 
 def finding(
@@ -22,10 +19,10 @@ def finding(
     if age > OLDEST:
         return Finding(name, joined([state, tr("That is too far from now to count.")]), "")
     sd = Range(given.range[0], given.b_bmsy, given.range[1]).sd if given.range else ASSUMED_SD
-    size = Range.about(given.b_bmsy, np.hypot(sd, YEARLY_SD * age**0.5))
+    size = Range.about(given.b_bmsy, sd).aged(age)
     overfishing = np.nan
     if given.f_fmsy:
-        pressure = Range.about(given.f_fmsy, np.hypot(ASSUMED_SD, 2 * YEARLY_SD * age**0.5))
+        pressure = Range.about(given.f_fmsy).aged(age, 2 * YEARLY_SD)
         overfishing = 1 - pressure.below(cuts[1])
     line = Evidence(given.source, size, size.below(cuts[0]), overfishing)
     return Finding(name, state, "", year=year, evidence=line)

@@ -96,7 +96,7 @@ def _updated(shares: Array, line: Evidence, doubts: int, model: Reliability) -> 
     size = Range(*np.clip(line.size, *np.exp(LOGS[[0, -1]])))
     reading, sd, trust = np.log(size.estimate), max(size.sd, 2 * STEP), 1.0
     # A method with no record is taken at its word, but only while it passes its checks.
-    if line.tested or line.failed:
+    if line.tested or line.failed or line.steady:
         sd = np.hypot(sd, model.sd)
         trust = model.chance(line.failed + doubts * line.tested)
     near = shares * trust * _normal(reading, sd)
@@ -113,7 +113,7 @@ def base_rate(cut: float = 1, record: Record = RECORD) -> float:
 
 def _overfishing(signs: Signs, lines: Sequence[Evidence], cut: float, record: Record) -> float:
     if told := [line for line in lines if not np.isnan(line.p_overfishing)]:
-        doubted = told[0].failed and not told[0].accepted
+        doubted = (told[0].failed or told[0].steady) and not told[0].accepted
         share = record.model.chance(told[0].failed) if doubted else 1
         return float(share * told[0].p_overfishing + (1 - share) * base_rate(cut, record))
     return 0.0 if signs.unfished else base_rate(cut, record)
@@ -123,14 +123,15 @@ def _confidence(chance: float, signs: Signs, lines: Sequence[Evidence]) -> str:
     overfished, sureness = chance > 0.5, max(chance, 1 - chance)
     untested = [line for line in lines if line.accepted or not line.tested]
     # A model's own check of its indices is the better one.
-    contradicted = any(line.contradicted for line in lines) if lines else signs.opposed
+    models = [line for line in lines if not line.steady]
+    contradicted = any(line.contradicted for line in models) if models else signs.opposed
     if (
         side(chance) == 1
         or (signs.years < SHORTEST and not untested)
         or (signs.failed and not overfished)
         or contradicted
         or {0, 2} <= {side(line.p_overfished) for line in lines}
-        or any(line.failed for line in untested)
+        or any(line.failed and not (line.steady and models) for line in untested)
     ):
         return "low"
     backed = all((line.p_overfished > 0.5) == overfished and not line.failed for line in lines)

@@ -97,7 +97,7 @@ def overfishing(found: Conclusion) -> str:
 def caveats(found: Conclusion) -> Iterator[str]:
     if found.blind:
         yield tr("The data are too few: the status is only that of assessed stocks in general.")
-    if found.signs.opposed and not found.lines:
+    if found.signs.opposed and all(line.steady for line in found.lines):
         yield tr("The indices disagree, and the status takes their mean.")
     if "collapsed" in found.signs.failed:
         yield tr(

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from stockbook.cohort.forecast import Year
-from stockbook.cohort.outlook import Outlook
+from stockbook.cohort.outlook import Outlook, next_recruits
 from stockbook.cohort.study import Study
-from stockbook.core.tables import Column, Table
+from stockbook.core.tables import Column, Table, with_interval
 from stockbook.text import Name, joined, tr
 
 POINTS = {"f01": "F0.1", "f40": "F40%", "fmax": "Fmax"}
 CHANGE = 0.15
+ERROR = 0.01  # Monte Carlo, of a chance or of the logarithm of a bound
 
 
 def recent_f(study: Study) -> float:
@@ -128,7 +129,13 @@ def assumptions(outlook: Outlook) -> Table:
         (tr("SSB in {year} (t)", year=calendar(outlook.terms.year)), outlook.advised.ssb, derived)
     )
     years = calendar.period(*settings.recruitment_years or study.fit.steps[[0, -1]])
-    label = tr("Recruits from {year} (millions)", year=calendar(first - settings.replace_youngest))
+    assert study.review
+    if surveyed := len(study.review.fit.late.dropna()) > 0:
+        label = tr("Recruits in {year} (millions)", year=calendar(first))
+        seen = next_recruits(study, outlook.forecast.recruits)[0]
+        rows.append((label, seen / 1000, tr("Its surveys, drawn towards the mean")))
+    start = first + 1 if surveyed else first - settings.replace_youngest
+    label = tr("Recruits from {year} (millions)", year=calendar(start))
     rows.append(
         (label, outlook.forecast.recruits / 1000, tr("Geometric mean of {years}", years=years))
     )
@@ -176,6 +183,7 @@ def options(outlook: Outlook, brief: bool = False, advised: float | None = None)
     frame["catch_change"] = (
         frame["catch"] / _base(outlook) - 1 if _base(outlook) > outlook.terms.negligible else np.nan
     )
+    frame = frame.join(pd.DataFrame([_spread(outlook, catch) for catch in frame["catch"]]))
     now, after = (outlook.study.calendar(outlook.terms.year + n) for n in (0, 1))
     columns: dict[str, Any] = {"option": tr("Option")}
     columns["catch"] = Column(tr("Catch in {year} ({unit})", year=now, unit="t"), ",.0f")
@@ -189,15 +197,29 @@ def options(outlook: Outlook, brief: bool = False, advised: float | None = None)
     )
     columns |= {
         "fbar": Column("F", ".3f"),
-        "next_ssb": Column(tr("SSB in {year} (t)", year=after), ",.0f"),
+        "next_ssb": with_interval(tr("SSB in {year} (t)", year=after), "next_ssb", "3s"),
         "ssb_change": Column(tr("Change in SSB"), "+.0%"),
+        "risk": Column(tr("Risk of SSB below Blim"), ".0%"),
         "catch_change": Column(changed, "+.0%"),
     }
-    return Table(frame, columns)
+    errors = {key: 5 * ERROR * frame[key] for key in ("next_ssb_lower", "next_ssb_upper")}
+    return Table(frame, columns, errors | {"risk": ERROR})
+
+
+def _spread(outlook: Outlook, catch: float) -> dict[str, float]:
+    """Of the next year's SSB, if this catch is taken whatever the stock turns out to be."""
+    if np.isnan(catch):
+        return {}
+    left = outlook.futures.ssb_after(catch)
+    lower, upper = np.quantile(left, [0.025, 0.975])
+    risk = np.mean(left < outlook.points.b_lim)
+    return {"next_ssb_lower": lower, "next_ssb_upper": upper, "risk": risk}
 
 
 def options_caption(outlook: Outlook, table: Table) -> str:
-    sentences: list[str] = [tr("What each option would do in one year.")]
+    sentences: list[str] = [
+        tr("What each option would do in one year. The 95% range and the risk are for its catch.")
+    ]
     if table.frame["fbar"].isna().any():
         sentences.append(tr("A dash marks an option that cannot be reached."))
     if outlook.forecast.pattern.f_before.any():

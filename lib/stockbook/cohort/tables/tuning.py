@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.cohort.review import RHO_BAND, Review
+from stockbook.cohort.study import Study
 from stockbook.cohort.tuning import Xsa
 from stockbook.core.tables import Column, Table
 from stockbook.text import Name, spans, tr
@@ -38,6 +39,13 @@ def controls(fit: Xsa) -> list[str]:
             tr("The weight of earlier data falls to zero over {years:g} years.", years=c.taper[0])
         )
     return [*sentences, tr("Passes made: {passes}.", passes=fit.iterations)]
+
+
+def late(fit: Xsa, study: Study) -> list[str]:
+    if fit.late.empty:
+        return []
+    said = {"fleets": list(fit.late["fleet"].unique()), "year": study.calendar(fit.steps[-1] + 1)}
+    return [tr("The surveys of {year}, after the last catch, count too: {fleets}.", **said)]
 
 
 def fleets(review: Review) -> Table:
@@ -114,7 +122,7 @@ def retrospective(review: Review) -> str:
     return tr(
         "Mohn’s rho, the mean revision over {count} peels, is {values}. A strong pattern, in which"
         " rho and most peels lie outside {low:+.2f} to {high:+.2f} for SSB or F, withholds the"
-        " status and the advice.",
+        " VPA’s own catch.",
         count=len(review.peels),
         values=values,
         low=RHO_BAND[0],

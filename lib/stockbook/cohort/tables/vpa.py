@@ -7,9 +7,10 @@ import pandas as pd
 
 from stockbook.cohort import grid
 from stockbook.cohort.projection import Measure, Stock
+from stockbook.cohort.resampling import REPLICATES
 from stockbook.cohort.study import Study
 from stockbook.cohort.tables import tuning
-from stockbook.core.tables import Column, Table
+from stockbook.core.tables import Column, Table, interval_errors, with_interval
 from stockbook.text import Name, joined, tr
 
 RECENT = 5  # years shown in a table or figure by age
@@ -127,7 +128,10 @@ def summary(study: Study) -> Table:
         frame = frame.join(study.by_year(study.truth).add_prefix("true_"))
     if study.replays:
         frame = frame.join(study.curves.reference_points[["f_max", "f_01"]].add_suffix("_effort"))
-    frame[[key for key in frame if key.endswith("recruits")]] /= 1000
+    if study.review:
+        low, high = study.bounds
+        frame = frame.join([low.add_suffix("_lower"), high.add_suffix("_upper")])
+    frame[[key for key in frame if "recruits" in key]] /= 1000
     columns: dict[str, Any] = {
         "year": tr("Year"),
         "catch": Column(tr("Catch (t)"), ",.0f"),
@@ -144,7 +148,18 @@ def summary(study: Study) -> Table:
     frame = frame.reset_index()
     if "true_ssb" in frame:  # there is no room for both
         del columns["biomass"], columns["true_biomass"]
-    return Table(frame, {key: column for key, column in columns.items() if key in frame})
+    shown = {key: column for key, column in columns.items() if key in frame}
+    if not study.review:
+        return Table(frame, shown)
+    for key in shown.keys() & {"f", "ssb" if "ssb" in frame else "biomass"}:
+        shown[key] = with_interval(shown[key].label, key, shown[key].spec)
+    return Table(frame, shown, bound_errors(frame, list(study.errors)))
+
+
+def bound_errors(frame: pd.DataFrame, keys: list[str]) -> dict[str, Any]:
+    """Monte Carlo. The estimates themselves have none."""
+    errors = interval_errors(frame, keys, REPLICATES)
+    return {key: error for key, error in errors.items() if key not in keys}
 
 
 def terminal_rules(study: Study) -> list[str]:

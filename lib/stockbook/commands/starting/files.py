@@ -13,8 +13,9 @@ import pandas as pd
 from stockbook import io
 from stockbook.cohort.grid import age_of
 from stockbook.errors import InputError, located
-from stockbook.io import codes, names, numbers
+from stockbook.io import codes, columns, names, numbers
 from stockbook.io.lowestoft import files_in_set
+from stockbook.length import headers as lengths
 
 KINDS = {
     "yearly": "a yearly table",
@@ -22,12 +23,14 @@ KINDS = {
     "ages": "a table by year and age",
     "lowestoft": "the index of a Lowestoft set",
     "season": "catch and effort within the season",
+    "lengths": "length frequencies",
 }
 CATCH = {"catch", "landings", "landed", "yield"}
 EFFORT = {"effort", "duration", "minutes", "hours", "heures", "hooks", "trips", "sorties", "swept"}
 EFFORT |= {"fishing", "peche"}
 RATE = {"cpue", "density", "densite", "rendement", "lpue"}
 FLEET = {"fleet", "gear", "country", "sector", "metier", "area", "quarter", "trimestre"}
+words = names.said
 
 
 @dataclass(frozen=True)
@@ -46,16 +49,11 @@ class Request:
     unit: str | None = None
     where: dict[str, str] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)  # for the reader
+    biology: dict[str, float] = field(default_factory=dict)  # for lengths, by the settings' keys
 
     @property
     def key(self) -> str:
         return "-".join(filter(str.isalnum, names.words(self.name)))[:40] or "stock"
-
-
-def words(header: str) -> set[str]:
-    """In English, with "ScientificSurvey2" taken apart."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)", " ", header)
-    return {names.ENGLISH.get(word, word) for word in names.words(spaced)}
 
 
 class File:
@@ -96,6 +94,8 @@ class File:
                 return "lowestoft"
         if self._lists_files():
             files_in_set(self.path)  # raises, with the file that is missing
+        if self._holds_lengths():
+            return "lengths"
         if len(self.ages) >= 3:
             return "ages"
         within = self.timing
@@ -105,6 +105,21 @@ class File:
         if dated and self._unique(list(within.values())):
             return "season" if len(self.table) > self.years.nunique() else "yearly"
         return "hauls"
+
+    def _holds_lengths(self) -> bool:
+        """A vessel's length in a logbook, or a year's mean length, does not count."""
+        written = columns.written_headers(self.path, **self.request.options)
+        named, classes = lengths.of_length(written), lengths.of_classes(self.table)
+        if len(classes) >= 3:
+            said = words(self.path.stem) | {word for header in classes for word in words(header)}
+            return bool(named or said & {"l", *lengths.LENGTH, *lengths.UNITS})
+        if not named or (self.year and self._unique([self.year])):
+            return False
+        others = [header for header in self.numeric if header not in named]
+        weighed = [h for h in self.meaning(CATCH, others) if not lengths.of_count([h], True)]
+        return bool(lengths.of_count(others)) or not (
+            weighed or self.meaning(EFFORT | RATE, others)
+        )
 
     def _lists_files(self) -> bool:
         with self.path.open("rb") as file:

@@ -60,7 +60,7 @@ def add(folder: Path, request: Request, paths: Sequence[Path]) -> Plan:
         plan = plan_stock(request, paths, Path(temporary), folder)
         general = YamlFile(folder / SETTINGS_FILE).data.get("advice") or {}
         if any(general.get(key) != value for key, value in plain(plan.advice).items()):
-            plan.stock["advice"] = plan.advice
+            plan.stock["advice"] = plan.advice | plan.stock.get("advice", {})
         files = {
             SETTINGS_FILE: settings.extended(
                 folder / SETTINGS_FILE, settings.sections(plan), language

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from stockbook.commands.starting import ages, hauls, seasons, yearly
+from stockbook.commands.starting import ages, hauls, lengths, seasons, yearly
 from stockbook.commands.starting.files import KINDS, File, Request
 from stockbook.commands.starting.plan import Plan
 from stockbook.core.stocks import StockData, load_stock
@@ -19,6 +19,7 @@ PLANNERS = {
     "ages": ages.add_tables,
     "lowestoft": ages.add_set,
     "season": seasons.add,
+    "lengths": lengths.add,
 }
 
 
@@ -42,6 +43,7 @@ def plan_stock(request: Request, paths: Sequence[Path], draft: Path, report: Pat
             PLANNERS[kind](plan, found)
     if "catch" in plan.stock and "indices" in plan.stock:
         _add_models(plan)
+        lengths.add_rule(plan)
     elif "catch" in plan.stock:
         with suppress(InputError):
             _add_year(plan, load_stock(plan.trial(stocks={request.key: plan.stock}), request.key))
@@ -55,11 +57,11 @@ def _refuse_idle_options(request: Request, by_kind: dict[str, list[File]]) -> No
     uses = {
         "--index": (request.indices, ["yearly"]),
         "--se": (request.se, ["yearly"]),
-        "--catch": (request.catch, tables),
+        "--catch": (request.catch, [*tables, "lengths"]),
         "--effort": (request.effort, tables),
         "--weight": (request.weight, ["season"]),
-        "--m": (request.m is not None, ["ages", "lowestoft", "season"]),
-    }
+        "--m": (request.m is not None, ["ages", "lowestoft", "season", "lengths"]),
+    } | {f"--{key.replace('_', '-')}": (True, ["lengths"]) for key in request.biology}
     taken = "; ".join(
         f"{f.path.name} was taken for {KINDS[k]}" for k, fs in by_kind.items() for f in fs
     )

@@ -8,7 +8,7 @@ from stockbook.core.settings.base import Label, OneOrMore, Period, Section
 
 Levels = Annotated[tuple[NonNegativeFloat, ...], Field(min_length=1, max_length=12)]
 Share = Annotated[float, Field(gt=0, le=1)]
-Basis = Literal["model", "chr", "1-over-2", "rb", "evidence"]
+Basis = Literal["model", "rfb", "chr", "1-over-2", "rb", "evidence"]
 CLASSES = ("overexploited", "fully exploited", "not fully exploited")
 
 

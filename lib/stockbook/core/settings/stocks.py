@@ -152,7 +152,7 @@ class Stock(Section):
     @property
     def advice_unit(self) -> str:
         """`unit`, unless its only catches are those of an analysis that counts animals."""
-        counted = {analysis.in_numbers for analysis in self.sections(Analysis).values()} == {True}
+        counted = {each.in_numbers for each in self.sections(Analysis).values()} - {None} == {True}
         alone = not (self.catch or "unit" in self.model_fields_set)
         return tr("individuals") if counted and alone else self.unit
 

@@ -60,8 +60,8 @@ class Analysis(Method):
     name: Label
 
     @property
-    def in_numbers(self) -> bool:
-        """Whether its catches are counted, and not weighed."""
+    def in_numbers(self) -> bool | None:
+        """Whether its catches are counted, and not weighed. None if it has no catches."""
         return False
 
     @classmethod

@@ -12,9 +12,12 @@ from stockbook.environment.tables import wording
 from stockbook.environment.tables.wording import LEVEL, interval
 from stockbook.text import about, tr
 
+CLEAR = 4  # a difference in AICc
+
 
 def form_name(form: str) -> str:
-    return {"none": tr("No covariate"), "linear": tr("Linear"), "power": tr("Power")}[form]
+    names = {"none": tr("No covariate"), "linear": tr("Linear"), "power": tr("Power")}
+    return (names | {"catchability": tr("On catchability")})[form]
 
 
 def fitted(study: Study) -> list[Production]:
@@ -116,6 +119,19 @@ def findings(each: Production) -> list[str]:
         "{stock}: there is evidence that the covariate changes production.", stock=each.name
     )
     return [verdict, explained, _msy_range(each) if fit.has_msy else ""]
+
+
+def on_catchability(each: Production) -> str:
+    """Whether that form is a rival to the others."""
+    fit, linear = (each.fits[form].estimates for form in ("catchability", "linear"))
+    if not (fit[["p_value", "p_detrended"]] <= LEVEL).all() or fit["aicc"] > linear["aicc"] + CLEAR:
+        return tr("The data do not point to an effect on catchability.")
+    if fit["aicc"] > linear["aicc"] - CLEAR:
+        return tr("An effect on catchability, which would leave MSY unchanged, fits about as well.")
+    return tr(
+        "An effect on catchability fits clearly better. It would leave MSY unchanged, and move the"
+        " effort that takes it."
+    )
 
 
 def _msy_range(each: Production) -> str:

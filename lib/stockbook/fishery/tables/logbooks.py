@@ -5,7 +5,7 @@ import pandas as pd
 from stockbook.core.tables import Column, Table, amount
 from stockbook.fishery.coverage import CLOSE
 from stockbook.fishery.fleets import Fleets
-from stockbook.fishery.tables.formats import amounts, fleet_name
+from stockbook.fishery.tables.formats import MOST_COLUMNS, amounts, fleet_name
 from stockbook.text import joined, tr
 
 FEW_TRIPS = 10
@@ -33,6 +33,16 @@ def by_square(study: Fleets) -> Table:
     assert study.squares is not None
     edges = {"south": Column(tr("South edge"), "g"), "west": Column(tr("West edge"), "g")}
     return Table(study.squares, edges | _amounts(study, study.squares))
+
+
+def by_sector(study: Fleets) -> Table:
+    """A row for each sector, with the years that fit across the page."""
+    assert study.sectors is not None
+    frame = study.sectors.T.rename(columns=str).rename_axis("sector").reset_index()
+    names = [study.settings.label(key) if key else tr("No logbook") for key in frame["sector"]]
+    years = {year: amount(year, study.sectors) for year in frame.columns[1:][-MOST_COLUMNS:]}
+    frame["sector"] = pd.Series(names, dtype=object)
+    return Table(frame, {"sector": Column(tr("Sector"))} | years)
 
 
 def coverage(study: Fleets) -> Table:
