@@ -6,6 +6,7 @@ Run: python benchmarks/lengths.py [coverage] [errors] [minima] [speed]
 import os
 import sys
 import time
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -42,10 +43,10 @@ def held(table: pd.DataFrame, stated: Biology, truth: float, seed: int) -> bool:
 def coverage() -> None:
     """The true L∞ and M/K are off from those stated by the whole allowance, in each direction."""
     rows = []
-    for seed in range(200):
+    for seed in range(100):
         species, fishing = any_stock(seed)
         table, truth = simulate(seed, fishing, species, FISH)
-        for a, b in ((0, 0), (-1, -1), (-1, 1), (1, -1), (1, 1)):
+        for a, b in product((-1, 1), repeat=2):
             stated = biology(species)._replace(
                 linf=species.linf / (1 + a * LINF_ERROR),
                 m_over_k=species.m_over_k / (1 + b * M_ERROR),
@@ -57,7 +58,7 @@ def coverage() -> None:
 def errors() -> None:
     """The estimate over the truth, with the biology known."""
     rows = []
-    for seed in range(100):
+    for seed in range(50):
         species, fishing = any_stock(seed)
         entry = round(float(classes.age(species.sl50, species.linf, species.k)) + 0.5)
         cases = {

@@ -315,7 +315,7 @@ def raw(study: StandardisedStudy) -> Table:
     names = [tr("Year") if key == YEAR else study.factor_name(key) for key in frame["factor"]]
     columns: dict[str, Any] = {
         "factor": tr("Factor"),
-        "level": tr("Level"),
+        "level": tr("Its level"),
         "records": Column(tr("Records"), ",.0f"),
         "zeros": Column(tr("Zeros"), ".0%"),
         "median": Column(tr("Median of the others (quartiles)"), "", ("q25", "q75")),

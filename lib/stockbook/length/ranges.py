@@ -35,34 +35,37 @@ class Biology(NamedTuple):
 class Ranges:
     fits: dict[tuple[int, int], Lbspr]  # by case
     draws: pd.DataFrame  # of SPR, by year
-    unsteady: float
+    spr: pd.DataFrame  # by year: lower, estimate, upper
 
     @property
     def fit(self) -> Lbspr:
         return self.fits[0, 0]
 
-    @property
-    def spr(self) -> pd.DataFrame:
-        """By year: lower, estimate, upper."""
-        lower, upper = self.draws.quantile([0.025, 0.975]).to_numpy()
-        return pd.DataFrame({"lower": lower, "estimate": self.fit.estimates["spr"], "upper": upper})
-
 
 def ranges(
     numbers: pd.DataFrame, measured: pd.Series, cases: dict[tuple[int, int], Biology], seed: int
 ) -> Ranges:
-    """Each draw takes one case, one resample of the fish, and one departure from steady."""
-    random = np.random.default_rng(seed)
+    """A draw takes any case. The range is a 95% one even in the worst of them."""
     fits = {key: spr.fit(numbers, *biology) for key, biology in cases.items()}
-    logs = np.log([fit.estimates["spr"] for fit in fits.values()])
-    base = np.log(fits[0, 0].estimates["spr"])
-    errors = pd.DataFrame({y: _resampled(fits[0, 0], y, measured[y], random) for y in numbers})
+    own = np.array([fit.estimates["spr"] for fit in fits.values()])
+    every = np.vstack([own, [fit.by_midpoints for fit in fits.values()]])
+    errors = np.exp(_errors(fits[0, 0], measured, np.random.default_rng(seed)))
+    lower, upper = every.min(0) * errors.quantile(0.05), every.max(0) * errors.quantile(0.95)
+    bounds = {"lower": lower, "estimate": fits[0, 0].estimates["spr"], "upper": upper.clip(upper=1)}
+    return Ranges(
+        fits,
+        (errors * np.resize(every, errors.shape)).clip(upper=1),
+        pd.DataFrame(bounds).rename_axis("year"),
+    )
+
+
+def _errors(fit: Lbspr, measured: pd.Series, random: np.random.Generator) -> pd.DataFrame:
+    """Draws of the error in log SPR, by year: from the sample, and from an unsteady stock."""
+    sampled = pd.DataFrame({y: _resampled(fit, y, measured[y], random) for y in fit.observed})
     # A stock's SPR moves slowly, so most of its change from one sample to the next is error.
-    beyond = (base.diff() ** 2 / 2).mean() - errors.var().mean()
-    unsteady = float(np.fmax(UNSTEADY**2, beyond) ** 0.5)
-    draws = errors.sample(DRAWS, replace=True, random_state=random, ignore_index=True)
-    draws += np.resize(logs, draws.shape) + random.normal(0, unsteady, draws.shape)
-    return Ranges(fits, np.exp(draws).clip(upper=1), unsteady)
+    beyond = (np.log(fit.estimates["spr"]).diff() ** 2 / 2).mean() - sampled.var().mean()
+    draws = sampled.sample(DRAWS, replace=True, random_state=random, ignore_index=True)
+    return draws + random.normal(0, np.fmax(UNSTEADY**2, beyond) ** 0.5, draws.shape)
 
 
 def _resampled(fit: Lbspr, year: int, fish: int, random: np.random.Generator) -> pd.Series:

@@ -32,6 +32,13 @@ class Lbspr:
     maturity: tuple[float, float]
     minima: list[Array]  # by year, the lowest two that the search met
 
+    @property
+    def by_midpoints(self) -> pd.Series:
+        """SPR with selection at the midpoints, which is nearer the truth in wide classes."""
+        sl50, sl95, f_over_m = self.estimates.to_numpy().T[:3, :, None]
+        found = self.model.spr(sl50 - self.model.h, sl95 - self.model.h, f_over_m, *self.maturity)
+        return pd.Series(found, self.estimates.index)
+
     def spr_at(self, year: Any, f_over_m: float) -> float:
         """With that year's gear."""
         sl50, sl95 = self.estimates.loc[year, ["sl50", "sl95"]]
