@@ -4,17 +4,22 @@ Run: python benchmarks/installing.py [lowest-direct] [highest]   (needs uv, git 
 """
 
 import os
+import re
+import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT / "tests" / "cases"
+BIOLOGY = ["--linf", 60, "--l50", 32, "--l95", 38, "--m-over-k", 1.5]
 STOCKS = {
     "Fish": ["--data", CASES / "fishing-year-labels/stock.csv"],
     "Cod": ["--data", CASES / "no-summary/data/catch.csv", "--m", "0.2"],
     "Rockfish": ["--data", CASES / "no-way-in/hauls.csv"],
+    "Croaker": ["--data", ROOT / "data/simulated/length_frequencies.csv", *BIOLOGY],
 }
 OWN = """
 Prices rose from US$4 to US$9[^a], as {cite:t}`chassot2006` did not say of $B^2$.
@@ -23,6 +28,22 @@ Prices rose from US$4 to US$9[^a], as {cite:t}`chassot2006` did not say of $B^2$
 
 ![Zones](zones.svg)
 """
+
+
+def update(run: Callable[..., str], python: Path, report: Path) -> None:
+    """A report of the first release, with a paragraph of the group's own, and then each command."""
+    shutil.copytree(ROOT / "tests/formats/1/report", report)
+    page = report / "chapters/provenance.md"
+    page.write_text(
+        re.sub(r"(?m)^(# .*\n)", r"\1\nOur own words.\n", page.read_text("utf-8"), count=1), "utf-8"
+    )
+    with (report / "_toc.yml").open("a", encoding="utf-8") as toc:
+        toc.write("# Our own comment.\n")
+    said = run(python, "-m", "stockbook", "update", report)
+    assert "merged with your edits" in said and "Our own words." in page.read_text("utf-8"), said
+    run(python, "-m", "stockbook", "check", report)
+    run(python, "-m", "stockbook", "translate", report)
+    run(python, "-m", "stockbook", "compare", report / "published", report / "published")
 
 
 def trial(resolution: str, folder: Path) -> None:
@@ -50,10 +71,15 @@ def trial(resolution: str, folder: Path) -> None:
             (folder / "git/_build/cache").mkdir(parents=True, exist_ok=True)
             (folder / "wheel/_build/cache/fits").rename(folder / "git/_build/cache/fits")
         run(python, "-m", "stockbook", "build", way)
+        update(run, python, folder / f"old-{way}")
         pins = (folder / way / "_build/results/requirements.txt").read_text("utf-8").split("\n")
         shown = ("#", "numpy=", "pandas=", "scipy=", "matplotlib=", "pydantic=")
         print(
-            resolution, way, "built:", *(pin for pin in pins if pin.startswith(shown)), flush=True
+            resolution,
+            way,
+            "built and updated:",
+            *(pin for pin in pins if pin.startswith(shown)),
+            flush=True,
         )
 
 

@@ -28,3 +28,4 @@ class Fleet:
     start: float
     end: float
     zeros: int = 0  # values that a reader has already made missing
+    zero_cells: tuple[tuple[int, int], ...] = ()  # their years and ages

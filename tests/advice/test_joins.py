@@ -160,5 +160,10 @@ def test_the_trigger_keeps_its_years(tmp_path, version):
 
 
 def test_a_survey_that_a_vpa_cannot_use_is_named_with_its_fall(tmp_path):
-    found = advised(case("xsa-late-survey", tmp_path))
+    used = advised(case("xsa-late-survey", tmp_path))
+    assert "“Winter” is multiplied by about 0.30 in 2024" in str(used.caveats)
+    with settings_of(tmp_path) as settings:
+        settings["stocks"]["cod"]["cohort"]["tuning"]["late_survey"] = False
+    found = advised(tmp_path)
     assert "does not use “Winter” of 2024, down by 7" in str(found.caveats)
+    assert amount(used) < amount(found)

@@ -167,7 +167,7 @@ def test_records_by_week_number_keep_the_53rd_week(tmp_path):
         for day in pd.date_range(f"{y}-10-01", periods=20, freq="W-THU")
     ]
     table = pd.DatetimeIndex(days).isocalendar()[["year", "week"]].assign(effort=10)
-    table.assign(catch=np.tile(np.linspace(2000, 500, 20), 3)).to_csv(
+    table.assign(catch=np.linspace([2000, 2200, 1900], 500, 20).T.ravel()).to_csv(
         tmp_path / "w.csv", index=False
     )
     said = start(tmp_path / "r", tmp_path / "w.csv", options=["--unit", "numbers", "--m", "0.01"])

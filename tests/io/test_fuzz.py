@@ -11,6 +11,7 @@ from io import BytesIO
 import pandas as pd
 import pytest
 
+from damage import damaged
 from stockbook import InputError, io, translations
 from stockbook.book import prose
 from stockbook.core.settings.loading import load
@@ -18,12 +19,6 @@ from stockbook.indices.terms import parse_terms
 from stockbook.schema import Settings
 
 ROUNDS = int(os.environ.get("STOCKBOOK_FUZZ", 400))
-PIECES = [
-    *(bytes([byte]) for byte in b"\0\t\n\r\x1a \"'#,;|.-+*:`=$%{}[]<>\\/0\xff\xe9"),
-    *b"NA nan inf -1 0.5 1e999 1e-999 1.0D+03 99999999999999999999 2001/02 1500 2200 3000".split(),
-    *b"**** 31/02/2001 Total year sep=; \xef\xbb\xbf \xd9\xa3 \xc2\xb2 XFD1048576 A0".split(),
-    b"9" * 5000,
-]
 LONG = b"Title\nyear;month;date;zone;catch\n;;;;t\n2001;1;03/01/2001;a;1,5\n2002;mai;23/05/2002;b;2\nTotal;;;;3,5\n"
 ACROSS = b"series,2001,2002,2003\ncatch,120,135,1.5\ncpue,1.4,1.2,NA\n"
 LOWESTOFT = b"Catch\n1 2\n2001 2003\n1 3\n1\n1 2 3\n4 5 6\n7 8 9\n"
@@ -60,23 +55,6 @@ READERS = {
     "translations": (ENTRIES, lambda path: translations.in_use(path, own=False)),
     "page": (PAGE, page),
 }
-
-
-def damaged(data, chance):
-    for _ in range(chance.choice([1, 1, 2, 4])):
-        parts = re.split(chance.choice([rb"(\W)", rb"(\n)", rb"([\s,;<>\"])"]), data)
-        a, b = chance.randrange(len(parts)), chance.randrange(len(parts))
-        parts[a : a + 1] = chance.choice(
-            [
-                [],
-                [chance.choice(PIECES)],
-                [parts[a], chance.choice(PIECES)],
-                [parts[b]],
-                [parts[a]] * 2,
-            ]
-        )
-        data = b"".join(parts[: b + 1] if chance.random() < 0.05 else parts)
-    return data
 
 
 def survives(read, path, make):

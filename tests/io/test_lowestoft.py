@@ -67,8 +67,7 @@ def test_a_set_skips_placeholders_and_ignores_case(tmp_path):
         p.samefile(q) for p, q in zip(io.lowestoft.files_in_set(index), [catch, m], strict=True)
     ] == [True] * 2
     index.write_text("Stock\n1\n****\nm.txt\n")
-    with pytest.raises(InputError, match="in the place of catch_numbers"):
-        io.read_lowestoft_set(index)
+    assert list(io.read_lowestoft_set(index)) == ["m"]  # by its code, wherever it is listed
     index.write_text("Stock\n1\nabsent.txt\n")
     with pytest.raises(InputError, match=r"line 3: no file 'absent\.txt'"):
         io.read_lowestoft_set(index)

@@ -262,3 +262,26 @@ def test_a_catch_alone_is_described_and_advised_even_in_a_book_that_teaches(tmp_
     assert row["confidence"] == "low" and 0 < row["advice"] < 0.8 * np.mean([130, 150, 160])
     sheet = pdf_text(tmp_path / "_build/sheets/fish.pdf")
     assert "peaked at 160 t in 2023" in sheet and "What would help most" in sheet
+
+
+@pytest.mark.parametrize("header", ["N°", "No", "n"])
+@pytest.mark.parametrize("by_size", [False, True])
+def test_a_serial_number_is_no_count(tmp_path, header, by_size):
+    fish = EACH.assign(**{header: range(1, len(EACH) + 1)})
+    fish = fish.sample(frac=1, random_state=1) if by_size else fish
+    fish.to_csv(tmp_path / "fish.csv", index=False)
+    start(tmp_path / "r", tmp_path / "fish.csv", options=OPTIONS)
+    assert list(numbers(tmp_path / "r").sum()) == list(FISH.sum())
+
+
+def test_two_species_are_not_pooled(tmp_path):
+    EACH.assign(species=np.where(ODD, "a", "b")).to_csv(tmp_path / "fish.csv", index=False)
+    done = command("new", tmp_path / "r", "--name", "X", "--data", tmp_path / "fish.csv", *OPTIONS)
+    assert done.exit_code and '--where "species=NAME": ' in done.output
+
+
+def test_check_says_when_the_rules_in_order_give_no_catch(tmp_path):
+    yearly(tmp_path, TABLE, {"order": ["rfb"]}, section(tmp_path, FISH))
+    assert "gives a catch. It needs a growth rate K" in " ".join(check(tmp_path)[1])
+    yearly(tmp_path, TABLE, {"order": ["rfb"]}, section(tmp_path, FISH, k=0.25))
+    assert "gives a catch" not in " ".join(check(tmp_path)[1])

@@ -20,7 +20,7 @@ from stockbook.core import described
 from stockbook.core.finding import Exhibit, Finding
 from stockbook.core.inputs import Inputs
 from stockbook.core.management import history
-from stockbook.core.methods import real_stocks
+from stockbook.core.methods import real_stocks, with_slips
 from stockbook.core.settings import advice as agreed
 from stockbook.core.settings.stocks import INDICES
 from stockbook.core.settings.topics import Method, YearlyModel
@@ -48,6 +48,7 @@ def standing(inputs: Inputs, key: str | None = None) -> Standing:
     """
     inputs = inputs.about(key or inputs.stock or real_stocks(inputs)[0])
     stock, findings = gathered(inputs)
+    stock = with_slips(inputs, stock)
     found = computed = replace(concluded(inputs, stock, findings), inputs=inputs)
     if ruling := computed.settings.decision:
         found = _decided(

@@ -21,7 +21,7 @@ from stockbook.advice.weighing.scales import Conclusion
 from stockbook.core.finding import Catch, Exhibit, Finding
 from stockbook.core.inputs import Inputs
 from stockbook.core.stocks import StockData
-from stockbook.text import joined, tr
+from stockbook.text import display, joined, tr
 
 
 def worded(
@@ -71,7 +71,10 @@ def _refusal(finding: Finding, grounds: Grounds, decision: Decision) -> Iterator
     watched = not grounds.index.empty or grounds.terms.lengths
     if grounds.lacks and watched and not grounds.stock.catch.count():
         change = TUNING.factor(grounds.p_overfished) - 1
-        yield tr("The status alone would change the catch by {change:+.0%}.", change=change)
+        yield tr(
+            "Were the catch known, the status would suggest a change of {change:+.0%} in it.",
+            change=change,
+        )
 
 
 def _stands_in(leading: Finding, source: Finding | None, decision: Decision) -> Iterator[str]:
@@ -183,7 +186,9 @@ def _range(model: Advised) -> Iterator[str]:
     catches = pd.Series(
         [model.catch(case=v.outcome)[0] for v in model.variants if v.weight]
     ).dropna()
-    if catches.nunique() > 1:
+    if len(catches) > 1 and not catches.any():
+        yield tr("Every version gives a catch of zero.")
+    elif len({display(catch) for catch in catches}) > 1:
         yield tr(
             "Among those that can give a catch, the rule gives from {low} to {high} {unit}.",
             low=catches.min(),

@@ -132,7 +132,10 @@ def _harvest_rate(stock: StockData, terms: Terms, index: pd.Series) -> float:
         and not settings.harvest_rate
     ):
         raise Needs(
-            tr("It needs an agreed harvest rate, or years of sound fishing to take it from.")
+            tr(
+                "It needs an agreed harvest rate, or years of sound fishing to take it from: those"
+                " with a mean length above that at F = M will do."
+            )
         )
     rates = rates.reindex(years)
     if len(lacking := rates.index[~np.isfinite(rates)]):

@@ -92,11 +92,12 @@ def trial_in_words(
 
     yield tr(
         "Simulated for {years} years over the whole range of the status, the rule yields {catch}"
-        " {unit} a year, with a risk of {risk} that the stock is below {limit:g} Bmsy in a later"
-        " year; {most:.0%} is the usual limit.",
+        " {unit} a year, with a risk of {risk} that the stock is below {limit:g} Bmsy in a year"
+        " from the {first}th on; {most:.0%} is the usual limit.",
         **result("advised"),
         limit=decision.terms.settings.limit,
         years=operating.YEARS,
+        first=operating.LATER,
         most=MOST_RISK,
     )
     if "rb" in trial.index and decision.basis not in ("rb", *HELD):
@@ -104,4 +105,9 @@ def trial_in_words(
             "ICES’s rb rule would yield {catch} {unit}, with a risk of {risk}.", **result("rb")
         )
     if decision.terms.recent:
-        yield tr("Keeping the recent catch has a risk of {risk}.", risk=result("recent")["risk"])
+        yield tr(
+            "Keeping the recent catch has a risk of {risk} in those years.",
+            risk=result("recent")["risk"],
+        )
+    if decision.proposal and decision.proposal.options:
+        yield tr("That test is rough: its simulated stock has neither ages nor seasons.")

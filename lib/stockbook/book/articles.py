@@ -1,5 +1,6 @@
 """The site's pages as pandoc's input, so that every format has the same words and numbers."""
 
+import os
 import posixpath
 import re
 import subprocess
@@ -42,7 +43,9 @@ def articles(edition: Edition, site: Path, pictures: Path) -> dict[str, Any]:
 
 
 def pandoc(content: str, folder: Path, *arguments: str | Path) -> bytes:
-    command = [pypandoc.get_pandoc_path(), "--fail-if-warnings", *map(str, arguments)]
+    # pypandoc would take a newer one from the PATH, whose maths Typst may refuse.
+    pinned = Path(pypandoc.__file__).parent / "files" / ("pandoc" + ".exe" * (os.name == "nt"))
+    command = [str(pinned), "--fail-if-warnings", *map(str, arguments)]
     done = subprocess.run(command, input=content.encode(), capture_output=True, cwd=folder)
     if done.returncode:
         raise BuildError(done.stderr.decode(errors="replace"))

@@ -13,6 +13,7 @@ from filelock import FileLock, Timeout
 from stockbook.book.articles import articles
 from stockbook.book.chapters import file_stem
 from stockbook.book.edition import Edition, confirm, extract, prepare, unrun
+from stockbook.book.keeping import carry_over, from_copy
 from stockbook.book.pdf import write_extract, write_pdfs
 from stockbook.book.publishing import move, publish
 from stockbook.book.saving import write_results
@@ -39,6 +40,8 @@ def build(inputs: Inputs, only: str | None = None, check: Callable[[], Any] = bo
             print("Writing the site, the PDF and the Word copy", file=sys.stderr)
             _typeset(edition, draft)
             add_papers(draft)
+            for notice in [*from_copy(inputs.root / "_build"), *carry_over(target, draft)]:
+                print(f"Notice: {notice}", file=sys.stderr)
             publish(target, draft)
         link_languages(inputs.root / "_build")
     return target
@@ -79,6 +82,8 @@ def _alone(root: Path) -> Iterator[None]:
 @contextmanager
 def _draft_folder(root: Path) -> Iterator[Path]:
     shutil.rmtree(draft := root / "_build" / ".draft", ignore_errors=True)
+    if draft.exists():
+        raise BuildError(f"A file in {draft} is open in another program. Close it and try again.")
     draft.mkdir()
     try:
         yield draft

@@ -1,5 +1,6 @@
 """The pages of a report. Some of Stockbook's chapters give one for each stock, or none."""
 
+import os
 import re
 from collections import Counter
 from copy import deepcopy
@@ -17,7 +18,7 @@ from stockbook.book import prose
 from stockbook.book.originals import is_shipped
 from stockbook.core.inputs import Inputs, matching
 from stockbook.core.methods import pages
-from stockbook.core.results import slug
+from stockbook.core.results import DEVICE, slug
 from stockbook.core.settings.base import files_in
 from stockbook.errors import InputError, Problems, located
 from stockbook.io.decoding import read_text
@@ -73,7 +74,8 @@ class Chapter:
     @property
     def files(self) -> list[str]:
         """Those that its text comes from."""
-        return [f"{SHEETS}/{file_stem(str(self.stock))}.md"] * self.is_sheet + [self.file]
+        stems = _text_stems(str(self.stock)) if self.is_sheet else []
+        return [*(f"{SHEETS}/{stem}.md" for stem in stems), self.file]
 
     @property
     def code_cells(self) -> list[NotebookNode]:
@@ -97,7 +99,13 @@ def tagged(cell: NotebookNode, tag: str) -> bool:
 
 def file_stem(key: str) -> str:
     """A stock's key as the name of a file: itself, unless some system would refuse it."""
-    return key if key.replace("-", "").replace("_", "").isalnum() else slug(key)
+    plain = key.replace("-", "").replace("_", "").isalnum() and not DEVICE.fullmatch(key)
+    return key if plain else slug(key)
+
+
+def _text_stems(key: str) -> list[str]:
+    """The names that the group's text on a stock may have: 1.0 let it keep that of a device."""
+    return [file_stem(key), *[key] * bool(DEVICE.fullmatch(key) and os.name != "nt")]
 
 
 def read_chapters(inputs: Inputs) -> list[Chapter]:
@@ -178,7 +186,8 @@ def _on(chapter: Chapter, key: str, inputs: Inputs) -> Chapter:
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.source = cell.source.replace("Report()", f"Report(stock={key!r})")
-        cells += group_cells(inputs.root, file_stem(key), cell) if tagged(cell, "group") else [cell]
+        own = (each for stem in _text_stems(key) for each in group_cells(inputs.root, stem, cell))
+        cells += own if tagged(cell, "group") else [cell]
     notebook.cells = cells
     return replace(chapter, notebook=notebook, stock=key)
 
@@ -203,8 +212,9 @@ def _refuse_clashes(root: Path, chapters: list[Chapter]) -> None:
     if len({stem.casefold() for stem in stems}) < len(stems):
         raise InputError("The keys of two stocks differ only in their case. Rename one.")
     listed = {chapter.source for chapter in chapters}
+    known = {stem for each in chapters if each.is_sheet for stem in _text_stems(str(each.stock))}
     for path in matching(root / SHEETS, "*.md") if stems else ():
-        if path.stem not in stems and f"{SHEETS}/{path.stem}" not in listed:
+        if path.stem not in known and f"{SHEETS}/{path.stem}" not in listed:
             raise InputError(
                 f"{SHEETS}/{path.name} would be on no sheet. Name it after one of these stocks,"
                 f" or move it: {', '.join(stems)}."

@@ -4,6 +4,7 @@ import os
 import re
 import sys
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
@@ -21,7 +22,6 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_notebook
-from tqdm import tqdm
 
 from stockbook.book.chapters import Chapter
 from stockbook.book.staleness import Run, Runs, item_of
@@ -52,19 +52,19 @@ def execute(chapters: list[Chapter], runs: Runs, first: Callable[[], Any] = bool
 
     `first` is called while the kernels start. No chapter runs unless it returns.
     """
+    # On Windows pyzmq says so as it starts a thread to make up for it, which is all that is needed.
+    warnings.filterwarnings("ignore", "Proactor event loop does not implement", RuntimeWarning)
     with workers.budget() as places, ThreadPoolExecutor(workers.jobs()) as pool:
         work, pending = _Work(chapters, runs, places), set()
         try:
             for place in filter(None, [workers.free_place(places) for _ in work.waiting]):
                 pending.add(pool.submit(work.take_turns, place))
             first()
-            options: Any = {"desc": "Chapters", "unit": "chapter", "disable": None, "leave": False}
-            with tqdm(total=len(chapters), **options) as work.progress:
-                work.go.set()
-                while pending:
-                    done, pending = wait(pending, PATIENCE, FIRST_EXCEPTION)
-                    for future in done:
-                        future.result()
+            work.go.set()
+            while pending:
+                done, pending = wait(pending, PATIENCE, FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
         finally:
             work.stop.set()
             work.go.set()
@@ -75,8 +75,6 @@ def execute(chapters: list[Chapter], runs: Runs, first: Callable[[], Any] = bool
 
 
 class _Work:
-    progress: Any
-
     def __init__(self, chapters: list[Chapter], runs: Runs, places: str) -> None:
         self.waiting = deque(sorted(chapters, key=lambda chapter: TURN.get(chapter.role, 0)))
         self.runs, self.places, self.go, self.stop = runs, places, Event(), Event()
@@ -102,8 +100,7 @@ class _Work:
                 self._run(chapter, shared)
                 shared = shared if shipped else None
                 done = f"[{next(self.done)}/{self.total}] ran {chapter.name}"
-                tqdm.write(f"{done} in {time.monotonic() - start:.0f} s", sys.stderr)
-                self.progress.update()
+                _say(f"{done} in {time.monotonic() - start:.0f} s")
 
     def _turns(self) -> Iterator[Chapter]:
         with suppress(IndexError):
@@ -127,6 +124,10 @@ class _Work:
         keep(chapter, cells, self.runs)
 
 
+def _say(line: str) -> None:
+    sys.stderr.write(f"{line}\n")  # in one piece, since several threads speak
+
+
 def cells_to_run(chapter: Chapter, root: Path) -> list[NotebookNode]:
     place = str(root), str((root / chapter.file).parent), not chapter.as_shipped("code")
     own = (new_code_cell(cell.source, metadata=cell.metadata) for cell in chapter.code_cells)
@@ -147,7 +148,7 @@ def _tell_warnings(chapter: Chapter, cell: NotebookNode) -> None:
     said = "".join(output.text for output in cell.outputs if output.get("name") == "stderr")
     cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
     if said.strip():
-        tqdm.write(f"Chapter {chapter.name} says: {said.strip()}", sys.stderr)
+        _say(f"Chapter {chapter.name} says: {said.strip()}")
 
 
 class _Client(NotebookClient):
@@ -155,7 +156,7 @@ class _Client(NotebookClient):
         """A long fit's progress is passed on as it comes."""
         content = msg["content"]
         if content.get("name") == "stderr" and content["text"].startswith(MARK):
-            tqdm.write(content["text"].strip(), sys.stderr)
+            _say(content["text"].strip())
             return None
         return super().output(outs, msg, *others)
 

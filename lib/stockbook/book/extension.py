@@ -16,7 +16,17 @@ from sphinx.project import Project
 from sphinx.util import logging
 from sphinxcontrib.bibtex.plugin import register_plugin
 
-from stockbook.book import contents, front, markup, notebooks, prose, references, sharing, writing
+from stockbook.book import (
+    contents,
+    front,
+    markup,
+    mathjax,
+    notebooks,
+    prose,
+    references,
+    sharing,
+    writing,
+)
 from stockbook.book.edition import Edition, prepare
 from stockbook.book.pages import notebook_file
 from stockbook.book.saving import write_results
@@ -152,7 +162,10 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", book.replace_source)
     app.connect("doctree-read", book.adapt, priority=50)
     app.connect("doctree-resolved", book.finish_references)
+    app.connect("config-inited", mathjax.configure)
+    app.connect("builder-inited", mathjax.without_menu, priority=900)
     app.connect("build-finished", book.add_results)
+    app.connect("build-finished", mathjax.copy)
     app.connect("html-page-context", _offer_language)
     app.connect("html-page-context", _escape_titles, priority=900)
     return {"parallel_read_safe": False}

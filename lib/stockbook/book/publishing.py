@@ -2,10 +2,13 @@
 
 import shutil
 import time
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from stockbook.errors import BuildError
 
+WRITTEN = ".written.json"  # each file of the products, with its digest
 PRODUCTS = ("report.pdf", "report.docx", "sheets", "results", "html")
 READY = ".ready"
 # OneDrive and virus scanners hold a file for a moment. Word and Excel hold it until it is closed.
@@ -17,7 +20,7 @@ def publish(target: Path, draft: Path | None = None) -> None:
     ready = target / READY
     if draft:
         move(draft, ready)
-    new = [name for name in PRODUCTS if (ready / name).exists()]
+    new = [name for name in (*PRODUCTS, WRITTEN) if (ready / name).exists()]
     moves = [(target / name, ready / f"old-{name}") for name in new if (target / name).exists()]
     moves += [(ready / name, target / name) for name in new]
     made = 0
@@ -34,19 +37,24 @@ def publish(target: Path, draft: Path | None = None) -> None:
     _discard(ready)
 
 
-def move(source: Path, place: Path) -> None:
-    for pause in (0, *PAUSES):
-        time.sleep(pause)
-        try:
-            source.replace(place)
+def patiently(action: Callable[..., object], *arguments: object) -> None:
+    for pause in PAUSES:
+        with suppress(PermissionError):
+            action(*arguments)
             return
-        except PermissionError:
-            continue
-    held = f"A file in {source}" if source.is_dir() else source
-    raise BuildError(
-        f"{held} is open in another program, so the last report is left as it was. Close it and"
-        " build again: no model will be refitted."
-    )
+        time.sleep(pause)
+    action(*arguments)
+
+
+def move(source: Path, place: Path) -> None:
+    try:
+        patiently(source.replace, place)
+    except PermissionError:
+        held = f"A file in {source}" if source.is_dir() else place if place.exists() else source
+        raise BuildError(
+            f"{held} is open in another program, so the last report is left as it was. Close it and"
+            " build again: no model will be refitted."
+        ) from None
 
 
 def _discard(folder: Path) -> None:

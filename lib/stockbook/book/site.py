@@ -8,6 +8,7 @@ from pathlib import Path
 
 from jupyter_book.cli.main import main as jupyter_book
 
+from stockbook.book import mathjax
 from stockbook.book.edition import Edition
 from stockbook.book.extension import PREPARED
 from stockbook.book.originals import is_shipped
@@ -51,6 +52,7 @@ def _config(edition: Edition, draft: Path) -> Path:
         raise InputError(
             "_config.yml: list stockbook.book.extension under `sphinx` and `extra_extensions`."
         ) from None
+    sphinx["extra_extensions"] = [e for e in sphinx["extra_extensions"] if e != mathjax.PACKAGE]
     sphinx["config"] = (sphinx.get("config") or {}) | {"language": language()}
     if edition.is_extract:  # the pages that it refers to are not in it
         quiet = sphinx["config"].get("suppress_warnings", [])

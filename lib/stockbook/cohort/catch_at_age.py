@@ -43,6 +43,7 @@ class CatchAtAge:
     landed: pd.DataFrame | None = None  # thousands; the rest of `numbers` is discarded
     landed_weights: pd.DataFrame | None = None
     growth: float = 1.0  # the speed at which `slicer` made it
+    stated: pd.Series | None = None  # the tonnes by year that a Lowestoft set gives beside them
 
     @property
     def opening_weights(self) -> pd.DataFrame | None:

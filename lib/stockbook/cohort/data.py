@@ -1,6 +1,8 @@
 """Catch at age, read from commercial categories, from ready tables or from a Lowestoft set."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -14,9 +16,12 @@ from stockbook.cohort.categories import catch_by_weight
 from stockbook.cohort.settings import AgeTable, Categories, Cohort, Landings, LowestoftFiles, Tables
 from stockbook.cohort.slicing import slice_ages
 from stockbook.core.inputs import Inputs, refuse_repeats
-from stockbook.core.settings.base import Source
+from stockbook.core.settings.base import File, Source
 from stockbook.errors import InputError, Problems, located
-from stockbook.io.lowestoft import read_quantity, tuning_file
+from stockbook.io import columns, names
+from stockbook.io.footer import TOTAL
+from stockbook.io.lowestoft import read_quantity
+from stockbook.io.lowestoft_sets import Listing, listing
 from stockbook.text import tr
 
 THOUSANDS = {"units": 1e-3, "thousands": 1.0, "millions": 1e3}
@@ -32,6 +37,18 @@ FIELDS = {
     "landed_weights": "landed_weights",
 }
 
+# The keys, of tables or of Lowestoft files, that a refusal with these words is about.
+SPOKEN_OF = {
+    "the catch weight": ("weights", "catch_weights"),
+    "the stock weight": ("stock_weights",),
+    "the landings' weight": ("landed_weights",),
+    "the landings": ("landed", "landed_numbers"),
+    "more is landed": ("landed", "landed_numbers"),
+    "maturity": ("maturity",),
+    "F before spawning": ("f_before_spawning",),
+    "M before spawning": ("m_before_spawning",),
+}
+
 
 def read(inputs: Inputs, settings: Cohort) -> tuple[CatchAtAge, pd.DataFrame | None]:
     """The checked catch at age, and M if the files give it."""
@@ -39,7 +56,7 @@ def read(inputs: Inputs, settings: Cohort) -> tuple[CatchAtAge, pd.DataFrame | N
         data = _categories(inputs, settings.categories, settings)
         return _with_biology(_as_read(inputs, data), settings), None
     data, m = _tables(inputs, settings.tables) if settings.tables else _set(inputs, settings)
-    with located(catch_file(settings)):
+    with _in_its_file(settings):
         kept = _in_years(grid.years(data.numbers.index), settings)
         data = replace(data, numbers=data.numbers[kept])
         grid.calendar(data.numbers.index)
@@ -50,6 +67,22 @@ def read(inputs: Inputs, settings: Cohort) -> tuple[CatchAtAge, pd.DataFrame | N
         data = (data.grouped(settings.plus_age) if settings.plus_age else data).checked()
     m = None if m is None else inputs.as_read("m", m, tr("Natural mortality"))
     return _with_biology(_as_read(inputs, data), settings), m
+
+
+@contextmanager
+def _in_its_file(settings: Cohort) -> Iterator[None]:
+    """The checks name a table by what it holds; the user knows it by its file."""
+    source = settings.tables or settings.lowestoft
+    files = {key: each.file for key, each in source or () if isinstance(each, File)}
+
+    def file(problem: str) -> str:
+        keys = next((keys for words, keys in SPOKEN_OF.items() if words in problem), ())
+        return next((files[key] for key in keys if key in files), catch_file(settings))
+
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(f"{file(each)}: {each}" for each in error.problems)) from None
 
 
 def _as_read(inputs: Inputs, data: CatchAtAge) -> CatchAtAge:
@@ -182,7 +215,8 @@ def age_table(inputs: Inputs, source: AgeTable) -> pd.DataFrame:
     keys: dict[str, Any] = {"year": (source.year, "year")}
     keys |= {"month": (source.month, "month")} if source.month else {}
     ages: dict[str, Any] = {age: (age, "number") for age in source.ages or _ages(inputs, source)}
-    return by_step(inputs.read(source, **keys, **ages), source)
+    table = by_step(inputs.read(source, **keys, **ages), source)
+    return table if source.ages else table[sorted(ages, key=lambda age: grid.age_of(age) or 0)]
 
 
 def by_step(rows: pd.DataFrame, source: Source) -> pd.DataFrame:
@@ -194,10 +228,17 @@ def by_step(rows: pd.DataFrame, source: Source) -> pd.DataFrame:
 
 
 def _ages(inputs: Inputs, source: AgeTable) -> list[str]:
-    headers = [str(header) for header in io.read_table(inputs.paths(source)[0], **source.options)]
+    table = columns.read_all(inputs.paths(source)[0], **source.options)[0]
+    headers = [str(header) for header in table]
     others = [header for header in headers if grid.age_of(header) is None]
     # A column left out unseen might be a plus group under a name of its own.
-    if len(others) > 1 + bool(source.month) + len(source.where):
+    doubtful = [
+        h
+        for h in table[others].select_dtypes("number").dropna(axis=1, how="all")
+        if not TOTAL.match(h.lower())
+    ]
+    keys = [source.year, *filter(None, [source.month]), *source.where]
+    if set(doubtful) - {names.find_header(headers, key) for key in keys}:
         raise InputError(
             f"{source.file}: the columns {', '.join(others)} are not ages, and not all are named by"
             " `year`, `month` or `where`. Name the month column, or list the `ages` to read."
@@ -206,7 +247,8 @@ def _ages(inputs: Inputs, source: AgeTable) -> list[str]:
 
 
 def _set(inputs: Inputs, settings: Cohort) -> tuple[CatchAtAge, pd.DataFrame | None]:
-    source, notes = settings.lowestoft, []
+    source = settings.lowestoft
+    notes: list[str] = []
     assert source
     if isinstance(source, LowestoftFiles):
         problems, tables = Problems(), {}
@@ -216,12 +258,14 @@ def _set(inputs: Inputs, settings: Cohort) -> tuple[CatchAtAge, pd.DataFrame | N
         problems.raise_any()
     else:
         tables = io.read_lowestoft_set(index := inputs.paths(source)[0])
-        if tuning_file(index) and not settings.tuning:
-            notes.append(tr("The set has a tuning file, which the settings do not use."))
+        notes += _of_listing(listing(index), bool(settings.tuning))
     if "catch_numbers" not in tables:
         raise InputError(f"{catch_file(settings)}: no file of catch numbers is listed. Add it.")
     kinds = {"landed_numbers": "catch_numbers", "landed_weights": "catch_weights"}
-    if odd := [k for k, t in tables.items() if t.attrs.pop("code") not in (None, kinds.get(k, k))]:
+    if spare := sorted({name for t in tables.values() if (name := t.attrs.pop("spare", None))}):
+        notes.append(tr("Closing notes or spare values are passed over in: {files}.", files=spare))
+    claims = {key: table.attrs.pop("code", None) for key, table in tables.items()}
+    if odd := [key for key, code in claims.items() if code not in (None, kinds.get(key, key))]:
         notes.append(
             tr(
                 "These Lowestoft files have the code of another quantity on line 2, and are used"
@@ -233,4 +277,14 @@ def _set(inputs: Inputs, settings: Cohort) -> tuple[CatchAtAge, pd.DataFrame | N
     if settings.plus_group:
         numbers = numbers.rename(columns={numbers.columns[-1]: f"{numbers.columns[-1]}+"})
     given = {field: tables[key] for key, field in FIELDS.items() if key in tables}
-    return CatchAtAge(numbers, **given, notes=tuple(notes)), tables.get("m")
+    stated = tables["landings"].iloc[:, 0] if "landings" in tables else None
+    return CatchAtAge(numbers, **given, notes=tuple(notes), stated=stated), tables.get("m")
+
+
+def _of_listing(found: Listing, tuned: bool) -> Iterator[str]:
+    if found.tuning and not tuned:
+        yield tr("The set has a tuning file, which the settings do not use.")
+    if moved := [path.name for path in found.moved]:
+        yield tr("These files are taken by their codes, not their places: {files}.", files=moved)
+    if unknown := [path.name for path in found.unknown]:
+        yield tr("These files of the set are not read: {files}.", files=unknown)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.stats import gmean
 
 from stockbook.cohort.outlook import Outlook, Points
 from stockbook.cohort.resampling import REPLICATES
@@ -32,6 +33,7 @@ from stockbook.core.tables import Column, Table, with_interval
 from stockbook.text import joined, tr
 
 CLOSE = 0.15  # of a ratio to its threshold
+LATEST, POOR = 5, 0.6  # year classes, and their share of the usual
 
 
 def finding(review: Review, outlook: Outlook | None, waived: bool = False) -> Finding:
@@ -70,6 +72,7 @@ def finding(review: Review, outlook: Outlook | None, waived: bool = False) -> Fi
                 tr("Bars are 95% intervals."),
                 *[tr("SSB is the weight of the spawners.")] * ("ssb" in study.series),
                 *[tr("The dashed lines are the levels that stand for MSY.")] * bool(points),
+                *[tr("The red line is Blim.")] * bool(study.settings.reference_points.b_lim),
             ]
         ),
         recent=_recent(study) if credible else None,
@@ -201,6 +204,14 @@ def _caveats(outlook: Outlook) -> Iterator[str]:
         yield tr(
             "The reference points are proxies, which take recruitment as unaffected by the stock."
         )
+    recent = outlook.study.series["recruits"].tail(LATEST)
+    if (share := gmean(recent[recent > 0]) / outlook.forecast.recruits) < POOR:
+        yield tr(
+            "The recruits of the last {n} years were {share:.0%} of those that the forecast"
+            " assumes, so it may be far too hopeful. See `forecast.recruitment_years`.",
+            n=len(recent),
+            share=share,
+        )
     if outlook.points.capped:
         yield tr(
             "The stock has not been seen at the size that Fmsy implies, so Bmsy may be too low."
@@ -233,12 +244,14 @@ def labels(study: Study) -> dict[str, str]:
 def _history(study: Study, points: Points | None) -> tuple[Panel, ...]:
     series, low, high = (_in_millions(table) for table in (study.series, *study.bounds))
     guides = {"f": points.f_msy, "ssb": points.b_msy} if points else {}
+    blim = study.settings.reference_points.b_lim
     panels = [catch_panel(series["catch"], "t")] if study.weighed else []
     panels += [
         Panel(
             label,
             pd.DataFrame({"estimate": series[key], "lower": low[key], "upper": high[key]}),
             guides.get(key),
+            limit=blim if key == "ssb" else None,
         )
         for key, label in labels(study).items()
     ]

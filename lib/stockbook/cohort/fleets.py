@@ -48,7 +48,9 @@ def line_up(
             late = (values["year"] == years[-1] + 1) & values["age"].isin(parts[-1]["age"])
             lates.append(values[late & late_survey].assign(fleet=name, taper=1.0))
             unused = values[~inside & ((values["year"] != years[-1] + 1) | lates[-1].empty)]
-            notes += _notes(name, unused, rows, parts[-1], zeros)
+            used = set(parts[-1]["age"])
+            count = sum(year in years and age in used for year, age in zeros)
+            notes += _notes(name, unused, rows, parts[-1], count)
     problems.raise_any()
     if not sum(map(len, parts)):
         raise InputError(
@@ -59,7 +61,8 @@ def line_up(
     return pd.concat([part for part in parts + lates if len(part)], ignore_index=True), notes
 
 
-def _values(fleet: Fleet) -> tuple[pd.DataFrame, int]:
+def _values(fleet: Fleet) -> tuple[pd.DataFrame, list[tuple[int, int]]]:
+    """Those above zero; and the year and age of each zero."""
     if not 0 <= fleet.start <= fleet.end <= 1:
         raise InputError("give its start and end as shares of the year, from 0 to 1 and in order.")
     table = fleet.index.rename(
@@ -81,7 +84,8 @@ def _values(fleet: Fleet) -> tuple[pd.DataFrame, int]:
         raise InputError("a value is not a finite number. Correct it, or leave it empty.")
     values = numbers.rename_axis(index="year", columns="age").stack().rename("index").reset_index()
     values = values.sort_values(["year", "age"])
-    return values[values["index"] > 0], fleet.zeros + int((values["index"] == 0).sum())
+    zeros = values.loc[values["index"] == 0, ["year", "age"]].itertuples(index=False)
+    return values[values["index"] > 0], [*fleet.zero_cells, *zeros]
 
 
 def _long_enough(rows: pd.DataFrame, plateau: int) -> pd.Series:

@@ -10,16 +10,18 @@ from typing import Any
 from stockbook import translations
 from stockbook.advice import decision
 from stockbook.advice.finding_caveats import out_of_date
-from stockbook.advice.grounds import own_terms
+from stockbook.advice.grounds import grounds, own_terms
 from stockbook.advice.meeting import ruling
 from stockbook.core import management, previous, published, stocks
 from stockbook.core.inputs import SETTINGS_FILE, Inputs
+from stockbook.core.methods import with_slips
 from stockbook.core.settings.loading import Fault, describe, faults
 from stockbook.core.settings.topics import Analysis, Method, Topic, registered
 from stockbook.core.settings.yaml_files import YamlFile
+from stockbook.core.terms import Terms
 from stockbook.errors import BuildError, InputError, Problems
 from stockbook.schema import Folder, Settings, Stock
-from stockbook.text import LANGUAGES, about, tr
+from stockbook.text import LANGUAGES, about, joined, tr
 
 BY_ENTRY = [key for key, field in Settings.model_fields.items() if field.default == {}]
 
@@ -97,7 +99,7 @@ def _check_stock(inputs: Inputs, key: str) -> list[str]:
             caveats += _check_advice(inputs, stock)
     problems.raise_any()
     assert stock
-    return [*stock.notes, *about(stock.name, caveats)]
+    return [*with_slips(inputs, stock).notes, *about(stock.name, caveats)]
 
 
 def _check_runs(inputs: Inputs, key: str) -> None:
@@ -114,6 +116,7 @@ def _check_advice(inputs: Inputs, stock: stocks.StockData) -> Iterator[str]:
     if not lacks:
         decision.check(stock, agreed)
         yield from out_of_date(stock, agreed)
+        yield from _no_rule(inputs, stock, agreed)
     elif stock.catch.any():
         yield lacks
     if given := agreed.settings.decision:
@@ -121,6 +124,20 @@ def _check_advice(inputs: Inputs, stock: stocks.StockData) -> Iterator[str]:
             yield ruling.lapsed(stock, dated, year)
         elif given.year is None:
             yield tr("The group’s decision has no `year`. Add the year that it advises for.")
+
+
+def _no_rule(inputs: Inputs, stock: stocks.StockData, agreed: Terms) -> Iterator[str]:
+    """Whether the group's own `order` can give a catch, where that is known without a model."""
+    order, modelled = (
+        decision.order(stock, agreed),
+        stock.settings.sections(Method).keys() - {"length"},
+    )
+    if "evidence" in order or ("model" in order and modelled):
+        return
+    lengths = getattr(stock.settings, "length", None)
+    findings = [lengths.module("finding").finding(inputs, stock)] if lengths else []
+    if not (found := decision.advise(grounds(inputs, stock, findings, 0.5))).basis:
+        yield joined([tr("No rule of `order` gives a catch."), found.needs])
 
 
 def _sound_part(data: Any) -> Settings:

@@ -44,9 +44,15 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except (InputError, BuildError, OSError) as error:
             if (language := ctx.meta.get(SPOKEN, "en")) == "en":
-                raise click.ClickException(str(error)) from None
-            click.echo(translated(f"Error: {error}", language), err=True)
+                raise click.ClickException(_worded(error)) from None
+            click.echo(translated(f"Error: {_worded(error)}", language), err=True)
             raise click.exceptions.Exit(1) from None
+
+
+def _worded(error: Exception) -> str:
+    if isinstance(error, PermissionError) and (file := error.filename2 or error.filename):
+        return f"{file} is open in another program, or is protected. Close it and try again."
+    return str(error)
 
 
 def _speak(folder: Path, language: str | None = None) -> str:
@@ -288,7 +294,9 @@ def update(folder: Path) -> None:
 def translate(folder: Path, language: str | None) -> None:
     """List the passages that you added or edited in a gettext file, for you to translate."""
     from stockbook.book.catalogues import update_report
+    from stockbook.commands.shipped import editing
 
     other = next(each for each in LANGUAGES if each != _speak(folder))
-    path, missing = update_report(folder, language or other)
+    with editing(folder):
+        path, missing = update_report(folder, language or other)
     click.echo(f"{path}: {missing} to translate.")

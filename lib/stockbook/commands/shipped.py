@@ -1,18 +1,23 @@
 """The pages that Stockbook gives a report, and the record of those that a report was given."""
 
 import json
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import jupytext
+from filelock import FileLock, Timeout
 
 from stockbook.book.chapters import tagged
 from stockbook.book.originals import sample_folder
+from stockbook.book.publishing import patiently
 from stockbook.core.fingerprint import digest
+from stockbook.errors import BuildError
 from stockbook.io.decoding import read_text
 
 BOOK_FILES = ("_config.yml", "_toc.yml", "index.md", "references.bib")
 RECORD = ".stockbook/pages.json"
+PATIENCE = 300  # seconds
 
 Pages = dict[str, str]  # by path from the report's folder
 
@@ -38,10 +43,10 @@ def version() -> str:
     return digest(repr(current(own=False)))[:16]
 
 
-def record(root: Path, pages: Pages) -> None:
-    """An update merges against these."""
+def record(root: Path, pages: Pages, files: Pages | None = None) -> None:
+    """An update merges against these `pages`. Any `files` are written in the same step."""
     text = json.dumps({"version": version(), "pages": pages}, indent=1, ensure_ascii=False)
-    write(root, {RECORD: text + "\n"})
+    write(root, (files or {}) | {RECORD: text + "\n"})
 
 
 def recorded(root: Path) -> tuple[str, Pages] | None:
@@ -56,11 +61,40 @@ def read(path: Path) -> str | None:
 
 
 def write(root: Path, pages: Pages) -> None:
-    """Each file is replaced whole or not at all, and keeps its kind of line ending."""
-    for name, text in pages.items():
-        path = root / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        windows = path.is_file() and b"\r\n" in path.read_bytes()
-        draft = path.with_name(path.name + ".tmp")
-        draft.write_text(text, "utf-8", newline="\r\n" if windows else "\n")
-        draft.replace(path)
+    """All of the files are replaced or none is, and each keeps its kind of line ending."""
+    before = {root / name: _content(root / name) for name in pages}
+    done = []
+    try:
+        for (path, old), text in zip(before.items(), pages.values(), strict=True):
+            _replace(path, text.replace("\n", "\r\n" if b"\r\n" in (old or b"") else "\n").encode())
+            done.append(path)
+    except BaseException:
+        for path in done:
+            _replace(path, before[path])
+        raise
+
+
+def _content(path: Path) -> bytes | None:
+    return path.read_bytes() if path.is_file() else None
+
+
+def _replace(path: Path, content: bytes | None) -> None:
+    if content is None:
+        return path.unlink()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.tmp")
+    try:
+        draft.write_bytes(content)
+        patiently(draft.replace, path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def editing(root: Path) -> Iterator[None]:
+    """Commands that change a report's own files take turns, or one would undo another."""
+    try:
+        with FileLock(root / "_build" / ".editing", timeout=PATIENCE):
+            yield
+    except Timeout:
+        raise BuildError(f"Another command is changing {root}. Wait for it.") from None

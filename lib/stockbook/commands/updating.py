@@ -2,8 +2,12 @@
 
 import re
 import tempfile
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
+
+import yaml
 
 from stockbook.book.originals import RELEASES, released, sample_folder
 from stockbook.commands import shipped
@@ -30,9 +34,9 @@ def update(root: Path) -> list[str]:
         raise InputError(f"{root} has no {SETTINGS_FILE}. Name a report's folder.")
     if _is_source(root):
         return []
-    found = _plan(root)
-    shipped.write(root, found.files)
-    shipped.record(root, found.pages)
+    with shipped.editing(root):
+        found = _plan(root)
+        shipped.record(root, found.pages, found.files)
     return found.account
 
 
@@ -123,7 +127,33 @@ def _merged(root: Path, name: str, given: str, theirs: str, ours: str) -> str | 
     if name.startswith("chapters/") and left_without(given, theirs, ours):
         return None
     merged = _three_ways(given, theirs, ours)
-    return _with_entries(given, theirs, ours) if merged is None and name == "_toc.yml" else merged
+    if not name.endswith(".yml") or _keeps(given, theirs, merged):
+        return merged
+    merged = _with_entries(given, theirs, ours) if name == "_toc.yml" else None
+    return merged if _keeps(given, theirs, merged) else None
+
+
+def _keeps(given: str, theirs: str, merged: str | None) -> bool:
+    """Lines can merge cleanly, and still move what the user wrote under another key."""
+    try:
+        before, own, after = (
+            set(_leaves(yaml.safe_load(t))) for t in (given, theirs, merged or "")
+        )
+    except yaml.YAMLError:
+        return False
+    return merged is not None and own - before <= after
+
+
+def _leaves(value: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
+    if isinstance(value, dict):
+        name = str(value.get("file", value.get("caption", "")))
+        for key, item in value.items():
+            yield from _leaves(item, (*path, name, str(key)))
+    elif isinstance(value, list):
+        for item in value:
+            yield from _leaves(item, path)
+    else:
+        yield *path, str(value)
 
 
 def _three_ways(given: str, theirs: str, ours: str) -> str | None:
@@ -149,6 +179,9 @@ def _with_entries(given: str, theirs: str, ours: str) -> str | None:
             return None
         before = next((entries[d] for d in reversed(listed[:position]) if d in entries), None)
         like = before or next(iter(entries.values()))
-        at, margin = like.end() if before else like.start(), like[0].partition("-")[0]
+        margin = like[0].partition("-")[0]
+        # The lines that are indented under an entry, such as its sections, belong to it.
+        own = re.match(rf"(?:(?: *(?:#.*)?\n)*{margin} +[^\s#].*\n)*", theirs[like.end() :])
+        at = like.end() + len(own[0]) if before and own else like.start()
         theirs = f"{theirs[:at]}{margin}- file: {document}\n{theirs[at:]}"
     return theirs

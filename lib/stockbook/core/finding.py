@@ -53,6 +53,7 @@ class Panel(NamedTuple):
     values: pd.DataFrame  # by year: estimate, and perhaps lower and upper
     guide: float | None = None
     bars: bool = False
+    limit: float | None = None
 
 
 class Failure(NamedTuple):

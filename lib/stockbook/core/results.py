@@ -19,13 +19,14 @@ RECORD = "record.json"  # what next year needs, to tell why the advice changed
 PINS = "requirements.txt"
 ERRORS = "monte-carlo-errors"
 RESAVED = "If a spreadsheet has saved it, copy the published results again, unchanged."
+DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]", re.IGNORECASE)  # to Windows
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
 def slug(name: str) -> str:
     """Safe as a file name and as a link, whatever a user calls a stock."""
     words = "-".join(re.findall("[a-z0-9]+", name.lower()))
-    plain = re.fullmatch("[a-z0-9_-]{1,60}", name)
+    plain = re.fullmatch("[a-z0-9_-]{1,60}", name) and not DEVICE.fullmatch(words)
     return words if plain else f"{words[:50]}-{digest(name)[:6]}"
 
 

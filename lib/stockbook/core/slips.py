@@ -95,6 +95,7 @@ def in_parts(rows: pd.DataFrame, partial: pd.Series, calendar: Calendar) -> list
                 years=calendar.spans(begun),
             )
         )
+    found += _spelt_twice(list(table.columns))
     shares = table[~unknown].div(table[~unknown].sum(axis=1), axis=0)
     for part, present in listed[~unknown].items():
         if present.all() or not present.any():
@@ -105,6 +106,15 @@ def in_parts(rows: pd.DataFrame, partial: pd.Series, calendar: Calendar) -> list
             years = present.index[~present]
             found.append(_absent(str(part), years, share, not present.iloc[-1], calendar))
     return found
+
+
+def _spelt_twice(parts: list[str]) -> list[str]:
+    folded = pd.Series(parts, [re.sub(r"[\W_]", "", str(part)).casefold() for part in parts])
+    twice = folded[folded.index.duplicated(keep=False)].tolist()
+    note = tr(
+        "The catch has parts that are spelt almost alike, and both count: {parts}.", parts=twice
+    )
+    return [note] * bool(twice)
 
 
 def _absent(part: str, years: pd.Index, share: float, last: bool, calendar: Calendar) -> str:
@@ -125,7 +135,7 @@ def _absent(part: str, years: pd.Index, share: float, last: bool, calendar: Cale
 
 def _in_series(name: str, values: pd.Series, calendar: Calendar, step: float) -> list[str]:
     found: list[str] = []
-    codes = _codes(values)
+    codes = codes_in(values)
     if len(codes):
         found.append(
             tr(
@@ -159,7 +169,7 @@ def _in_series(name: str, values: pd.Series, calendar: Calendar, step: float) ->
     return found
 
 
-def _codes(values: pd.Series) -> pd.Series:
+def codes_in(values: pd.Series) -> pd.Series:
     """Nines that recur or are far above the rest. An ordinary series passes 99 now and then."""
     nines = values[[bool(CODE.fullmatch(f"{value:.12g}")) for value in values]]
     rest = values.drop(nines.index)

@@ -15,6 +15,7 @@ from stockbook.core.settings.base import SeriesSource
 from stockbook.core.settings.root import shared_wrongly
 from stockbook.core.settings.stocks import IndexSource, Stock
 from stockbook.core.settings.topics import YearlyModel
+from stockbook.core.slips_in_tables import given_twice
 from stockbook.errors import InputError, Problems
 from stockbook.text import PLAIN_YEARS, Calendar, Name, about, spans, tr
 
@@ -55,7 +56,10 @@ class StockData:
         for key, values in self.trusted.items():
             steps, se = self.settings.indices[key].q_steps, self.se.get(key)
             found += slips.in_index(self.index_name(key), values, se, self.calendar, steps)
-        return found
+        entries = self.settings.indices
+        plain = [key for key in self.index if not getattr(entries[key], "composite", False)]
+        series = {self.index_name(key): self.index[key] for key in plain}
+        return [*found, *given_twice({tr("Catch"): self.catch} | series)]
 
     @property
     def trusted(self) -> pd.DataFrame:

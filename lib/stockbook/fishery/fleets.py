@@ -57,7 +57,8 @@ def fleets(inputs: Inputs) -> Fleets | None:
 def _records(inputs: Inputs, part: Logbooks) -> tuple[pd.DataFrame, list[str], list[str]]:
     """A record that lacks its effort, position or vessel still counts for its catch."""
     names = [header for header in (part.fleet, part.vessel, part.sector) if header]
-    columns, _ = logbooks.read(inputs, part, [(header, "text") for header in names])
+    omissions: list[str] = []
+    columns, _ = logbooks.read(inputs, part, [(header, "text") for header in names], omissions)
     with located(PLACE):
         rules = [rule for condition in part.keep for rule in logbooks.tests(columns, condition)]
     catch, year = columns[part.catch, "number"], columns[part.year, "year"]
@@ -75,7 +76,7 @@ def _records(inputs: Inputs, part: Logbooks) -> tuple[pd.DataFrame, list[str], l
     table["sector"] = columns[part.sector, "text"].astype(object).fillna("?") if part.sector else ""
     records = pd.DataFrame(table)[kept]
     records["effort"] = records["effort"].where(records["effort"] >= 0)
-    omissions = [
+    omissions += [
         tr("Records that fail the rule “{rule}”: {count:,.0f}.", rule=rule, count=count)
         for rule, count in dropped
     ]
@@ -85,7 +86,8 @@ def _records(inputs: Inputs, part: Logbooks) -> tuple[pd.DataFrame, list[str], l
         lacking = records["effort"].isna() | (records["effort"] == 0) & (records["catch"] > 0)
         omissions += _omitted(records, lacking, tr("With no effort, so left out of catch rates"))
     amounts = [header for header in (part.catch, part.effort) if header]
-    used = {(header, "number"): columns[header, "number"] for header in amounts}
+    levels = [(header, "text") for header in (part.fleet, part.sector) if header]
+    used = {at: columns[at] for at in [*((header, "number") for header in amounts), *levels]}
     return records, find(used, records["year"], amounts), omissions
 
 

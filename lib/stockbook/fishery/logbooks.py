@@ -8,8 +8,8 @@ import pandas as pd
 
 from stockbook.core.inputs import Inputs, refuse_repeats
 from stockbook.core.series import refuse
-from stockbook.core.settings.base import Source
 from stockbook.errors import InputError, located
+from stockbook.fishery import hauls
 from stockbook.fishery.levels import BOUNDS, among, as_factor
 from stockbook.fishery.settings import Condition, Join, Logbook
 from stockbook.text import tr
@@ -20,11 +20,16 @@ Rule = tuple[str, pd.Series]  # its wording, and which records pass
 MONTH = "month"  # the column that a `date` gives
 
 
-def read(inputs: Inputs, settings: Logbook, more: Iterable[Wanted]) -> tuple[Columns, list[Rule]]:
-    """Every column that the settings use, and for each join, which records found their row."""
-    wanted = list(dict.fromkeys([*_wanted(settings), *more]))
+def read(
+    inputs: Inputs, settings: Logbook, more: Iterable[Wanted], notes: list[str] | None = None
+) -> tuple[Columns, list[Rule]]:
+    """Every column that the settings use, and for each join, which records found their row.
+
+    What is done about hauls without the species is added to `notes`.
+    """
+    wanted, notes = list(dict.fromkeys([*_wanted(settings), *more])), [] if notes is None else notes
     joined = {header for join in settings.join for header in join.columns if header != join.by}
-    columns = _dated(inputs, settings, [column for column in wanted if column[0] not in joined])
+    columns = _dated(inputs, settings, [c for c in wanted if c[0] not in joined], notes)
     rules: list[Rule] = []
     for join in settings.join:
         if (join.by, "text") not in columns:
@@ -32,9 +37,22 @@ def read(inputs: Inputs, settings: Logbook, more: Iterable[Wanted]) -> tuple[Col
         extra = [c for c in wanted if c[0] in join.columns and c[0] != join.by]
         added, found = _join(inputs, join, extra, columns[join.by, "text"])
         columns |= added
+        if _lists_only_catches(settings, added):
+            empty = ~found & columns[join.by, "text"].notna()
+            columns[settings.catch, "number"] = added[settings.catch, "number"].mask(empty, 0.0)
+            notes += hauls.zeros(int(empty.sum()))
+            found |= empty
         name = join.file.replace("\\", "/").rpartition("/")[2]
         rules.append((tr("{column} is found in {file}", column=join.by, file=name), found))
     return columns, rules
+
+
+def _lists_only_catches(settings: Logbook, joined: Columns) -> bool:
+    """A file that writes its zeros means something else by a haul that it lacks."""
+    catch = joined.get((settings.catch, "number"))
+    if catch is None or settings.without_species == "drop":
+        return False
+    return settings.blank_catch == "zero" or not (catch == 0).any()
 
 
 def _wanted(settings: Logbook) -> Iterator[Wanted]:
@@ -55,12 +73,17 @@ def _kind(test: str) -> str:
     return "number" if test in BOUNDS else "text"
 
 
-def _dated(inputs: Inputs, settings: Logbook, wanted: list[Wanted]) -> Columns:
+def _dated(inputs: Inputs, settings: Logbook, wanted: list[Wanted], notes: list[str]) -> Columns:
+    def records(columns: list[Wanted]) -> Columns:
+        table, said = hauls.read(inputs, settings, _keys(columns))
+        notes.extend(said)
+        return _columns(table, columns)
+
     if not settings.date:
-        return _columns(inputs, settings.records, wanted)
+        return records(wanted)
     made = [column for column in wanted if column[0] in (settings.year, MONTH)]
     others = [column for column in wanted if column not in made]
-    columns = _columns(inputs, settings.records, [(settings.date, "date"), *others])
+    columns = records([(settings.date, "date"), *others])
     dates = columns[settings.date, "date"].dt
     for header, kind in made:
         values = (dates.month if header == MONTH else dates.year).astype(int).rename(header)
@@ -68,12 +91,14 @@ def _dated(inputs: Inputs, settings: Logbook, wanted: list[Wanted]) -> Columns:
     return columns
 
 
-def _columns(inputs: Inputs, source: Source, wanted: list[Wanted]) -> Columns:
+def _keys(wanted: list[Wanted]) -> dict[str, Any]:
+    return {f"{header} as {kind}": (header, kind) for header, kind in wanted}
+
+
+def _columns(table: pd.DataFrame, wanted: list[Wanted]) -> Columns:
     """Row numbers repeat when a pattern matches several files, so they become a column."""
-    keys: dict[str, Any] = {f"{header} as {kind}": (header, kind) for header, kind in wanted}
-    table = inputs.read(source, **keys)
     columns = {("", "row"): pd.Series(table.index)}
-    for key, (header, kind) in keys.items():
+    for key, (header, kind) in _keys(wanted).items():
         values = table[key].reset_index(drop=True).rename(header)
         columns[header, kind] = as_factor(values) if kind == "text" else values
     return columns
@@ -82,7 +107,8 @@ def _columns(inputs: Inputs, source: Source, wanted: list[Wanted]) -> Columns:
 def _join(
     inputs: Inputs, join: Join, wanted: list[Wanted], keys: pd.Series
 ) -> tuple[Columns, pd.Series]:
-    other = _columns(inputs, join, [(join.by, "text"), *wanted])
+    taken = [(join.by, "text"), *wanted]
+    other = _columns(inputs.read(join, **_keys(taken)), taken)
     known = other[join.by, "text"].dropna().astype(object)
     refuse_repeats(known.to_frame().set_axis(other["", "row"][known.index]), [join.by], join)
     rows = pd.Series(known.index, known.to_numpy()).reindex(keys.astype(object)).to_numpy()

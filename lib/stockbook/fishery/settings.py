@@ -72,6 +72,8 @@ class Logbook(Section):
     year: str = "year"
     catch: str
     blank_catch: Literal["drop", "zero"] = "drop"
+    haul: Keys = ()  # the columns that name one, in a file with a row for each of its species
+    without_species: Literal["zero", "drop"] = "zero"
     effort: str | None = None
     keep: Annotated[tuple[Condition, ...], OneOrMore] = ()
     position: Position | None = None

@@ -8,12 +8,14 @@ import pandas as pd
 
 from stockbook.fishery import squares
 from stockbook.fishery.logbooks import Columns
+from stockbook.io import names
 from stockbook.text import joined, tr
 
 CODE = re.compile(r"-?9+(\.9+)?|-?8{3,}|-1")
 HEAP = 10  # times as many records as the values beside it have
 EFFORT_UNIT, CATCH_UNIT = 8, 100  # times the usual median. Catches vary more of themselves
 MIXED = 0.1  # share of a year's records
+LONE, FEW = 15, 5  # times the fifth largest value
 SHOWN = 6  # years
 
 
@@ -28,6 +30,7 @@ def find(
     for (header, kind), column in columns.items():
         values = column[year.index]
         if kind == "text":
+            found += spelt_twice(header, values)
             levels = pd.to_numeric(values.cat.categories, errors="coerce").to_numpy(float)
             values = pd.Series(np.append(levels, np.nan)[values.cat.codes], values.index)
         codes = _codes(values, measured=kind != "text")
@@ -36,7 +39,36 @@ def find(
             sound = (values > 0) & ~values.isin(codes)
             sound &= True if corrected is None else ~corrected[year.index]
             found += _units(header, np.log(values[sound]), year[sound], header == amounts[0])
+            found += _lone(header, values[sound], year[sound])
     return list(dict.fromkeys(found))
+
+
+def spelt_twice(header: str, values: pd.Series) -> Iterator[str]:
+    """Levels that differ only in their case, accents, spaces or punctuation."""
+    counts = values.value_counts()
+    counts = counts[(counts > 0) & counts.index.astype(str).str.contains(r"[^\W\d]{2}")]
+    for _, alike in counts.groupby([names.fold(str(level)) for level in counts.index]):
+        if len(alike) > 1:
+            yield tr(
+                "In “{column}”, levels that are spelt almost alike count as different: {levels}.",
+                column=header,
+                levels=[tr("“{level}” ({count:,.0f})", level=k, count=n) for k, n in alike.items()],
+            )
+
+
+def _lone(header: str, values: pd.Series, year: pd.Series) -> Iterator[str]:
+    """A few records that stand far above all the others, or far below."""
+    if len(values) < 2 * FEW:
+        return
+    ranked = values.sort_values()
+    far = (values > LONE * ranked.iloc[-FEW]) | (values < ranked.iloc[FEW - 1] / LONE**1.5)
+    if far.any():
+        yield tr(
+            "“{column}” is {value:g}, far from its other values. Records: {counts}.",
+            column=header,
+            value=values[far].iloc[-1],
+            counts=counted(year[far]),
+        )
 
 
 def positions(latitude: pd.Series, longitude: pd.Series, year: pd.Series) -> list[str]:

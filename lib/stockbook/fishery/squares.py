@@ -30,6 +30,11 @@ def continuous(longitude: pd.Series) -> pd.Series:
     return pacific if pacific.std() < atlantic.std() / 2 else atlantic
 
 
+def like(longitude: pd.Series, others: pd.Series) -> pd.Series:
+    """Written as these are, which `continuous` has made."""
+    return longitude - 360 * ((longitude - others.median()) / 360).round()
+
+
 def corner(degrees: pd.Series, side: float) -> pd.Series:
     """The southern or western edge of each position's square."""
     return (np.floor((degrees / side).round(9)) * side).round(6) + 0.0
@@ -37,6 +42,8 @@ def corner(degrees: pd.Series, side: float) -> pd.Series:
 
 def names(latitude: pd.Series, longitude: pd.Series, side: float) -> pd.Series:
     """Each square as a level, after its south-west corner: 9.5 -14."""
+    if longitude.min() < 0:  # then 180 and -180, or 184 and -176, may both be in the file
+        longitude = longitude.mask(longitude >= 180, longitude - 360)
     corners = pd.MultiIndex.from_arrays([corner(latitude, side), corner(longitude, side)])
     codes, found = corners.factorize()
     labels = np.array([f"{south:g} {west:g}" for south, west in found], object)

@@ -67,7 +67,12 @@ def of_years(years: pd.DataFrame) -> Iterator[str]:
             " may have been present all the same.",
             years=found,
         )
-    if found := flagged("only positives"):
+    if (years["flag"] == "only positives").all():
+        yield tr(
+            "Every record is positive. If hauls that caught none were left out of the file, the"
+            " trend misses them, and can hide a fall."
+        )
+    elif found := flagged("only positives"):
         yield tr(
             "Every record is positive in {years}. The interval may be too narrow there, as the"
             " records show no variation in presence.",

@@ -24,6 +24,7 @@ from stockbook.indices.settings import (
     Standardisation,
 )
 from stockbook.indices.terms import Term, factors_of, measurements_of, parse_terms, written
+from stockbook.io import names
 from stockbook.text import tr
 
 
@@ -58,7 +59,8 @@ def prepare(inputs: Inputs, settings: Standardisation, place: str) -> Records:
         sources = _sources(settings)
     wanted = [*filter(None, sources.values()), *logbooks.tested(settings.calibrate)]
     wanted += [(header, "number") for header in _effort_columns(settings)]
-    columns, rules = logbooks.read(inputs, settings, wanted)
+    zeros: list[str] = []
+    columns, rules = logbooks.read(inputs, settings, wanted, zeros)
     catch, year = columns[settings.catch, "number"], columns[settings.year, "year"]
     notes: list[str] = []
     if settings.landings:
@@ -99,7 +101,7 @@ def prepare(inputs: Inputs, settings: Standardisation, place: str) -> Records:
         notes.append(_summing_note(settings, int(kept.sum()), len(table)))
     amounts = [settings.catch, *_effort_columns(settings)]
     used = {at: columns[at] for at in [*wanted, *((header, "number") for header in amounts)]}
-    slips = find(used, year[kept], amounts, corrected)
+    slips = zeros + find(used, year[kept], amounts, corrected)
     if None in sources.values():
         asked = logbooks.apply(rules, [], catch.index)[0]
         slips += positions(*_position(columns, settings), year[asked])
@@ -130,13 +132,25 @@ def _variable(columns: Columns, settings: Standardisation, key: str, at: Wanted 
         latitude, longitude = _position(columns, settings)
         if key == SQUARE:
             return squares.names(latitude, longitude, settings.position.square)
-        return {LATITUDE: latitude, LONGITUDE: longitude}[key]
+        sound = longitude.where(squares.possible(latitude, longitude))
+        return latitude if key == LATITUDE else squares.continuous(sound)
     if (factor := settings.factors.get(key)) and factor.cut:
         right = factor.closed == "right"
         return preparing.cut_classes(columns[at], factor.cut, right, factor.labels)
     if factor and factor.merge:
         return preparing.merge_levels(columns[at], factor.merge)
-    return columns[at]
+    return squares.continuous(columns[at]) if is_longitude(settings, key) else columns[at]
+
+
+def is_longitude(settings: Standardisation, key: str) -> bool:
+    """Whether it is one that enters a line or a curve."""
+    factor = settings.factors.get(key)
+    named = (
+        names.said(factor.column) & {"longitude", "lon", "long", "lng"}
+        if factor
+        else key == LONGITUDE
+    )
+    return bool(named) and key in measurements_of(terms_of(settings))
 
 
 def _position(columns: Columns, settings: Standardisation) -> tuple[pd.Series, pd.Series]:

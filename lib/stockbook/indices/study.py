@@ -10,10 +10,11 @@ import pandas as pd
 from stockbook.core import slips
 from stockbook.core.inputs import SETTINGS_FILE, Inputs, refuse_repeats
 from stockbook.errors import InputError, Problems, located
+from stockbook.fishery import squares
 from stockbook.fishery.levels import as_factor
 from stockbook.indices import cautions, diagnostics
 from stockbook.indices.combining import Combined, combine
-from stockbook.indices.records import Records, formulas, prepare, terms_of
+from stockbook.indices.records import Records, formulas, is_longitude, prepare, terms_of
 from stockbook.indices.settings import (
     LATITUDE,
     LONGITUDE,
@@ -207,6 +208,10 @@ def _fit(
     terms: dict[str, str],
     search: bool = False,
 ) -> Standardised:
+    if areas is not None and (keys := [k for k in areas.index.names if is_longitude(settings, k)]):
+        grid = areas.index.to_frame()
+        grid = grid.assign(**{key: squares.like(grid[key], table[key]) for key in keys})
+        areas = areas.set_axis(grid.set_index(list(grid)).index)
     options: dict[str, Any] = {"areas": areas, "cluster": settings.cluster}
     options |= {"stepwise": settings.stepwise if search else "none"}
     options |= {"prune": settings.prune if search else 0.0}

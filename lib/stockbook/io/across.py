@@ -87,8 +87,13 @@ def _split(table: Table) -> tuple[Table, list[Column], list[Column]]:
             years.append(column)
         elif TOTAL.match(" ".join(names.words(column.header))):
             skipped.append(f"{place}: skipped as a total")
+        elif years and not re.search(r"\d", column.header) and not _is_among(column, table):
+            if any(map(numbers.is_number, column.distinct)) or not all(column.distinct):
+                skipped.append(f"{place}: skipped, as it follows the years")
+            else:
+                labels.append(column)
         elif re.search(r"^\W*\d|\d{4}", column.header) or (
-            years and any(map(numbers.is_number, column.distinct))
+            labels and years and any(map(numbers.is_number, column.distinct))
         ):
             raise InputError(
                 f"{place}: the years run across the columns, and this header is not a year. Write"
@@ -97,6 +102,16 @@ def _split(table: Table) -> tuple[Table, list[Column], list[Column]]:
         else:
             labels.append(column)
     return replace(table, skipped=skipped), labels, years
+
+
+def _is_among(column: Column, table: Table) -> bool:
+    """Whether it could be a year that has lost its header, or else the only one of labels."""
+    later = table.columns[table.headers.index(column.header) :]
+    return (
+        any(map(_is_year, later))
+        or column.header.startswith("column ")
+        or _is_year(table.columns[0])
+    )
 
 
 def _spread(years: list[Column], header: str, positions: np.ndarray) -> Column:

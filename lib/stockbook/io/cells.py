@@ -85,6 +85,7 @@ class Table:
     header_row: int
     separator: str | None = None
     skipped: list[str] = field(default_factory=list)
+    format: str = ""  # of a file that is laid out in its own way, and was made into this table
 
     @property
     def headers(self) -> list[str]:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from typing import Any
 
 import pandas as pd
 
@@ -31,6 +32,12 @@ def choose(column: pd.Series, wanted: Iterable[str]) -> tuple[pd.Series, list[st
             )
         chosen += same or others
     return column.isin(chosen), notes
+
+
+def are_codes(cells: list[Any]) -> bool:
+    """Such as 010, or ICES's rectangle 29E8, which is no power of ten."""
+    rectangles = all(re.fullmatch(r"\d\d[A-M]\d", str(cell)) for cell in cells)
+    return bool(cells) and (rectangles or any(map(has_leading_zero, cells)))
 
 
 def has_leading_zero(cell: object) -> bool:

@@ -1,6 +1,5 @@
 """Typed columns from a table file."""
 
-from collections import Counter
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import TypedDict, Unpack
@@ -8,7 +7,18 @@ from typing import TypedDict, Unpack
 import pandas as pd
 
 from stockbook.errors import InputError, Problems
-from stockbook.io import across, decoding, delimited, layout, limits, names, numbers, sheets
+from stockbook.io import (
+    across,
+    datras,
+    decoding,
+    delimited,
+    fishstat,
+    layout,
+    limits,
+    names,
+    numbers,
+    sheets,
+)
 from stockbook.io.cells import Column, Table
 from stockbook.io.kinds import Converter, Kind
 from stockbook.io.messages import file_name, in_file, quote
@@ -40,22 +50,40 @@ def read_table(path: str | Path, **options: Unpack[Options]) -> pd.DataFrame:
         >>> list(io.read_table("data/published/mauritania_octopus_catch.csv"))
         ['year', 'catch_t']
     """
-    path = Path(path)
+    frame, faults = read_all(Path(path), **options)
+    Problems(problem for error in faults.values() for problem in error.problems).raise_any()
+    del frame.attrs["format"]
+    return frame
+
+
+def read_all(path: Path, **options: Unpack[Options]) -> tuple[pd.DataFrame, dict[str, InputError]]:
+    """Like `read_table`, for a caller that has yet to choose its columns.
+
+    One that cannot be read comes with what can be made of it, and with its fault.
+    """
     with in_file(path):
         table = _whole_table(path, options)
-        converter = Converter(table, options.get("decimal"), options.get("dayfirst"))
-        problems, found = Problems(), {}
-        for header, count in Counter(table.headers).items():
-            if count > 1:
-                problems.append(
-                    f"row {table.header_row}: {count} columns are named {quote(header)}. Give each"
-                    " its own name."
-                )
-        for column in table.columns:
-            with problems.gather():
+    converter = Converter(table, options.get("decimal"), options.get("dayfirst"))
+    found, faults = {}, {}
+    for column in table.columns:
+        try:
+            with in_file(path):
+                if column.header in found:
+                    raise InputError(_repeated(table, column.header))
                 found[column.header] = converter.infer(column)
-        problems.raise_any()
-    return _noting_skipped(pd.DataFrame(found), table, path)
+        except InputError as error:
+            faults[column.header] = error
+            found.setdefault(column.header, converter.roughly(column))
+    frame = _noting_skipped(pd.DataFrame(found), table, path)
+    frame.attrs["format"] = table.format
+    return frame, faults
+
+
+def _repeated(table: Table, header: str) -> str:
+    return (
+        f"row {table.header_row}: {table.headers.count(header)} columns are named {quote(header)}."
+        " Give each its own name."
+    )
 
 
 def read_columns(
@@ -122,6 +150,9 @@ def _table(path: Path, options: Options, wanted: Collection[str] = ()) -> Table:
         grid = sheets.read_grid(data, options.get("sheet"))
     else:
         grid = delimited.read_grid(decoding.decode(data, options.get("encoding")))
+    for own in (datras, fishstat):
+        if own.is_one(grid):
+            return own.table(grid)
     return layout.find_table(grid, wanted)
 
 

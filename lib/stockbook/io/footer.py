@@ -39,11 +39,19 @@ def roles(grid: Grid, body: np.ndarray, keep: Collection[str]) -> dict[int, str]
             ):
                 break
             found[row] = "total"
+        elif _lacks_only_its_label(grid.cells[row], grid.cells[above], column):
+            found[row] = "total"
         elif _is_note(cells, labels, apart=grid.rows[row] > grid.rows[above[-1]] + 1):
             found[row] = "note"
         else:
             break
     return dict(reversed(found.items()))
+
+
+def _lacks_only_its_label(row: np.ndarray, above: np.ndarray, column: int) -> bool:
+    labelled = len(above) > 2 and (above[:, :column] != "").all(axis=0).any()
+    amounts = [cell for cell in row if numbers.is_number(cell) and str(cell).strip("0.,")]
+    return bool(labelled and amounts and _adds_up(row, above))
 
 
 def _is_series(row: np.ndarray, above: np.ndarray, column: int, keep: Collection[str]) -> bool:

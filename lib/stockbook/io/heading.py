@@ -74,7 +74,11 @@ def _is_value(text: str) -> bool:
 
 
 def _names_years_or_ages(cells: list[str]) -> bool:
-    return len(cells) > 2 and names.meaning(cells[0]) in ("year", "age")
+    if len(cells) > 2 and names.meaning(cells[0]) in ("year", "age"):
+        return True
+    ages = sorted(int(cell) for cell in cells if re.fullmatch("[0-9]{1,2}", cell))
+    in_a_run = len(ages) > 2 and ages == list(range(ages[0], ages[0] + len(ages)))
+    return in_a_run and any(names.meaning(cell) == "year" for cell in cells)
 
 
 def _could_head(row: list[str]) -> bool:

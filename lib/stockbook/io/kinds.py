@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
@@ -11,7 +12,7 @@ import pandas as pd
 
 from stockbook.io import codes, dates, names, numbers
 from stockbook.io.across import QUANTITIES
-from stockbook.io.cells import Cell, Column, Table
+from stockbook.io.cells import Cell, CellError, Column, Table
 
 Kind = Literal["number", "integer", "year", "month", "date", "date or blank", "text", "any"]
 
@@ -55,7 +56,7 @@ class Converter:
             numbers.is_number(c) or numbers.is_year(str(c)) for c in known
         ):
             return self.to_kind(column, "year")
-        if meaning not in (*QUANTITIES, *COUNTED) and any(map(codes.has_leading_zero, known)):
+        if meaning not in (*QUANTITIES, *COUNTED) and codes.are_codes(known):
             return self.to_kind(column, "text")
         if _is_numeric(column) or _is_spoilt_quantity(meaning, known):
             return self._numbers(column)
@@ -67,6 +68,19 @@ class Converter:
         if known and (all if meaning != "date" else any)(map(dates.is_date, known)):
             return self._iso_dates(column)
         return self.to_kind(column, "text")
+
+    def roughly(self, column: Column) -> Any:
+        """A column that `infer` refuses: as numbers and gaps if it is mostly those, or text."""
+        if 2 * sum(map(numbers.is_number, column.distinct)) < len(column.distinct):
+            return self.to_kind(column, "text")
+
+        def number(cell: Cell) -> float:
+            for mark in ".,":
+                with suppress(CellError):
+                    return numbers.number(cell, mark)
+            return np.nan
+
+        return column.convert(number, np.float64)
 
     def _numbers(self, column: Column) -> np.ndarray:
         values = self.to_kind(column, "number")

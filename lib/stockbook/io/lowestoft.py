@@ -4,7 +4,6 @@ A file has a title, then four lines (sex and quantity codes; first and last year
 age; layout code), then the values. An index file lists the files of one stock.
 """
 
-import os
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -15,7 +14,6 @@ import pandas as pd
 from stockbook.errors import InputError, Problems
 from stockbook.io import limits
 from stockbook.io.lowestoft_lines import (
-    NUMBER,
     Line,
     integers,
     leading_numbers,
@@ -23,26 +21,15 @@ from stockbook.io.lowestoft_lines import (
     span,
     split,
     to_number,
-    uncommented,
 )
+from stockbook.io.lowestoft_sets import QUANTITIES, TUNING_PLACE, listing
 from stockbook.io.messages import in_file, quote
 
-__all__ = ["files_in_set", "read_lowestoft", "read_lowestoft_set"]
+__all__ = ["TUNING_PLACE", "files_in_set", "read_lowestoft", "read_lowestoft_set"]
 
-# In the order of an index file, which is also that of the quantity codes 1 to 8.
-QUANTITIES = (
-    "landings",
-    "catch_numbers",
-    "catch_weights",
-    "stock_weights",
-    "m",
-    "maturity",
-    "f_before_spawning",
-    "m_before_spawning",
-)
 # Layout code: whether values vary by year, and by age.
 LAYOUTS = {1: (True, True), 2: (False, True), 3: (False, False), 5: (True, False)}
-TUNING_PLACE = 11  # in an index
+PARTS = ("numbers", "weights")
 
 
 def read_lowestoft(path: str | Path) -> pd.DataFrame:
@@ -80,7 +67,8 @@ def read_lowestoft_set(index_path: str | Path) -> dict[str, pd.DataFrame]:
         index_path: The index file that lists them.
 
     Returns:
-        Their tables, under the names in `QUANTITIES`.
+        Their tables, under the names in `QUANTITIES`. If the set has discards, the catch includes
+        them, and the rest is under `landed_numbers` and `landed_weights`.
 
     Examples:
         >>> names = ["LA", "CN", "CW", "SW", "NM"]
@@ -90,62 +78,43 @@ def read_lowestoft_set(index_path: str | Path) -> dict[str, pd.DataFrame]:
         >>> io.read_lowestoft_set(folder / "index.txt")["m"].shape
         (2, 2)
     """
-    problems, tables, paths = Problems(), {}, _listed(Path(index_path))
-    for quantity, path in paths.items():
+    problems, tables, found = Problems(), {}, listing(Path(index_path))
+    for quantity, path in found.paths.items():
         with problems.gather():
             tables[quantity] = read_quantity(path, quantity)
-    claims = {quantity: table.attrs["code"] for quantity, table in tables.items()}
-    for quantity, claimed in claims.items():
-        # Some programs write one code in every file. A code found only out of place is a mix-up.
-        if claimed not in (None, quantity) and list(claims.values()).count(claimed) == 1:
-            with problems.gather(), in_file(paths[quantity]):
-                raise InputError(
-                    f"line 2: its code stands for {claimed}, but the index lists this file in the"
-                    f" place of {quantity}. Correct the code or the order of the index, or name the"
-                    " files one by one."
-                )
     problems.raise_any()
+    return _with_discards(tables)
+
+
+def _with_discards(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """FLR writes every file, and fills those that it has nothing for with -1 or NA."""
+    more = {key: tables.pop(key) for key in list(tables) if key not in QUANTITIES}
+    more = {key: table for key, table in more.items() if (table > 0).any(axis=None)}
+    landed = {key: tables[f"catch_{key}"] for key in PARTS if f"catch_{key}" in tables}
+    known = len(landed) == len(PARTS) and (landed["numbers"] > 0).any(axis=None)
+    if "whole_numbers" in more:
+        tables |= {f"catch_{key}": more[f"whole_{key}"] for key in PARTS if f"whole_{key}" in more}
+    elif known and "discard_numbers" in more:
+        numbers, weights = landed.values()
+        thrown = more["discard_numbers"].clip(lower=0).reindex_like(numbers).fillna(0)
+        mass = numbers * weights + (thrown * more.get("discard_weights", weights)).fillna(0)
+        tables["catch_numbers"] = numbers + thrown
+        tables["catch_weights"] = (mass / tables["catch_numbers"]).fillna(weights)
+    if known and not tables["catch_numbers"].equals(landed["numbers"]):
+        tables |= {f"landed_{key}": table for key, table in landed.items()}
     return tables
 
 
 def files_in_set(index_path: str | Path) -> list[Path]:
-    """The files that `read_lowestoft_set` reads and any tuning file, without the index itself."""
-    return [*_listed(Path(index_path)).values(), *filter(None, [tuning_file(index_path)])]
+    """The files that the index lists, but for the results of an earlier run."""
+    found = listing(Path(index_path))
+    return [*found.paths.values(), *filter(None, [found.tuning]), *found.unknown]
 
 
 def tuning_file(index_path: str | Path) -> Path | None:
-    """The eleventh that an index lists, if it is there."""
-    index = Path(index_path)
     with suppress(InputError):
-        for _, name in read_lines(index)[TUNING_PLACE : TUNING_PLACE + 1]:
-            return _beside(index, uncommented(name))
+        return listing(Path(index_path)).tuning
     return None
-
-
-def _listed(index: Path) -> dict[str, Path]:
-    with in_file(index):
-        lines = read_lines(index)
-        if len(lines) < 2 or not re.fullmatch(r"\d\d?(\s+[^\d\s].*)?", lines[0][1]):
-            raise InputError(
-                "this is not a Lowestoft index, which has a title, a sex code, then one file name"
-                " a line. Name the index of the set."
-            )
-        problems, paths = Problems(), {}
-        for quantity, (number, name) in zip(QUANTITIES, lines[1:], strict=False):
-            if (name := uncommented(name)).strip("*"):
-                with problems.gather(f"line {number}"):
-                    paths[quantity] = _beside(index, name)
-        problems.raise_any()
-    return paths
-
-
-def _beside(index: Path, name: str) -> Path:
-    path = index.parent / name.strip("\"'").replace("\\", "/")
-    # Sets are written on Windows, where case does not matter, often with the author's folders.
-    alike = (p for p in sorted(index.parent.iterdir()) if p.name.lower() == path.name.lower())
-    if found := path if os.path.isfile(path) else next(alike, None):  # noqa: PTH113  # any name
-        return found
-    raise InputError(f"no file {quote(name)} beside the index. Add it, or write **** in its place.")
 
 
 def _read(path: Path) -> tuple[int, pd.DataFrame, bool]:
@@ -163,32 +132,54 @@ def _read(path: Path) -> tuple[int, pd.DataFrame, bool]:
         if layout not in LAYOUTS:
             raise InputError(f"line {lines[3][0]}: no layout has code {layout}. Use 1, 2, 3 or 5.")
         by_year, by_age = LAYOUTS[layout]
-        values = _values(lines[4:], len(years) if by_year else 1, len(ages) if by_age else 1)
+        values, spare = _values(lines[4:], len(years) if by_year else 1, len(ages) if by_age else 1)
     table = np.broadcast_to(values, (len(years), len(ages))).copy()
-    return code, pd.DataFrame(table, index=years, columns=ages), by_age
+    frame = pd.DataFrame(table, index=years, columns=ages)
+    frame.attrs["spare"] = path.name if spare else None
+    return code, frame, by_age
 
 
-def _values(lines: list[Line], height: int, width: int) -> np.ndarray:
+def _values(lines: list[Line], height: int, width: int) -> tuple[np.ndarray, bool]:
+    """Also whether anything was passed over: notes after the values, or values beyond the ages."""
+    numbered = [(n, words[: len(leading_numbers((n, words)))]) for n, words in lines]
+    while numbered and _is_note(lines[len(numbered) - 1], width):
+        if sum(len(words) for _, words in numbered[:-1]) < height * width:
+            break
+        numbered.pop()
     problems = Problems(
-        f"line {number}: {quote(word)} is not a number. Correct it."
-        for number, words in lines
-        for word in words
-        if not NUMBER.fullmatch(word)
+        f"line {number}: {quote(words[len(own)])} is not a number. Correct it."
+        for (number, words), (_, own) in zip(lines, numbered, strict=False)
+        if len(own) < len(words) and (len(own) < width or re.search(r"\d", words[len(own)]))
     )
     del problems[10:]
     problems.raise_any()
-    if width == 1 and len(lines) == 1 and len(lines[0][1]) == height:
-        return np.array(leading_numbers(lines[0]))[:, None]
-    values = np.array([list(map(to_number, row)) for row in _rows(lines, width)])
+    spare = len(numbered) < len(lines)
+    if width == 1 and len(numbered) == 1 and len(numbered[0][1]) == height:
+        return np.array(leading_numbers(numbered[0]))[:, None], spare
+    if len(numbered) == height and all(_has_spares(words, width) for _, words in numbered):
+        numbered, spare = [(number, words[:width]) for number, words in numbered], True
+    values = np.array([list(map(to_number, row)) for row in _rows(numbered, width)])
     # Working groups' files have surplus rows, which can mislead only if the rows differ.
     if len(values) > height and (values == values[0]).all():
-        return values[:1]
+        return values[:1], spare
     if len(values) != height:
         raise InputError(
             f"the years and the layout code call for {height} rows of values, and there are"
             f" {len(values)}. Correct the years, the layout code or the rows."
         )
-    return values
+    return values, spare
+
+
+def _is_note(line: Line, width: int) -> bool:
+    """A note may start with a year, but a row of data has no prose before its last value."""
+    count = len(leading_numbers(line))
+    return not count or count < min(width, len(line[1]))
+
+
+def _has_spares(words: list[str], width: int) -> bool:
+    """Only zeros, or the last age's again: others may betray a year, or a decimal comma."""
+    spare = set(map(to_number, words[width:]))
+    return width > 1 and bool(spare) and spare <= {0, -1, to_number(words[width - 1])}
 
 
 def _rows(lines: list[Line], width: int) -> list[list[str]]:

@@ -93,5 +93,5 @@ def _fleet(lines: list[Line]) -> Fleet:
             )
     effort, catch = np.split(np.array([row[: len(ages) + 1] for row in rows]), [1], axis=1)
     index = np.where((effort > 0) & (catch > 0), catch / np.where(effort > 0, effort, 1), np.nan)
-    zeros = int(((effort > 0) & (catch == 0)).sum())
-    return Fleet(pd.DataFrame(index, years, ages), timing[2], timing[3], zeros)
+    zeros = tuple((years[t], ages[a]) for t, a in np.argwhere((effort > 0) & (catch == 0)))
+    return Fleet(pd.DataFrame(index, years, ages), timing[2], timing[3], len(zeros), zeros)

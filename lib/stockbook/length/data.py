@@ -74,6 +74,8 @@ def read_rows(inputs: Inputs, source: Frequencies) -> Rows:
     else:
         wanted = {"length": (length, "any")} | ({"count": (count, "number")} if count else {})
         table = inputs.read(source, **when, **wanted)
+        if count and not source.count and _numbers_the_fish(table, count, source):
+            table, count = table.drop(columns="count"), None
     if when["year"][1] == "date":
         table["year"] = table["year"].dt.year.astype(int)
     with located(source.file):
@@ -95,6 +97,20 @@ def _when(source: Frequencies, found: list[str]) -> dict[str, Any]:
 
 def _counts(found: list[str]) -> list[str]:
     return headers.of_count(found) or headers.of_count(found, loosely=True)
+
+
+def _numbers_the_fish(table: pd.DataFrame, header: str, source: Frequencies) -> bool:
+    """Whether the column that seemed to count them is a serial number."""
+    values = table["count"].dropna()
+    every = values.is_unique and values.sort_values().diff().eq(1).mean() > 0.9
+    if every or values.diff().eq(1).mean() > 0.5:
+        return True
+    if headers.SERIAL.fullmatch(header) and table.duplicated(["year", "length"]).any():
+        raise InputError(
+            f"{source.file}: does {header} count the fish of a class? Then name it as `count`."
+            " If it only numbers them, call it id."
+        )
+    return False
 
 
 def _one(given: str | None, likely: list[str], key: str, among: list[str]) -> str | None:

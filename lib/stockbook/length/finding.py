@@ -15,7 +15,7 @@ from stockbook.core.status import QUADRANTS, no_estimates, quadrant
 from stockbook.core.stocks import StockData
 from stockbook.core.terms import Lengths, advice_settings
 from stockbook.length import classes, tables
-from stockbook.length.study import Study, doubts, load
+from stockbook.length.study import Study, load
 from stockbook.text import joined, tr
 
 MOST_F, LEAST_F = 5, 0.05  # F/M
@@ -46,7 +46,6 @@ def finding(inputs: Inputs, stock: StockData) -> Finding:
         caveats=(
             *_age(study, year),
             *(said for _, said in faults),
-            *doubts(study.sample, study.settings),
         ),
         quality=tuple(_quality(study)),
         basis=joined([_basis(study), *study.sample.choices, *_other_data(stock)]),
@@ -138,8 +137,9 @@ def _quality(study: Study) -> Iterator[str]:
 
 def _basis(study: Study) -> str:
     return tr(
-        "LBSPR is fitted to each year’s lengths ({years}), with L∞ {linf:g}, M/K {m_over_k:.3g},"
-        " and 50% and 95% mature at {l50:g} and {l95:g}.",
+        "LBSPR is fitted to each year’s lengths ({years}), with L∞ {linf:g} {unit}, M/K"
+        " {m_over_k:.3g}, and 50% and 95% mature at {l50:g} and {l95:g} {unit}.",
+        unit=study.sample.unit or tr("units"),
         years=study.calendar.spans(study.ranges.draws.columns),
         **study.biology._asdict(),
     )
@@ -148,7 +148,10 @@ def _basis(study: Study) -> str:
 def _other_data(stock: StockData) -> list[str]:
     if not (stock.catch.count() or stock.index.size):
         return []
-    return [tr("The stock’s history counts too."), described.data_used(stock, list(stock.index))]
+    return [
+        tr("Its other data are weighed beside them."),
+        described.data_used(stock, list(stock.index)),
+    ]
 
 
 def _history(study: Study, stock: StockData) -> dict[str, Any]:

@@ -17,6 +17,10 @@ COUNT = set(
     """count counts n nb no num number numbers nombre nombres effectif effectifs frequency
     frequence frequences freq individuals individus measured mesures hlnoatlngt""".split()
 )
+BESIDE_COUNT = set(
+    "of de d at ind length raised total fish poissons catch thousands milliers".split()
+)
+SERIAL = re.compile(r"n ?[°º]|no\.?|num\.?", re.IGNORECASE)  # may number the fish, or count them
 WEIGHED = {"kg", "g", "t", "tonnes", "weight"}
 MARKS = {
     "midpoints": {"mid", "midpoint", "midpoints", "centre", "center", "milieu", "central"},
@@ -40,20 +44,8 @@ def of_length(headers: Iterable[str]) -> list[str]:
 def of_count(headers: Iterable[str], loosely: bool = False) -> list[str]:
     """Loosely, a catch or a value that is no weight is one too."""
     wanted = COUNT | ({"catch", "value", "fish", "poissons"} if loosely else set())
-    rest = wanted | {
-        "of",
-        "de",
-        "d",
-        "at",
-        "length",
-        "raised",
-        "total",
-        "fish",
-        "poissons",
-        "catch",
-    }
+    rest = wanted | BESIDE_COUNT
     said = {header: names.said(names.UNIT.sub("", header)) for header in headers}
-    rest |= {"thousands", "milliers"}
     return [h for h, w in said.items() if w & wanted and w <= rest and not names.said(h) & WEIGHED]
 
 

@@ -5,7 +5,8 @@ from typing import Any
 from stockbook.core.page import Item, Items, Page, View, Views
 from stockbook.length import figures, finding, tables
 from stockbook.length.ranges import UNSTEADY
-from stockbook.length.study import Study, doubts
+from stockbook.length.slips import in_lengths
+from stockbook.length.study import Study
 from stockbook.text import words
 
 
@@ -29,7 +30,8 @@ def _stock(page: Page) -> Views:
 
 
 def _cautions(study: Study) -> list[str]:
-    return [*(said for _, said in finding.checks(study)), *doubts(study.sample, study.settings)]
+    slips = in_lengths(study.sample.numbers, study.biology.linf, study.calendar)
+    return [*(said for _, said in finding.checks(study)), *slips]
 
 
 def _projected(study: Study) -> bool:

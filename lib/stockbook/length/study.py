@@ -1,6 +1,5 @@
 """The analyses of lengths that the settings describe."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,13 +10,13 @@ import pandas as pd
 from stockbook.core.inputs import Inputs
 from stockbook.core.stocks import StockData
 from stockbook.errors import InputError, located
-from stockbook.length import classes, curve, data, jones, means, spr
+from stockbook.length import curve, data, jones, means, spr
 from stockbook.length.curve import CatchCurve
 from stockbook.length.data import Sample
 from stockbook.length.jones import CohortAnalysis
 from stockbook.length.ranges import Biology, Ranges, ranges
 from stockbook.length.settings import Length
-from stockbook.text import PLAIN_YEARS, Calendar, tr
+from stockbook.text import PLAIN_YEARS, Calendar
 
 PLUS = 0.8  # of L∞, where the plus group starts at the latest: beyond it, growth says little of age
 
@@ -149,15 +148,4 @@ def check(inputs: Inputs, stock: StockData | None = None) -> list[str]:
             )
     if settings.lc and not sample.numbers.loc[settings.lc :].any().all():
         raise InputError("length.lc: some years have no fish that long. Give a shorter length.")
-    return [*sample.choices, *doubts(sample, settings)]
-
-
-def doubts(sample: Sample, settings: Length) -> Iterator[str]:
-    """What is known to be amiss before any fit."""
-    numbers = sample.numbers
-    far = numbers[classes.limits(numbers)[0] > classes.FAR * settings.linf].any(axis=1)
-    if far.any():
-        yield tr(
-            "A few fish, of up to {length:g}, are far beyond L∞. Check them, and L∞.",
-            length=far[far].index[-1],
-        )
+    return list(sample.choices)

@@ -60,8 +60,8 @@ def history(panels: Sequence[Panel]) -> Figure:
     figure, axes = style.panels(
         len(panels), columns, 1.5 if len(panels) <= 3 else 1.25, sharex=True
     )
-    for ax, (title, values, guide, bars) in zip(axes, panels, strict=True):
-        estimate, top = values["estimate"], max(values["estimate"].max(), guide or 0)
+    for ax, (title, values, guide, bars, limit) in zip(axes, panels, strict=True):
+        estimate, top = values["estimate"], max(values["estimate"].max(), guide or 0, limit or 0)
         if bars:
             ax.bar(estimate.index, estimate, color=style.GREY)
             top = _managed(ax, values)
@@ -72,6 +72,8 @@ def history(panels: Sequence[Panel]) -> Figure:
             top = min(max(values["upper"].max(), top), 2.5 * top)
         if guide:
             style.guide(ax, guide)
+        if limit:
+            ax.axhline(limit, color=style.VERMILION, linewidth=0.8)
         style.year_axis(ax)
         ax.locator_params("x", nbins=4)
         if len(values) == 1:

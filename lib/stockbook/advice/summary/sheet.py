@@ -89,7 +89,8 @@ def _qualities(standing: Standing) -> Iterator[str]:
     yield from standing.finding.quality
     yield from _cross_checks(standing)
     for other in standing.findings[1:]:
-        yield other.aside or about(other.method, [joined([other.standing, *other.caveats])])[0]
+        own = [other.state, *(fact for fact in other.facts if fact not in standing.finding.facts)]
+        yield other.aside or about(other.method, [joined([*own, *other.caveats])])[0]
 
 
 def _cross_checks(standing: Standing) -> Iterator[str]:

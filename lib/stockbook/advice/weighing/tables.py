@@ -16,7 +16,12 @@ from stockbook.text import tr
 
 
 def _lines(found: Conclusion, cut: float) -> pd.DataFrame:
-    past = tr("Its history, as in assessed stocks"), found.history, found.history.below(cut)
+    own = tr("Its history, as in assessed stocks")
+    past = (
+        own if found.signs.terms else tr("Assessed stocks in general"),
+        found.history,
+        found.history.below(cut),
+    )
     rows: list[Any] = [(*past, len(found.signs.failed))]
     rows += [(line.source, line.size, line.p_overfished, line.failed) for line in found.lines]
     whole = tr("As accepted") if found.accepted else tr("All, weighed")

@@ -9,7 +9,7 @@ from stockbook.advice.weighing.scales import Conclusion
 from stockbook.core.evidence import Evidence
 from stockbook.core.finding import chance
 from stockbook.core.status import side
-from stockbook.text import tr
+from stockbook.text import joined, tr
 
 
 def status(p_overfished: float, p_overfishing: float) -> str:
@@ -87,11 +87,14 @@ def overfishing(found: Conclusion) -> str:
             " is put at {chance}, the share among assessed stocks.",
             **said,
         )
-    return (
+    sentence = (
         tr("Overfishing was probably not occurring (chance that it was: {chance}).", **said),
         tr("It is unclear whether overfishing was occurring (chance: {chance}).", **said),
         tr("Overfishing was probably occurring (chance: {chance}).", **said),
     )[side(found.p_overfishing)]
+    sources = [line.source for line in found.lines if not np.isnan(line.p_overfishing)]
+    alone = [tr("That chance rests on one line of evidence ({source}).", source=s) for s in sources]
+    return joined([sentence, *alone[: len(found.lines) > 1]])
 
 
 def caveats(found: Conclusion) -> Iterator[str]:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from stockbook import io
 from stockbook.cohort.grid import age_of
+from stockbook.core.results import DEVICE
 from stockbook.errors import InputError, located
 from stockbook.io import codes, columns, names, numbers
 from stockbook.io.lowestoft import files_in_set
@@ -30,6 +31,8 @@ EFFORT = {"effort", "duration", "minutes", "hours", "heures", "hooks", "trips", 
 EFFORT |= {"fishing", "peche"}
 RATE = {"cpue", "density", "densite", "rendement", "lpue"}
 FLEET = {"fleet", "gear", "country", "sector", "metier", "area", "quarter", "trimestre"}
+OF_A_HAUL = set("depth latitude lat vessel haul trait tow station".split())
+FIRST_AGE = 3  # at most, in a table by age
 words = names.said
 
 
@@ -53,7 +56,8 @@ class Request:
 
     @property
     def key(self) -> str:
-        return "-".join(filter(str.isalnum, names.words(self.name)))[:40] or "stock"
+        key = "-".join(filter(str.isalnum, names.words(self.name)))[:40] or "stock"
+        return f"{key}-stock" if DEVICE.fullmatch(key) else key  # it names files and folders
 
 
 class File:
@@ -63,8 +67,21 @@ class File:
         self.pattern = self.place  # and with it, any files of records that have the same columns
 
     @cached_property
+    def _read(self) -> tuple[pd.DataFrame, dict[str, InputError]]:
+        return columns.read_all(self.path, **self.request.options)
+
+    @property
     def _whole(self) -> pd.DataFrame:
-        return io.read_table(self.path, **self.request.options)
+        return self._read[0]
+
+    @property
+    def format(self) -> str:
+        return str(self._whole.attrs["format"])
+
+    def faults(self, headers: Iterable[str]) -> list[str]:
+        """What cannot be read in these columns. The others are not judged."""
+        found = self._read[1]
+        return [problem for h in headers if h in found for problem in found[h].problems]
 
     @cached_property
     def where(self) -> dict[str, str]:
@@ -94,17 +111,33 @@ class File:
                 return "lowestoft"
         if self._lists_files():
             files_in_set(self.path)  # raises, with the file that is missing
+        if self.format:
+            return "hauls" if self.format == "DATRAS" else "yearly"
         if self._holds_lengths():
             return "lengths"
         if len(self.ages) >= 3:
             return "ages"
+        self._refuse_rows_by_age()
         within = self.timing
         if self.year and not within.get("date") and self._unique([self.year, *self.parts]):
             return "yearly"
         dated = len(within) > 1 or "date" in within
-        if dated and self._unique(list(within.values())):
+        if dated and self._unique(list(within.values())) and not self._is_logbook():
             return "season" if len(self.table) > self.years.nunique() else "yearly"
         return "hauls"
+
+    def _refuse_rows_by_age(self) -> None:
+        age = [header for header in self.table if names.meaning(header) == "age"]
+        if self.year and age and not self._unique([self.year]) and self._unique([self.year, *age]):
+            raise InputError(
+                f"{self.path.name} has a row for each year and age. Lay it out with a row for each"
+                " year and a column for each age, one file for each quantity."
+            )
+
+    def _is_logbook(self) -> bool:
+        """Its dates may all differ, but a total for a day has no depth, position or vessel."""
+        of_seasons = self.request.weight or self.request.m is not None
+        return "date" in self.timing and not of_seasons and bool(self.meaning(OF_A_HAUL))
 
     def _holds_lengths(self) -> bool:
         """A vessel's length in a logbook, or a year's mean length, does not count."""
@@ -112,7 +145,9 @@ class File:
         named, classes = lengths.of_length(written), lengths.of_classes(self.table)
         if len(classes) >= 3:
             said = words(self.path.stem) | {word for header in classes for word in words(header)}
-            return bool(named or said & {"l", *lengths.LENGTH, *lengths.UNITS})
+            sizes = [size for each in map(lengths.as_class, classes) if each for size in each[:1]]
+            unlike_ages = self.request.biology and sizes and min(sizes) > FIRST_AGE
+            return bool(named or unlike_ages or said & {"l", *lengths.LENGTH, *lengths.UNITS})
         if not named or (self.year and self._unique([self.year])):
             return False
         others = [header for header in self.numeric if header not in named]
@@ -137,23 +172,30 @@ class File:
             return found
         if self.request.year != "year":
             return None
-        holding = [h for h in self.table if self.table[h].astype(str).map(numbers.is_year).all()]
-        named = [h for h in holding if words(h) & {"year", "season", "campagne"}]
-        return named[0] if named else None
+        named = (h for h in self.table if words(h) & {"year", "season", "campagne"})
+        return next((h for h in named if self._first_years(h).notna().mean() > 0.5), None)
+
+    def _first_years(self, header: str) -> pd.Series:
+        labels = self.table[header].map(lambda cell: str(cell).removesuffix(".0"))
+        return (
+            labels[labels.map(numbers.is_year).astype(bool)]
+            .map(numbers.first_year)
+            .reindex(labels.index)
+        )
 
     @cached_property
     def years(self) -> pd.Series:
         if self.year:
-            return self.table[self.year].astype(str).map(numbers.first_year).astype(float)
+            return self._first_years(self.year)
         if date := self.timing.get("date"):
-            return pd.to_datetime(self.table[date], format="ISO8601").dt.year
+            return pd.to_datetime(self.table[date], format="ISO8601", errors="coerce").dt.year
         return self.table[self.needed_year()]
 
     def needed_year(self) -> str:
         if not self.year:
             raise InputError(
                 f"{self.path.name}: no year among {', '.join(self.table)}. Name its column with"
-                " --year."
+                " --year, or add a column of years."
             )
         return self.year
 
@@ -169,13 +211,27 @@ class File:
     @cached_property
     def parts(self) -> list[str]:
         """The columns, such as the fleet, among which a yearly table splits each year's catch."""
+        if self.format == "FishStatJ":
+            return [h for h in self.table.columns[:-2] if self.table[h].nunique() > 1]
         if not self.year or self._unique([self.year]) or self.meaning(EFFORT | RATE, self.numeric):
             return []
         return self.meaning(FLEET | {"species"})
 
     @property
     def ages(self) -> list[str]:
-        return [header for header in self.table if age_of(header) is not None]
+        found = {header: age for header in self.table if (age := age_of(header)) is not None}
+        return sorted(found, key=found.__getitem__)
+
+    def refuse_several(self, wanted: set[str], among: Iterable[str] | None = None) -> None:
+        """Species, or units, which must not be added up."""
+        headers = [h for h in (self.table if among is None else among) if words(h) & wanted]
+        for header in sorted(headers, key=lambda header: header in self.numeric):
+            if len(levels := self.table[header].dropna().astype(str).value_counts()) > 1:
+                listed = ", ".join(level.removesuffix(".0") for level in levels.index[:20])
+                raise InputError(
+                    f"{self.path.name} has several values of {header}. Choose one with --where"
+                    f' "{header}=NAME": {listed}.'
+                )
 
     @cached_property
     def numeric(self) -> list[str]:

@@ -25,8 +25,9 @@ def start(
     folder: Path, request: Request | None = None, paths: Sequence[Path] = (), language: str = "en"
 ) -> Plan | None:
     """The sample, or a report on one stock. It is drafted aside, so a failure leaves nothing."""
+    occupied = InputError(f"{folder} exists and is not empty. Name a new or empty folder.")
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError(f"{folder} exists and is not empty. Name a new or empty folder.")
+        raise occupied
     with tempfile.TemporaryDirectory() as temporary:
         draft, sample = Path(temporary, "report"), sample_folder()
         (draft / "data").mkdir(parents=True)
@@ -43,16 +44,26 @@ def start(
             own = f"\nlanguage: {language}\n" * (language != "en")
             files[SETTINGS_FILE] = (sample / SETTINGS_FILE).read_text("utf-8") + own
         pages = shipped.current(own=bool(request))
-        shipped.write(draft, files | pages)
-        shipped.record(draft, pages)
+        shipped.record(draft, pages, files | pages)
         try:
+            folder.mkdir(parents=True, exist_ok=True)
+            (folder / SETTINGS_FILE).touch(exist_ok=False)  # another `new` may have got here first
             _copy(draft, folder)
+        except FileExistsError:
+            raise occupied from None
         except OSError as error:
             raise InputError(f"{folder} cannot be written: {error}") from None
     return plan
 
 
 def add(folder: Path, request: Request, paths: Sequence[Path]) -> Plan:
+    if not (folder / SETTINGS_FILE).is_file():
+        raise InputError(f"{folder} has no {SETTINGS_FILE}. Name a report's folder.")
+    with shipped.editing(folder):
+        return _add(folder, request, paths)
+
+
+def _add(folder: Path, request: Request, paths: Sequence[Path]) -> Plan:
     # Its own settings may have a value still to fill in.
     known = Folder(folder, Settings.model_validate({"title": ""}))
     language = working_language(folder)

@@ -16,7 +16,7 @@ FACTORS = {
     "area": ("area", "region", "stratum", "strate", "secteur"),
     "gear": ("gear", "metier", "fleet"),
 }
-SELECTING = {"country", "species"}
+SELECTING = {"country", "species", "survey"}
 MOST_LEVELS = 30
 MOST_LOST = 0.1  # share of the records that a factor may cost, by being blank
 
@@ -37,6 +37,8 @@ def add(plan: Plan, files: list[File]) -> None:
 
 
 def _settings(plan: Plan, file: File, key: str) -> dict[str, Any]:
+    if file.format:
+        file.refuse_several({"species"})
     # With a yearly table as well, --catch and --effort are about that table.
     named = [h for h in plan.request.catch if h in file.table or not plan.stock.get("catch")]
     if len(named) > 1:
@@ -51,9 +53,8 @@ def _settings(plan: Plan, file: File, key: str) -> dict[str, Any]:
     if not (catch := catch or file.column(None, RATE, "the catch rate", "--catch")):
         raise InputError(file.question("the catch", "--catch"))
     settings = {"name": plan.request.name, "records": file.source() | {"file": file.pattern}}
-    settings |= {"year": file.needed_year(), "catch": catch} | (
-        {"effort": effort} if effort else {}
-    )
+    when = file.timing if "date" in file.timing and not file.year else {"year": file.needed_year()}
+    settings |= when | {"catch": catch} | ({"effort": effort} if effort else {})
     plan.tell(
         f"Index: {catch} per unit of {effort}"
         if effort
@@ -61,7 +62,7 @@ def _settings(plan: Plan, file: File, key: str) -> dict[str, Any]:
     )
     if blank := int(file.table[catch].isna().sum()):
         # A file that never writes a zero leaves it blank.
-        reading = "drop" if (file.values(catch) == 0).any() else "zero"
+        reading = "drop" if file.format or (file.values(catch) == 0).any() else "zero"
         settings["blank_catch"] = Noted(reading, "drop such records, or read them as zero")
         fate = "dropped" if reading == "drop" else "read as zero, since the file has no zero"
         plan.tell(f"  {blank} blank catches are {fate}: see `blank_catch`.")
@@ -73,7 +74,7 @@ def _settings(plan: Plan, file: File, key: str) -> dict[str, Any]:
     for header in file.meaning(SELECTING):
         if (levels := file.table[header].nunique()) > 1:
             plan.tell(f"  All {levels} values of {header} are used: choose with --where or `keep`.")
-    plan.not_used(file, file.year, catch, effort, *(f["column"] for f in factors.values()))
+    plan.not_used(file, *when.values(), catch, effort, *(f["column"] for f in factors.values()))
     return settings | ({"factors": factors} if factors else {})
 
 

@@ -6,6 +6,7 @@ from stockbook.advice.index_rules import for_growth
 from stockbook.commands.starting.files import File, words
 from stockbook.commands.starting.plan import Comment, Noted, Plan, only_one, plain
 from stockbook.core.settings.loading import TO_FILL
+from stockbook.fishery.hauls import SPECIES
 from stockbook.length import headers
 from stockbook.length.data import Rows, read_rows
 from stockbook.length.settings import Frequencies
@@ -30,7 +31,8 @@ def add(plan: Plan, files: list[File]) -> None:
     file = only_one(files, "length frequencies")
     # With a yearly table as well, --catch is about that table.
     count = [h for h in plan.request.catch if "catch" not in plan.stock]
-    given = {"year": file.year} if file.year else {}
+    file.refuse_several(SPECIES)
+    given = {} if "date" in file.timing and not file.year else {"year": file.needed_year()}
     source = file.source(**given, **{"count": count[0]} if count else {})
     rows = read_rows(plan.trial(), Frequencies.model_validate(source))
     plan.tell(f"{LAYOUTS[rows.layout]}: {', '.join(rows.columns.values())}")

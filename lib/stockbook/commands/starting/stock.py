@@ -1,16 +1,18 @@
 """From a stock's files to its settings."""
 
 import filecmp
+import os
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from stockbook.commands.starting import ages, hauls, lengths, seasons, yearly
-from stockbook.commands.starting.files import KINDS, File, Request
-from stockbook.commands.starting.plan import Plan
+from stockbook.commands.starting.files import CATCH, KINDS, RATE, File, Request
+from stockbook.commands.starting.plan import Plan, plain
 from stockbook.core.stocks import StockData, load_stock
-from stockbook.errors import InputError
+from stockbook.errors import InputError, Problems
 from stockbook.io.lowestoft import files_in_set
 
 PLANNERS = {
@@ -40,7 +42,7 @@ def plan_stock(request: Request, paths: Sequence[Path], draft: Path, report: Pat
             plan.account.append(
                 f"{', '.join(f.path.name for f in found)}: taken for {KINDS[kind]}."
             )
-            PLANNERS[kind](plan, found)
+            _plan(plan, kind, found)
     if "catch" in plan.stock and "indices" in plan.stock:
         _add_models(plan)
         lengths.add_rule(plan)
@@ -50,6 +52,30 @@ def plan_stock(request: Request, paths: Sequence[Path], draft: Path, report: Pat
     if not files:
         plan.account.append(f"{request.name} has no data yet. Its settings can take them later.")
     return plan
+
+
+def _plan(plan: Plan, kind: str, files: list[File]) -> None:
+    tables = files * (kind != "lowestoft")
+    try:
+        PLANNERS[kind](plan, files)
+    except InputError as error:
+        # A column that cannot be read may be why none was found.
+        causes = [p for f in tables for p in f.faults(f.meaning(CATCH | RATE | {"year", "date"}))]
+        said = [problem.replace(f"{plan.folder}{os.sep}", "") for problem in error.problems]
+        hint = ["With `new` and `add`, --catch names that column."] * ("`count`" in str(error))
+        raise InputError(*dict.fromkeys([*causes, *said, *hint])) from None
+    named = set(_names([plain(plan.stock), plain(plan.standardise)]))
+    for file in tables:
+        used = named | set(file.ages if kind == "ages" and file.place in named else ())
+        Problems(file.faults(h for h in file.table if h in used)).raise_any()
+
+
+def _names(settings: Any) -> Iterator[str]:
+    if isinstance(settings, dict | list):
+        for each in settings.values() if isinstance(settings, dict) else settings:
+            yield from _names(each)
+    elif isinstance(settings, str):
+        yield settings
 
 
 def _refuse_idle_options(request: Request, by_kind: dict[str, list[File]]) -> None:

@@ -18,7 +18,8 @@ NOT_AN_INDEX = (
     ERROR
     | CATCH
     | set(
-        """effort f e n records month day total discards rejets price prix value cost recruits
+        """effort f fbar e n records month day total discards rejets price prix value cost
+    recruits recruit recruitment recrutement recrues rec
     tac quota quotas tae limit advice advised target agreed allocation
     lower upper low high lo hi min max inf sup lcl ucl lci uci ci ic lwr upr bound q p pct %
     sst temp temperature rain rainfall pluie wind vent upwelling chl chlorophyll salinity salinite
@@ -27,10 +28,9 @@ NOT_AN_INDEX = (
     trips sorties hours heures hooks hauls stations samples""".split()
     )
 )
-AN_INDEX = RATE | set(
-    """index indices survey surveys campagne campagnes biomass abundance abondance ai ia
-    acoustic acoustique""".split()
-)
+F = {"f", "fbar", "fmean", "mortality", "mortalite"}
+SURVEY = set("index indices survey surveys campagne campagnes ai ia acoustic acoustique".split())
+AN_INDEX = RATE | SURVEY | {"biomass", "abundance", "abondance"}
 FLEETS = set(
     """artisanal artisanale industrial industrielle commercial commerciale trawl trawlers chalut
     chalutiers longline palangre gillnet filet seine senne canoes line pots""".split()
@@ -56,7 +56,7 @@ def add(plan: Plan, files: list[File]) -> None:
     catches = [_named(columns, h, "--catch") for h in request.catch] or _catch(columns, chosen)
     others = [column for column in columns if column not in catches]
     if not (chosen or request.effort):
-        chosen = _indices(others, catches)
+        chosen = _observed(plan, _indices(others, catches))
     wanted = request.effort or (
         not chosen and catches and _matching(columns, "effort") and "effort"
     )
@@ -127,6 +127,15 @@ def _indices(columns: list[Column], catches: list[Column]) -> list[Column]:
     return [c for c in possible if c in said or not said or words(c.header) & FLEETS]
 
 
+def _observed(plan: Plan, indices: list[Column]) -> list[Column]:
+    """A model fitted to another's biomass only echoes it, and seems very sure."""
+    modelled = {c.file for c in indices if c.file.meaning({"ssb", "bsr"}) and c.file.meaning(F)}
+    own = [c for c in indices if c.file not in modelled or words(c.header) & (RATE | SURVEY)]
+    for name in sorted(file.path.name for file in modelled):
+        plan.tell(f"{name} has SSB and F, so it is a model's output: its biomass is not an index.")
+    return own
+
+
 def _other_quantity(header: str) -> bool:
     """ "Catch per day" is an index, though neither a catch nor days are."""
     said = words(header)
@@ -153,12 +162,7 @@ def _add_catch(plan: Plan, catches: list[Column]) -> None:
     file, headers = catches[0].file, list(dict.fromkeys(column.header for column in catches))
     if any(column.file is not file for column in catches):
         raise InputError("--catch: put the columns to be added together in one file.")
-    if several := [h for h in file.meaning({"species"}, file.parts) if file.table[h].nunique() > 1]:
-        levels = ", ".join(map(str, file.table[several[0]].dropna().unique()[:20]))
-        raise InputError(
-            f'{file.path.name} has several species. Choose one with --where "{several[0]}=NAME":'
-            f" {levels}."
-        )
+    file.refuse_several({"species", "unit", "unite"}, file.parts)
     keys = {"value": headers if len(headers) > 1 else headers[0]}
     unit = plan.request.unit or _unit(headers[0])
     plan.stock["unit"] = Noted(unit, "of the catch")
