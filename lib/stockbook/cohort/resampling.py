@@ -41,11 +41,15 @@ def resample(
     for errors in _redrawn(rows.assign(residual=pd.Series(residual)), random):
         caught = numbers * random.lognormal(0, catch_sd, numbers.shape)
         other = model.given(caught[:, : model.catch.shape[1]], expected + errors)
-        if controls.passes:  # which need not have converged, so it must start as the fit did
-            last = tuning.iterate(other, controls.passes)[0]
-        else:
-            last = tuning.settle(other, base.log_p, TOLERANCE, MOST_PASSES)
-        found.append(tuning.with_plus_group(last, caught, natural) if plus_group else last[:2])
+        with np.errstate(over="ignore", invalid="ignore"):
+            if controls.passes:  # which need not have converged, so it must start as the fit did
+                last = tuning.iterate(other, controls.passes)[0]
+            else:
+                last = tuning.settle(other, base.log_p, TOLERANCE, MOST_PASSES)
+            found.append(tuning.with_plus_group(last, caught, natural) if plus_group else last[:2])
+    # One that runs away counts as the largest of the others, and so still widens the intervals.
+    largest = max(found, key=lambda each: np.nan_to_num(each[0][-1].sum(), nan=0, posinf=0))
+    found = [each if np.isfinite(each[0]).all() else largest for each in found]
     return Replicates(*map(np.array, zip(*found, strict=True)))
 
 

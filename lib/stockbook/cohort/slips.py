@@ -31,7 +31,8 @@ def find(inputs: Inputs, stock: StockData) -> Iterator[str]:
     if settings.tuning:
         indices = {name: fleet.index for name, fleet in fleets(inputs, settings).items()}
         for name, index in indices.items():
-            yield from in_table(name, index, calendar, "cohorts")
+            years = range(index.index.min(), max(index.index.max(), data.numbers.index.max()) + 1)
+            yield from in_table(name, _plentiful(index, index).reindex(years), calendar, "cohorts")
         yield from given_twice(
             {k: v.rename(columns=grid.age_of).stack() for k, v in indices.items()}
         )
@@ -40,10 +41,8 @@ def find(inputs: Inputs, stock: StockData) -> Iterator[str]:
 def in_catch(data: CatchAtAge, calendar: Calendar) -> Iterator[str]:
     numbers, monthly = data.numbers, grid.per_year(data.numbers.index) > 1
     mass = numbers if data.weights is None else numbers * data.weights
-    shares = mass.div(mass.sum(axis=1), axis=0)
-    matters = shares.median() > SCARCE
     # A month's catch follows the season, so only a whole year's says anything of its level.
-    caught = numbers.where(matters | (shares > 5 * SCARCE))
+    caught = _plentiful(numbers, mass)
     yield from in_table(
         tr("Catch at age"), caught, calendar, "cohorts", year=None if monthly else 1.6
     )
@@ -60,6 +59,11 @@ def in_catch(data: CatchAtAge, calendar: Calendar) -> Iterator[str]:
     if isinstance(data.maturity, pd.DataFrame):
         mature = data.maturity.loc[:, data.maturity.median() > 0.5]
         yield from in_table(tr("Maturity"), mature, calendar, cell=1.8, year=1.5)
+
+
+def _plentiful(table: pd.DataFrame, amounts: pd.DataFrame) -> pd.DataFrame:
+    shares = amounts.div(amounts.sum(axis=1), axis=0)
+    return table.where((shares > 5 * SCARCE) | (shares.median() > SCARCE))
 
 
 def _units(data: CatchAtAge) -> Iterator[str]:

@@ -195,7 +195,13 @@ def _fit(
         set_up(catch, m, fleets, plus_group, c),
         grid.calendar(catch.index),
     )
-    last, passes, moved = iterate(model, c.passes)
+    with np.errstate(over="ignore", invalid="ignore"):
+        last, passes, moved = iterate(model, c.passes)
+    if np.isnan(last.log_p).any() or not np.isfinite(last.n).all():
+        raise InputError(
+            "the tuning runs away, to numbers without bound. Check the last years' catches and"
+            " surveys."
+        )
     n, f = with_plus_group(last, catch.to_numpy(), m.to_numpy()) if plus_group else last[:2]
     first_class = years[0] - grid.ages(catch.columns)[-1 - plus_group]
     rows, late = rows[rows["year"] <= years[-1]], rows[rows["year"] > years[-1]]
@@ -245,7 +251,7 @@ def settle(model: Survivors, log_p: np.ndarray, tolerance: float, most: int) -> 
 
 def _moved(before: np.ndarray, after: np.ndarray) -> float:
     known = np.isfinite(after)
-    return float(np.abs(after[known] - before[known]).max())
+    return float(np.abs(after[known] - before[known]).max(initial=0))
 
 
 def with_plus_group(last: Pass, catch: np.ndarray, m: np.ndarray) -> tuple[Any, Any]:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -97,6 +98,9 @@ def _check_stock(inputs: Inputs, key: str) -> list[str]:
             published.published(inputs, stock, "")
         with problems.gather():
             caveats += _check_advice(inputs, stock)
+    if problems and stock:  # a slip may be the cause
+        with suppress(InputError):
+            problems += about(stock.name, with_slips(inputs, replace(stock, read=())).read)
     problems.raise_any()
     assert stock
     return [*with_slips(inputs, stock).notes, *about(stock.name, caveats)]

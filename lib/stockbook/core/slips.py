@@ -10,6 +10,7 @@ from stockbook.text import Calendar, tr
 
 SPIKE = 8  # times both neighbours
 STEP = 4  # times the level before, and lasting
+LEAP = 1.9  # times the years beside it, in one of the last two
 UNUSUAL = 4  # times the series' own typical change from one year to the next
 SIDE = 3  # years on each side of a step
 LARGEST_SE = 2  # of a logarithm: a factor of 50 either way, at 95%
@@ -45,7 +46,7 @@ def in_catch(catch: pd.Series, calendar: Calendar) -> list[str]:
                 fall=1 - change,
             )
         )
-    return found
+    return found or lately(tr("Catch"), catch, calendar)
 
 
 def in_index(
@@ -66,6 +67,7 @@ def in_index(
                 change=change,
             )
         )
+    found = found or lately(name, values.loc[max(steps, default=None) :], calendar)
     if se is not None and (large := se.reindex(values.index) > LARGEST_SE).any():
         found.append(
             tr(
@@ -133,6 +135,32 @@ def _absent(part: str, years: pd.Index, share: float, last: bool, calendar: Cale
     )
 
 
+def lately(name: str, values: pd.Series, calendar: Calendar) -> list[str]:
+    """The last two values weigh most on the advice, so a lesser leap is worth a look there."""
+    logs = np.log(values[values > 0])
+    if len(logs) <= 2 * SIDE or logs.index[-1] - logs.index[-SIDE - 1] > 2 * SIDE:
+        return []
+    usual = 1.25 * (logs - logs.shift().rolling(SIDE).median()).iloc[:-2].abs().mean()
+    *earlier, before, last = logs.iloc[-SIDE - 2 :]
+    leaps = {
+        logs.index[-1]: last - np.median([*earlier[1:], before]),
+        logs.index[-2]: before - np.median([*earlier[1:], last]),
+    }
+    year = max(leaps, key=lambda year: abs(leaps[year]))
+    trend = year == logs.index[-1] and abs(last - before) < abs(leaps[year]) / 2
+    if trend or abs(leaps[year]) < max(np.log(LEAP), SIDE * usual):
+        return []
+    return [
+        tr(
+            "“{series}” of {year} is {factor:2s} times its level in the years beside it: a change"
+            " far beyond its usual ones.",
+            series=name,
+            year=calendar(year),
+            factor=float(np.exp(leaps[year])),
+        )
+    ]
+
+
 def _in_series(name: str, values: pd.Series, calendar: Calendar, step: float) -> list[str]:
     found: list[str] = []
     codes = codes_in(values)
@@ -181,7 +209,8 @@ def _spikes(logs: pd.Series) -> pd.Index:
     """Years far from both neighbours; or, for the last year, from the one before."""
     before = logs.diff()
     after = logs.diff(-1).fillna(before)
-    return logs.index[(before * after > 0) & (np.minimum(abs(before), abs(after)) > np.log(SPIKE))]
+    limit = np.fmax(np.log(SPIKE), SIDE * _typical_change(logs) * (len(logs) > 3 * SIDE))
+    return logs.index[(before * after > 0) & (np.minimum(abs(before), abs(after)) > limit)]
 
 
 def _typical_change(logs: pd.Series) -> float:

@@ -87,9 +87,15 @@ def _scatter(changes: pd.DataFrame) -> pd.Series:
     return own.fillna(1.48 * changes.stack().abs().median())
 
 
+def _limits(rows: int, recent: float, earlier: float) -> np.ndarray:
+    """The log of the factor that earns a note, by row: the older it is, the less it matters."""
+    ago = np.arange(rows)[::-1]
+    return np.log(np.select([ago < RECENT, ago < 3 * RECENT], [recent, earlier], SPIKE * earlier))
+
+
 def _odd(logs: pd.DataFrame, along: Along, least: float) -> pd.DataFrame:
     """Cells that are far from both their neighbours, or from the only one that they have."""
-    limit = np.log(np.where(np.arange(len(logs))[::-1] < RECENT, least, SPIKE))[:, None]
+    limit = _limits(len(logs), least, SPIKE)[:, None]
     if along == "rows":
         before = logs.diff(axis=1)
         # What all the years share is the shape of a season, or of the lengths.
@@ -126,12 +132,14 @@ def _shifts(
     shifts = changes.median(axis=1)[changes.count(axis=1) >= min(2, logs.shape[1])]
     if len(shifts) < slips.SIDE:  # too few for a usual change
         shifts = (logs - logs.shift()).median(axis=1).dropna()
-    recent = np.arange(len(shifts))[::-1] < RECENT
-    usual = 1.48 * shifts.abs().median() * (len(shifts) >= 2 * slips.SIDE)
-    limit = np.maximum(np.log(np.where(recent, least, 2 * least)), UNUSUAL * usual)
+    few = len(shifts) < 2 * slips.SIDE
+    usual = np.log(1.5 * least) / slips.SIDE if few else 1.48 * shifts.abs().median()
+    limit = np.maximum(_limits(len(shifts), least, 2 * least), slips.SIDE * usual)
     found = shifts[shifts.abs() > limit]
     back = found.index.isin(shifts.index[1:][shifts.index[:-1].isin(found.index)])
-    for row, shift in found[~(back & (found * found.shift() < 0))].tail(SHOWN).items():
+    for row, shift in (
+        found[~(back & ((found + found.shift()).abs() < found.abs() / 2))].tail(SHOWN).items()
+    ):
         yield tr(
             "All of “{series}” is multiplied by about {factor:2s} in {year}, as after a change of"
             " unit, of method or of coverage.",

@@ -44,11 +44,11 @@ def in_steps(steps: pd.DataFrame, calendar: Calendar) -> Iterator[str]:
 
     rates = {key: key.partition("_")[2] or tr("Catch rate") for key in index_columns(steps)}
     for key, name in rates.items():
-        yield from in_table(name, table(steps[key]), calendar, "rows", year=4)
+        yield from in_table(name, table(steps[key]), calendar, "rows", year=2)
     yield from given_twice({name: steps[key] for key, name in rates.items()})
     if "index" in steps:
         effort = table(steps["catch_n"] / steps["index"])
-        yield from in_table(tr("Effort"), effort, calendar, cell=8, year=3)
+        yield from in_table(tr("Effort"), effort, calendar, cell=8, year=2)
     if "catch_t" in steps:
         weights = table(1000 * steps["catch_t"] / steps["catch_n"])
         yield from in_table(tr("Mean weight"), weights, calendar, "rows", cell=2, year=2)

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from stockbook.core.slips import lately
 from stockbook.fishery import squares
 from stockbook.fishery.logbooks import Columns
 from stockbook.io import names
-from stockbook.text import joined, tr
+from stockbook.text import PLAIN_YEARS, joined, tr
 
 CODE = re.compile(r"-?9+(\.9+)?|-?8{3,}|-1")
 HEAP = 10  # times as many records as the values beside it have
@@ -38,7 +39,10 @@ def find(
         if header in amounts and kind == "number":
             sound = (values > 0) & ~values.isin(codes)
             sound &= True if corrected is None else ~corrected[year.index]
-            found += _units(header, np.log(values[sound]), year[sound], header == amounts[0])
+            logs, years = np.log(values[sound]), year[sound]
+            found += list(_units(header, logs, years, header == amounts[0])) or lately(
+                header, np.exp(logs.groupby(years).mean()), PLAIN_YEARS
+            )
             found += _lone(header, values[sound], year[sound])
     return list(dict.fromkeys(found))
 

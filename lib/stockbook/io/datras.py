@@ -42,7 +42,7 @@ FIELDS = {
 HAUL = ["survey", "year", "quarter", "country", "ship", "gear", "station", "number"]
 SHOWN = [*HAUL[:6], "month", "minutes", "depth", "latitude", "longitude", "rectangle"]
 NEEDED = {"HH": ["year", "number", "minutes"], "HL": ["year", "number", "species", "grams"]}
-MISSING = ("-9", "-9.0", "-9.00", "-9.000", "-9.0000", "NA")
+MISSING = ("-9", "NA")
 
 
 def is_one(grid: Grid) -> bool:
@@ -88,6 +88,7 @@ def _sections(grid: Grid) -> Iterator[pd.DataFrame]:
         for key, names in FIELDS.items():
             if own := [places[name.lower()] for name in names if name.lower() in places]:
                 cells = pd.Series(body[:, own[0]], dtype=object).astype(str).astype(object)
+                cells = cells.str.replace(r"\.0+$", "", regex=True)
                 found[key] = cells.mask(cells.isin(MISSING), "")
         yield pd.DataFrame(found | {"record": body[:, 0], "row": grid.rows[start + 1 : end]})
 

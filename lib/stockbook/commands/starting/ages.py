@@ -31,6 +31,8 @@ def add_tables(plan: Plan, files: list[File]) -> None:
         )
     used = ["catch", *(r for r in ("weights", "stock_weights") if roles[r] and roles["weights"])]
     found = {role: only_one(roles[role], f"the {role.replace('_', ' ')} at age") for role in used}
+    for file in found.values():
+        file.needed_year()
     tables: dict[str, Any] = {role: file.source(**file.timing) for role, file in found.items()}
     catch = found["catch"]
     tables["numbers_in"] = Noted("thousands", "or units, millions")

@@ -62,6 +62,7 @@ def _plan(plan: Plan, kind: str, files: list[File]) -> None:
         # A column that cannot be read may be why none was found.
         causes = [p for f in tables for p in f.faults(f.meaning(CATCH | RATE | {"year", "date"}))]
         said = [problem.replace(f"{plan.folder}{os.sep}", "") for problem in error.problems]
+        causes = [p for p in causes if not any(p.endswith(s.rpartition("/")[2]) for s in said)]
         hint = ["With `new` and `add`, --catch names that column."] * ("`count`" in str(error))
         raise InputError(*dict.fromkeys([*causes, *said, *hint])) from None
     named = set(_names([plain(plan.stock), plain(plan.standardise)]))
