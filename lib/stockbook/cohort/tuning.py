@@ -195,8 +195,7 @@ def _fit(
         set_up(catch, m, fleets, plus_group, c),
         grid.calendar(catch.index),
     )
-    with np.errstate(over="ignore", invalid="ignore"):
-        last, passes, moved = iterate(model, c.passes)
+    last, passes, moved = iterate(model, c.passes)
     if np.isnan(last.log_p).any() or not np.isfinite(last.n).all():
         raise InputError(
             "the tuning runs away, to numbers without bound. Check the last years' catches and"
@@ -229,6 +228,7 @@ def _fit(
     return replace(fit, notes=(*notes, *pope.accuracy_notes(fit)))
 
 
+@np.errstate(over="ignore", invalid="ignore")  # whoever calls it looks for a runaway
 def iterate(model: Survivors, passes: int | None) -> tuple[Pass, int, float]:
     """The last pass, its number, and the most that it moved any ln P."""
     log_p = model.first_guess()
