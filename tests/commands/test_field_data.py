@@ -8,12 +8,13 @@ import pytest
 from pytest import approx
 
 from books import CASES, command, edit, settings_of, start
-from every_kind import exchange
+from every_kind import ages, by_haul, exchange
 from stockbook import InputError, io
 from stockbook.advice import standing
 from stockbook.cohort.study import load
 from stockbook.commands.checking import check
 from stockbook.core.stocks import load_stock
+from stockbook.depletion.slips import in_days
 from stockbook.indices.study import standardisation
 from stockbook.schema import Folder
 
@@ -170,3 +171,65 @@ def test_a_table_by_year_and_age_in_rows_is_refused_with_a_remedy(tmp_path):
     rows = pd.DataFrame(list(np.ndindex(5, 4)), columns=["year", "age"]).add([2000, 1])
     rows.assign(catch=range(1, 21)).to_csv(tmp_path / "long.csv", index=False)
     assert "a column for each age" in refusal(tmp_path, tmp_path / "long.csv")
+
+
+def by_species(cruises=1):
+    """Hake in every other haul, at 6 kg in 30 minutes. Haul numbers restart on each cruise."""
+    rows = []
+    for year, cruise, haul in np.ndindex(4, cruises, 12):
+        own = (2020 + year, "AB"[cruise], haul, 30)
+        rows.append((*own, "Sole", "F", 1.0))
+        if (haul + cruise) % 2:
+            rows += [(*own, "Hake", "F", 4 + (haul // 2 - 2.5) / 5), (*own, "Hake", "M", 2.0)]
+    headers = ["year", "cruise", "haul", "minutes", "species", "sex", "Poids (kg)"]
+    return pd.DataFrame(rows, columns=headers)
+
+
+def hake(folder, table):
+    table.to_csv(folder / "hauls.csv", index=False)
+    return start(folder / "r", folder / "hauls.csv", options=["--where", "species=Hake"])
+
+
+@pytest.mark.parametrize("cruises", [1, 2])
+def test_a_haul_is_one_record_whatever_its_rows_and_its_number(tmp_path, cruises):
+    said = hake(tmp_path, by_species(cruises))
+    assert f"count as zeros: {24 * cruises}" in said and "of which 0 repeat" in said
+    nominal = standardisation(Folder(tmp_path / "r"), "fish").fit.years["nominal"]
+    assert list(nominal) == approx([6 / 2 / 30] * 4)
+
+
+def test_the_species_spelt_another_way_is_named(tmp_path):
+    table = by_species()
+    table.loc[table.query("species == 'Hake'").index[-4:], "species"] = "HAKE"
+    said = hake(tmp_path, table)
+    assert "“HAKE” under “species” counts as another" in said and "'HAKE' are left out" in said
+
+
+def test_a_year_pasted_twice_is_named(tmp_path):
+    table = by_haul(1, 40)
+    pd.concat([table, table.query("year == year.max()")]).to_csv(tmp_path / "h.csv", index=False)
+    assert f"of {table['year'].max()} is there twice" in start(tmp_path / "r", tmp_path / "h.csv")
+
+
+def test_a_code_at_a_scarce_age_is_named_and_a_slip_does_not_choose_the_unit(tmp_path):
+    catch = ages(1)
+    weights = catch.astype(float).astype({"year": int})
+    weights.iloc[:, 1:] = np.arange(1, catch.shape[1]) / 2
+    weights.iloc[-1, 1:] *= 1000
+    catch.iloc[:, -1] = np.linspace(2, 3, len(catch))
+    catch.iloc[-2, -1] = 999
+    catch.to_csv(tmp_path / "catch.csv", index=False)
+    weights.to_csv(tmp_path / "weights.csv", index=False)
+    said = start(tmp_path / "r", *tmp_path.glob("*.csv"), options=["--m", 0.2])
+    assert "is 999 at age" in said and "in kg" in said and "multiplied by about 1,000" in said
+
+
+@pytest.mark.parametrize(("column", "name"), [("effort", "Effort"), ("catch_n", "Mean weight")])
+def test_a_slip_in_one_day_is_named_before_days_are_added_up(column, name):
+    random, days = np.random.default_rng(0), pd.date_range("2020-01-01", periods=90)
+    rows = pd.DataFrame({"date": days, "effort": random.lognormal(3, 0.5, 90)})
+    rows["catch_t"] = rows["effort"] * random.lognormal(0, 0.4, 90)
+    rows["catch_n"] = rows["catch_t"] * 1000 / np.linspace(0.5, 1.5, 90)
+    assert not list(in_days(rows))
+    rows.loc[40, column] *= 1000
+    assert f"“{name}” on 2020-02-10" in " ".join(in_days(rows))

@@ -32,7 +32,8 @@ def find(inputs: Inputs, stock: StockData) -> Iterator[str]:
         indices = {name: fleet.index for name, fleet in fleets(inputs, settings).items()}
         for name, index in indices.items():
             years = range(index.index.min(), max(index.index.max(), data.numbers.index.max()) + 1)
-            yield from in_table(name, _plentiful(index, index).reindex(years), calendar, "cohorts")
+            whole = index.reindex(years)
+            yield from in_table(name, whole, calendar, "cohorts", among=_plentiful(whole))
         yield from given_twice(
             {k: v.rename(columns=grid.age_of).stack() for k, v in indices.items()}
         )
@@ -42,10 +43,8 @@ def in_catch(data: CatchAtAge, calendar: Calendar) -> Iterator[str]:
     numbers, monthly = data.numbers, grid.per_year(data.numbers.index) > 1
     mass = numbers if data.weights is None else numbers * data.weights
     # A month's catch follows the season, so only a whole year's says anything of its level.
-    caught = _plentiful(numbers, mass)
-    yield from in_table(
-        tr("Catch at age"), caught, calendar, "cohorts", year=None if monthly else 1.6
-    )
+    limits: Any = {"year": None if monthly else 1.6, "among": _plentiful(mass)}
+    yield from in_table(tr("Catch at age"), numbers, calendar, "cohorts", **limits)
     tables = {
         tr("Weight in the catch"): data.weights,
         tr("Weight in the stock"): data.stock_weights,
@@ -61,9 +60,9 @@ def in_catch(data: CatchAtAge, calendar: Calendar) -> Iterator[str]:
         yield from in_table(tr("Maturity"), mature, calendar, cell=1.8, year=1.5)
 
 
-def _plentiful(table: pd.DataFrame, amounts: pd.DataFrame) -> pd.DataFrame:
+def _plentiful(amounts: pd.DataFrame) -> pd.DataFrame:
     shares = amounts.div(amounts.sum(axis=1), axis=0)
-    return table.where((shares > 5 * SCARCE) | (shares.median() > SCARCE))
+    return (shares > 5 * SCARCE) | (shares.median() > SCARCE)
 
 
 def _units(data: CatchAtAge) -> Iterator[str]:

@@ -27,10 +27,12 @@ def in_table(
     *,
     cell: float = 3,
     year: float | None = 1.8,
+    among: pd.DataFrame | bool = True,
 ) -> Iterator[str]:
     """A note needs a factor of at least `cell` in one value, or of `year` in a whole row.
 
     It must also be far beyond the table's own scatter. A label of a row may be a month.
+    Outside `among`, values are too noisy for anything but a code to be told.
     """
     codes = _codes(table)
     if codes.any(axis=None):
@@ -40,6 +42,7 @@ def in_table(
             value=table.where(codes).max(axis=None),
             cells=_cells(codes, calendar),
         )
+    table = table.where(table.notna() & among)
     logs = np.log(table.where((table > 0) & ~codes))
     odd = _odd(logs, along, cell)
     if odd.any(axis=None):
@@ -72,7 +75,11 @@ def _cells(found: pd.DataFrame, calendar: Calendar) -> str:
 def _codes(table: pd.DataFrame) -> pd.DataFrame:
     cells = table.reset_index(drop=True)
     found = {n: cells.index.isin(slips.codes_in(v.dropna()).index) for n, v in cells.items()}
-    return pd.DataFrame(found, table.index).rename_axis(columns=table.columns.name) & (table > 90)
+    nines = table.isin(10 ** np.arange(3, 9) - 1)
+    # A strong year class may once have been as large, but not in the years beside this one.
+    near = table.mask(nines).rolling(2 * RECENT + 1, center=True, min_periods=1).max()
+    codes = pd.DataFrame(found, table.index) | (nines & (table > 2 * near))
+    return codes.rename_axis(columns=table.columns.name) & (table > 90)
 
 
 def _changes(logs: pd.DataFrame, cohorts: bool) -> pd.DataFrame:

@@ -1,16 +1,19 @@
 """Files that list each haul's species: a haul that lacks the one wanted is a zero."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
 from stockbook.core.inputs import Inputs
 from stockbook.fishery.settings import Logbook
-from stockbook.io import columns, names
+from stockbook.io import codes, columns, names
 from stockbook.text import tr
 
 SPECIES = set("species taxon taxa spp sp speccode aphia aphiaid scientific scientificname".split())
 HAUL = set("haul hauls tow trait traits station set coup operation event".split())
+CRUISE = set("cruise survey campagne trip maree vessel date quarter month".split())
+PARTS = {"sex", "sexe", "category", "categorie"}  # among which a haul's catch may be split
 ABOUT_ONE = SPECIES | set(
     """catch landings weight kg cpue density n number numbers nombre count value name nom code
     family famille category categorie sex sexe length discards rejets""".split()
@@ -35,34 +38,58 @@ def read(inputs: Inputs, settings: Logbook, keys: dict[str, Any]) -> tuple[pd.Da
     if not (chosen and catch in keys) or settings.without_species == "drop":
         return inputs.read(source, **keys), []
     headers = columns.headers(inputs.paths(source)[0], **source.options)
-    named = settings.haul or identifiers(headers)
-    about = named or [h for h in headers if not names.said(h) & ABOUT_ONE]
-    marks: dict[str, Any] = {f"haul {header}": (header, "text") for header in about}
+    named = [*(settings.haul or identifiers(headers))]
+    # A haul's number may be used again on another cruise, in another year or by another vessel.
+    cruises = [h for h in headers if names.said(h) & CRUISE and not names.said(h) & ABOUT_ONE]
+    about = named + cruises if named else [h for h in headers if not names.said(h) & ABOUT_ONE]
+    parts = [header for header in headers if names.said(header) & PARTS]
+    texts: dict[str, Any] = {f"text {h}": (h, "text") for h in (*about, *parts, *chosen)}
     rest = {header: value for header, value in source.where.items() if header not in chosen}
-    own = inputs.read(source, **keys, **marks)
-    every = inputs.read(source.model_copy(update={"where": rest}), **keys, **marks)
-    # A haul's number may be used again in another year, or by another vessel.
-    identity = [
-        *marks,
-        *(
-            k
-            for k, (header, _) in keys.items()
-            if k != catch and not names.said(header) & ABOUT_ONE
-        ),
-    ]
+    own = inputs.read(source, **keys, **texts)
+    every = inputs.read(source.model_copy(update={"where": rest}), **keys, **texts)
+    shared = [k for k, (h, _) in keys.items() if k != catch and not names.said(h) & ABOUT_ONE]
+    identity = [*dict.fromkeys(f"text {header}" for header in about), *shared]
     hauls = pd.concat([own, every]).groupby(identity, dropna=False, sort=False).ngroup().to_numpy()
     mine, all_ = hauls[: len(own)], pd.Series(hauls[len(own) :])
+    notes = [n for h in chosen for n in _misspelt(h, own[f"text {h}"], every[f"text {h}"])]
     if not named and (all_.value_counts() > 1).mean() < MIXED:
         unsure = tr(
             "Only the rows of the species are used. If the others are hauls that did not catch it,"
             " the trend misses them: name the hauls’ column as “haul”."
         )
-        return own[list(keys)], [unsure] * (len(every) > len(own))
-    if settings.haul:  # whose rows, such as those of each sex, are then one record
-        sums = own[catch].groupby(mine).transform("sum", skipna=False)
-        own = own.assign(**{catch: sums.to_numpy()})[~pd.Series(mine).duplicated().to_numpy()]
+        return own[list(keys)], notes + [unsure] * (len(every) > len(own))
+    split = own[[f"text {header}" for header in parts]].assign(haul=mine)
+    if settings.haul or (parts and not split.duplicated().any()):
+        own, said = _added_up(own, catch, mine)
+        notes += said
     empty = every[(~all_.isin(mine) & ~all_.duplicated()).to_numpy()].assign(**{catch: 0.0})
-    return pd.concat([own, empty])[list(keys)], zeros(len(empty))
+    return pd.concat([own, empty])[list(keys)], notes + zeros(len(empty))
+
+
+def _added_up(rows: pd.DataFrame, catch: str, hauls: Any) -> tuple[pd.DataFrame, list[str]]:
+    """A haul's rows, such as those of each sex, are one record."""
+    sums = rows[catch].groupby(hauls).transform("sum", skipna=False)
+    later = pd.Series(hauls).duplicated().to_numpy()
+    note = tr(
+        "Rows that are added to another of the same haul: {count:,.0f}, of which {same:,.0f} repeat"
+        " it exactly.",
+        count=later.sum(),
+        same=(rows.duplicated() & (rows[catch] > 0)).sum(),
+    )
+    return rows.assign(**{catch: sums.to_numpy()})[~later], [note] * bool(later.any())
+
+
+def _misspelt(header: str, own: pd.Series, every: pd.Series) -> Iterator[str]:
+    used = list(map(str, own.dropna().unique()))
+    for level, count in every.value_counts().items():
+        if level not in used and any(codes.spelt_alike(str(level), each) for each in used):
+            yield tr(
+                "“{level}” under “{column}” counts as another species, so its hauls are zeros:"
+                " {count:,.0f}. If it is the same, spell them alike.",
+                level=level,
+                column=header,
+                count=count,
+            )
 
 
 def zeros(count: int) -> list[str]:

@@ -27,7 +27,7 @@ def find(
 
     A change of unit is not noted for records that a calibration has `corrected`.
     """
-    found: list[str] = []
+    found = list(_twice(columns, year, amounts[0]))
     for (header, kind), column in columns.items():
         values = column[year.index]
         if kind == "text":
@@ -45,6 +45,19 @@ def find(
             )
             found += _lone(header, values[sound], year[sound])
     return list(dict.fromkeys(found))
+
+
+def _twice(columns: Columns, year: pd.Series, catch: str) -> Iterator[str]:
+    """Years in which nearly every record with a catch has a twin, where others have few."""
+    table = pd.DataFrame({key: values for key, values in columns.items() if key[1] != "row"})
+    table = table.loc[year.index[columns[catch, "number"][year.index] > 0]]
+    twins = table.duplicated(keep=False)
+    shares = twins.groupby(year).mean()[twins.groupby(year).size() >= 2 * FEW]
+    if shares.median() < 0.5 and (odd := shares > 1 - MIXED / 2).any():
+        yield tr(
+            "Nearly every record of {years} is there twice, and both count.",
+            years=PLAIN_YEARS.spans(shares.index[odd]),
+        )
 
 
 def spelt_twice(header: str, values: pd.Series) -> Iterator[str]:

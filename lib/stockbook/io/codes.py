@@ -9,13 +9,13 @@ import pandas as pd
 
 from stockbook.errors import InputError
 from stockbook.io.messages import listing
-from stockbook.io.names import suggest
+from stockbook.io.names import fold, suggest
 
 
 def choose(column: pd.Series, wanted: Iterable[str]) -> tuple[pd.Series, list[str]]:
-    """Which cells hold one of these codes; and a note on each other spelling of its number.
+    """Which cells hold one of these codes; and a note on each other spelling of one.
 
-    A spreadsheet drops a code's zeros, so another spelling serves if it is the only one.
+    A spreadsheet drops a code's zeros, so a number's other spelling serves if it is the only one.
     """
     present, chosen, notes = list(map(str, column.dropna().unique())), [], []
     codes = [unicodedata.normalize("NFC", code) for code in wanted]
@@ -31,7 +31,15 @@ def choose(column: pd.Series, wanted: Iterable[str]) -> tuple[pd.Series, list[st
                 f"{column.name} is {code!r}: the rows with {listing(others)} are {verdict}"
             )
         chosen += same or others
+    for code in codes:
+        if spelt := [cell for cell in present if cell not in chosen and spelt_alike(cell, code)]:
+            notes.append(f"{column.name} is {code!r}: the rows with {listing(spelt)} are left out")
     return column.isin(chosen), notes
+
+
+def spelt_alike(first: str, second: str) -> bool:
+    """Words that differ only in their case, accents, spaces or punctuation."""
+    return bool(re.search(r"[^\W\d]{2}", first)) and fold(first) == fold(second)
 
 
 def are_codes(cells: list[Any]) -> bool:

@@ -18,7 +18,7 @@ ROLES = {
     "weights": {"weight", "weca", "cw", "waa", "wt"},
     "catch": {"catch", "canum", "caa", "cn", "numbers", "landings"},
 }
-HEAVIEST_KG = 700  # a mean weight above this is in grams
+HEAVIEST_KG = 700  # an age that usually weighs more than this is in grams
 TRIAL_M = 0.2
 
 
@@ -38,11 +38,13 @@ def add_tables(plan: Plan, files: list[File]) -> None:
     tables["numbers_in"] = Noted("thousands", "or units, millions")
     plan.tell(f"Catch at age, in thousands (see `numbers_in`): {catch.path.name}")
     if weights := found.get("weights"):
-        unit = "g" if max(weights.values(age).max() for age in weights.ages) > HEAVIEST_KG else "kg"
+        usual = [weights.values(age).median() for age in weights.ages]  # a slip must not decide
+        unit = "g" if max(usual) > HEAVIEST_KG else "kg"
         tables["weights_in"] = Noted(unit, "g or kg")
         plan.tell(
             *(
-                f"{r.replace('_', ' ').capitalize()}, in {unit}: {found[r].path.name}"
+                f"{r.replace('_', ' ').capitalize()}, in {unit} (see `weights_in`):"
+                f" {found[r].path.name}"
                 for r in used[1:]
             )
         )

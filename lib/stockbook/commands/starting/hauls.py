@@ -7,6 +7,7 @@ import numpy as np
 from stockbook.commands.starting.files import CATCH, EFFORT, RATE, File, words
 from stockbook.commands.starting.plan import Comment, Noted, Plan, plain
 from stockbook.errors import InputError
+from stockbook.fishery.hauls import identifiers
 from stockbook.indices.study import standardisation
 
 # Each factor, and the words that mark its column, in order of preference.
@@ -48,7 +49,9 @@ def _settings(plan: Plan, file: File, key: str) -> dict[str, Any]:
         if plan.request.effort in file.table or "catch" not in plan.stock
         else None
     )
-    catch = file.column(next(iter(named), None), CATCH, "the catch", "--catch")
+    # A haul's catch is often just called its weight.
+    marks = CATCH if file.meaning(CATCH | RATE, file.numeric) else {"weight"}
+    catch = file.column(next(iter(named), None), marks, "the catch", "--catch")
     effort = file.column(given, EFFORT, "the effort", "--effort") if catch else None
     if not (catch := catch or file.column(None, RATE, "the catch rate", "--catch")):
         raise InputError(file.question("the catch", "--catch"))
@@ -74,7 +77,8 @@ def _settings(plan: Plan, file: File, key: str) -> dict[str, Any]:
     for header in file.meaning(SELECTING):
         if (levels := file.table[header].nunique()) > 1:
             plan.tell(f"  All {levels} values of {header} are used: choose with --where or `keep`.")
-    plan.not_used(file, *when.values(), catch, effort, *(f["column"] for f in factors.values()))
+    used = [catch, effort, *(factor["column"] for factor in factors.values())]
+    plan.not_used(file, *when.values(), *used, *identifiers(file.table) * bool(file.where))
     return settings | ({"factors": factors} if factors else {})
 
 

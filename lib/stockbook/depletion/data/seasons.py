@@ -38,7 +38,7 @@ def assumed(settings: Depletion) -> pd.DataFrame:
 
 
 def load_seasons(inputs: Inputs, settings: Depletion) -> SeasonData:
-    parts, problems = _read(inputs, settings), Problems()
+    parts, problems = read_parts(inputs, settings), Problems()
     every = pd.concat(parts.values())
     if every["weeks"].nunique() > 1:
         raise InputError(
@@ -65,7 +65,7 @@ def load_seasons(inputs: Inputs, settings: Depletion) -> SeasonData:
     return replace(data, notes=(*[note] * inferred, *data.notes), by_season=by_season)
 
 
-def _read(inputs: Inputs, settings: Depletion) -> dict[str | None, pd.DataFrame]:
+def read_parts(inputs: Inputs, settings: Depletion) -> dict[str | None, pd.DataFrame]:
     """The rows of each fleet; under None, those of the records themselves."""
     records, problems, parts = settings.records, Problems(), {}
     sources: dict[Any, Records] = {} if records.fleets and not records.indices else {None: records}
