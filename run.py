@@ -2,7 +2,7 @@
 
 python run.py build     the site, the PDF and the results folder, under _build/
 python run.py test      the quick tests, or with --slow all; further arguments go to pytest
-python run.py lab       JupyterLab, on the chapters
+python run.py lab       JupyterLab, on the practicals and the chapters
 python run.py ...       any other stockbook command: new, add, update, check, compare
 """
 
@@ -79,9 +79,8 @@ def main(arguments: list[str]) -> int:
     set_up(command == "test" or any(word.startswith("--scheduler") for word in rest))
     if command == "test":
         return run("pytest", "-n", "auto", *rest, cwd=ROOT)
-    if command == "lab":
+    if command == "lab" and "--write-only" not in rest:
         set_up_lab()
-        return run("jupyterlab", *rest)
     env = os.environ | {"STOCKBOOK_COMMAND": f"python {sys.argv[0]}"}
     return run("stockbook", *arguments, env=env)
 

@@ -48,7 +48,7 @@ class Report(Folder):
     def __init__(self, root: Path | str | None = None, *, stock: str | None = None) -> None:
         super().__init__(root or _find_root())
         self.stock = self.about(stock).stock
-        use_locales(self.root / "locales")
+        use_locales(self.root / "locales", self.settings.french_msy)
         # Arrow storage would reduce translatable text in tables to plain strings.
         pd.options.mode.string_storage = "python"
 

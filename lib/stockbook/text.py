@@ -26,6 +26,9 @@ SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 UNIT_AFTER_NUMBER = re.compile(r"(?<=\}\s)\{unit\}")
 RIGHT_TO_LEFT = r"[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
 _folders = [LOCALES]
+_french_msy = ["PME"]
+FEMININE = {"le ": "la ", "Le ": "La ", "du ": "de la ", "au ": "à la ", "un ": "une "}
+MSY = re.compile(rf"(\b(?:{'|'.join(FEMININE)}))?(?<![\w{{])MSY\b(?! \(\*max)")
 
 
 def language() -> str:
@@ -38,9 +41,9 @@ def console_file(lang: str) -> Path:
     return LOCALES / lang / "console" / "messages.po"
 
 
-def use_locales(folder: Path) -> None:
+def use_locales(folder: Path, french_msy: str = "PME") -> None:
     """Let a report's own translations add to the library's, and override them."""
-    _folders[1:] = [folder]
+    _folders[1:], _french_msy[0] = [folder], french_msy
     catalogue.cache_clear()
 
 
@@ -50,8 +53,21 @@ def catalogue(lang: str) -> dict[str, str]:
     found: dict[str, str] = {}
     for folder in _folders:
         for path in translations.files(folder / lang):
-            found |= translations.in_use(path, own=folder == LOCALES)
+            given = translations.in_use(path, own=folder == LOCALES)
+            ours = lang == "fr" and folder == LOCALES
+            found |= {k: _with_msy(v) if ours and "MSY" in v else v for k, v in given.items()}
     return found
+
+
+def _with_msy(french: str) -> str:
+    """The catalogues write “le MSY”, with no adjective, so that only its article need change."""
+    word = _french_msy[0]
+    articles = FEMININE if word == "PME" else {}
+    if word == "RMD":
+        spelt = ("prise maximale équilibrée (MSY)", "rendement maximal durable (MSY)")
+        for before, after in (("La ", "Le "), ("la ", "le ")):
+            french = french.replace(before + spelt[0], after + spelt[1])
+    return MSY.sub(lambda found: (articles.get(found[1], found[1]) or "") + word, french)
 
 
 class Text(str):

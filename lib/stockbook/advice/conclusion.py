@@ -13,6 +13,7 @@ from stockbook.advice.outlook.study import Advised
 from stockbook.advice.weighing import scales, study, words
 from stockbook.advice.weighing.scales import Conclusion
 from stockbook.advice.weighing.terms import signs
+from stockbook.core.described import fallen
 from stockbook.core.finding import Finding
 from stockbook.core.inputs import Inputs
 from stockbook.core.settings import advice as agreed
@@ -110,6 +111,7 @@ class Standing:
             yield lapsed(self.stock, self.lapsed, self.advice_year)
         if not (found := self.conclusion):
             return
+        yield from fallen(self.stock)
         yield from words.caveats(found)
         yield from study.unused(self.stock, found.signs.unused)
         for other in self.findings:

@@ -45,6 +45,8 @@ def worded(
     rule += (
         [verdict(trials, terms.settings.limit)] if trials and trials.used in trials.risks else []
     )
+    if terms.settings.amounts and not (own or (decision.proposal and decision.proposal.options)):
+        rule.append(tr("No model can project the catches listed under “amounts” in the settings."))
     season, amount = decision.season, decision.remaining
     taken = season.taken if season and season.step else None
     error = _error(grounds, decision, nearby)
@@ -79,7 +81,7 @@ def _refusal(finding: Finding, grounds: Grounds, decision: Decision) -> Iterator
 
 def _stands_in(leading: Finding, source: Finding | None, decision: Decision) -> Iterator[str]:
     if leading.obstacle and source is not leading:
-        yield tr("The leading method gives no catch.")
+        yield from [tr("The leading method gives no catch.")] * (leading.model is None)
         yield leading.obstacle
     if decision.needs:
         yield tr("A rule that comes before this one cannot be applied.")
@@ -127,7 +129,7 @@ def _evidence_rule(stock: StockData, decision: Decision) -> Iterator[str]:
     else:
         yield tr("The advice scales the mean catch of {years} by the status.", years=years)
     if len(found.indices):
-        yield tr("From then on it also follows the indices, and faster down than up.")
+        yield tr("In later years it will also follow the indices, and faster down than up.")
     elif not found.from_advice:
         yield tr("With no index to follow, it cuts that by a further fifth.")
 
@@ -187,10 +189,10 @@ def _range(model: Advised) -> Iterator[str]:
         [model.catch(case=v.outcome)[0] for v in model.variants if v.weight]
     ).dropna()
     if len(catches) > 1 and not catches.any():
-        yield tr("Every version gives a catch of zero.")
+        yield tr("Every set of assumptions gives a catch of zero.")
     elif len({display(catch) for catch in catches}) > 1:
         yield tr(
-            "Among those that can give a catch, the rule gives from {low} to {high} {unit}.",
+            "Across those that can give a catch, the rule gives from {low} to {high} {unit}.",
             low=catches.min(),
             high=catches.max(),
             unit=model.fitted.stock.unit,

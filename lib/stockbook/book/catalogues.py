@@ -16,7 +16,7 @@ from babel.messages.pofile import write_po
 
 from stockbook import text, translations
 from stockbook.book import contents, prose
-from stockbook.book.chapters import SHEETS, read_chapter
+from stockbook.book.chapters import SHEETS, Chapter, read_chapter
 from stockbook.book.messages import console_messages
 from stockbook.book.originals import RELEASES, released
 from stockbook.core.fingerprint import PACKAGE
@@ -24,6 +24,7 @@ from stockbook.core.inputs import matching
 
 # One file for each folder and its chapters. Text that is shared, or in none of them, is "common".
 SUBJECTS = "advice cohort depletion environment fishery indices length production".split()
+SUBJECTS += ["practicals"]
 FOLDERS = {
     "dynamic": "production",
     "equilibrium": "production",
@@ -50,10 +51,14 @@ def page_messages(root: Path) -> dict[str, list[str]]:
     for file in sorted({*contents.files(toc), *sheets}, key=lambda file: ("/" in file, file)):
         if (root / file).is_file() and not file.endswith(".rst"):
             chapter = read_chapter(root, file)
-            finders = {"code": code_messages, "markdown": prose.messages}
-            cells = (cell for cell in chapter.notebook.cells if cell.cell_type in finders)
-            found[chapter.source] = [m for c in cells for m in finders[c.cell_type](c.source)]
+            found[chapter.source] = _in_chapter(chapter)
     return found
+
+
+def _in_chapter(chapter: Chapter) -> list[str]:
+    finders = {"code": code_messages, "markdown": prose.messages}
+    cells = (cell for cell in chapter.notebook.cells if cell.cell_type in finders)
+    return [message for cell in cells for message in finders[cell.cell_type](cell.source)]
 
 
 def library_messages(checkout: Path) -> dict[str, list[str]]:
@@ -62,6 +67,8 @@ def library_messages(checkout: Path) -> dict[str, list[str]]:
         path.relative_to(PACKAGE).as_posix(): code_messages(path.read_text("utf-8"))
         for path in sorted(PACKAGE.rglob("*.py"))
     }
+    for path in sorted(PACKAGE.glob("practicals/*.md")):
+        places[f"practicals/{path.name}"] = _in_chapter(read_chapter(path.parent, path.name))
     owner: dict[str, str] = {}
     for place, messages in places.items():
         top = place.removeprefix("chapters/").partition("/")[0]

@@ -1,5 +1,6 @@
 """One language's pages, with their outputs brought up to date."""
 
+import re
 import shutil
 import sys
 from collections.abc import Callable
@@ -40,6 +41,24 @@ class Edition:
         toc = contents.replaced(contents.read(self.inputs.root), documents)
         return contents.translated(toc) | {"root": next(iter(self.pages))}
 
+    @cached_property
+    def sheets(self) -> dict[str, Page]:
+        """By document; those that have been run."""
+        return {name: p for name, p in self.pages.items() if p.chapter.is_sheet and p.run}
+
+    @cached_property
+    def sheet_of(self) -> dict[str, str]:
+        """The document, by the name of its stock; none for a name that two stocks share."""
+        names = [page.values["stock_name"] for page in self.sheets.values()]
+        return {n: doc for n, doc in zip(names, self.sheets, strict=True) if names.count(n) == 1}
+
+    @cached_property
+    def latin(self) -> re.Pattern[str]:
+        """Splits a text at the stocks' scientific names."""
+        names = {stock.scientific_name for stock in self.inputs.stocks.values()} - {""}
+        either = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+        return re.compile(rf"(?<!\w)({either or '(?!)'})(?!\w)")
+
     @property
     def has_own_writing(self) -> bool:
         """Whether anything is to be typeset that Stockbook's tests have not."""
@@ -67,7 +86,7 @@ def prepare(inputs: Inputs, only: str | None = None, check: Callable[[], Any] = 
 
     `check` is called before any is run.
     """
-    text.use_locales(inputs.root / "locales")
+    text.use_locales(inputs.root / "locales", inputs.settings.french_msy)
     chapters, runs = read_chapters(inputs), Runs(inputs)
     names = [chapter.name for chapter in chapters if chapter.code]
     chosen = [
@@ -81,7 +100,7 @@ def prepare(inputs: Inputs, only: str | None = None, check: Callable[[], Any] = 
 
 def extract(inputs: Inputs, stock: str) -> Edition:
     """The front page, and this stock's sheet and runs, with the references that they may cite."""
-    text.use_locales(inputs.root / "locales")
+    text.use_locales(inputs.root / "locales", inputs.settings.french_msy)
     (front, *others), runs = read_chapters(inputs), Runs(inputs)
     sheets = {chapter.stock for chapter in others if chapter.is_sheet}
     if stock not in sheets:
@@ -128,7 +147,7 @@ def _pages(
 
 
 def unrun(inputs: Inputs) -> Edition:
-    text.use_locales(inputs.root / "locales")
+    text.use_locales(inputs.root / "locales", inputs.settings.french_msy)
     pages = {c.document: Proof(c, _values(inputs, c.stock)) for c in read_chapters(inputs)}
     return Edition(inputs, dict(pages), is_proof=True)
 

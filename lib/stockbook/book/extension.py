@@ -3,6 +3,7 @@
 import html
 import json
 import shutil
+from collections.abc import Iterable
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from sphinxcontrib.bibtex.plugin import register_plugin
 
 from stockbook.book import (
     contents,
+    evidence,
     front,
     markup,
     mathjax,
@@ -25,10 +27,10 @@ from stockbook.book import (
     prose,
     references,
     sharing,
+    workbook,
     writing,
 )
 from stockbook.book.edition import Edition, prepare
-from stockbook.book.pages import notebook_file
 from stockbook.book.saving import write_results
 from stockbook.errors import BuildError, InputError
 from stockbook.schema import Folder
@@ -104,7 +106,7 @@ class _Book:
 
     def read_everything(self, app: Sphinx, env: Any, *_: Any) -> list[str]:
         # Sphinx warns only about pages it reads, and a broken one must fail every time.
-        markup.PAGES[env] = self.pages
+        markup.EDITIONS[env] = self.edition
         return list(env.found_docs)
 
     def replace_source(self, app: Sphinx, document: str, source: list[str]) -> None:
@@ -117,16 +119,24 @@ class _Book:
             _refuse(f"{self.edition.place(document, line)}: {cause}")
 
     def adapt(self, app: Sphinx, tree: nodes.document) -> None:
-        if (name := app.env.docname) == next(iter(self.pages)):
-            section: Any = tree.next_node(nodes.section) or tree
-            title = front.title_page(self.edition.inputs.settings, self.logos)
-            status = sharing.overview(self.edition, name, with_papers=bool(PREPARED.get()))
-            section.insert(int(section is not tree), [title, status])
-        if self.pages[name].downloadable:
-            label = tr("Download this chapter as a notebook, to run inside the report’s folder")
-            link = markup.link(name, notebook_file(self.pages[name].chapter), label)
-            tree += nodes.container("", nodes.paragraph("", "", link), classes=["web-only"])
+        section: Any = tree.next_node(nodes.section) or tree
+        section[int(section is not tree) : int(section is not tree)] = self._top(app.env.docname)
         writing.adapt(app, tree)
+        markup.italicise(self.edition, tree)
+
+    def _top(self, name: str) -> list[nodes.Element]:
+        """What goes under a page's title."""
+        page, with_papers = self.pages[name], bool(PREPARED.get())
+        if name == next(iter(self.pages)):
+            title = front.title_page(self.edition.inputs.settings, self.logos)
+            return [title, sharing.overview(self.edition, name, with_papers)]
+        if name in self.edition.sheets:
+            return [evidence.way_from_sheet(self.edition, page, with_papers)]
+        return [sharing.for_students(page)] if page.downloadable else []
+
+    def add_evidence(self, app: Sphinx) -> Iterable[Any]:
+        whole = not (self.edition.is_proof or self.edition.is_extract)
+        return evidence.pages(self.edition, bool(PREPARED.get())) if whole else ()
 
     def unnumber_sheets(self, app: Sphinx, env: Any) -> list[str]:
         for name, page in self.pages.items():
@@ -147,6 +157,8 @@ class _Book:
             shutil.rmtree(folder := Path(app.outdir, markup.RESULTS), ignore_errors=True)
             write_results(self.edition, folder)
             shutil.make_archive(str(folder), "zip", app.outdir, markup.RESULTS)
+            sharing.add_practicals(self.edition, Path(app.outdir))
+            workbook.write(self.edition, _numbers(app), Path(app.outdir, workbook.FILE))
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -155,6 +167,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_role("val", markup.Value())
     app.add_directive("result", markup.Result)
     app.add_css_file("stockbook.css")
+    app.add_js_file("stockbook.js")
     app.connect("config-inited", book.configure, priority=100)
     app.connect("builder-inited", book.add_pages, priority=900)
     app.connect("env-get-updated", book.unnumber_sheets, priority=900)
@@ -164,10 +177,12 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-resolved", book.finish_references)
     app.connect("config-inited", mathjax.configure)
     app.connect("builder-inited", mathjax.without_menu, priority=900)
+    app.connect("html-collect-pages", book.add_evidence)
     app.connect("build-finished", book.add_results)
     app.connect("build-finished", mathjax.copy)
     app.connect("html-page-context", _offer_language)
     app.connect("html-page-context", _escape_titles, priority=900)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": False}
 
 
@@ -180,6 +195,7 @@ def _configure_syntax(config: Config) -> None:
     config.myst_enable_extensions = {*config.myst_enable_extensions, "html_image"}
     config.myst_dmath_double_inline = True  # or $$ inside a paragraph would garble all after it
     config.myst_heading_anchors = config.myst_heading_anchors or 4
+    config.myst_footnote_transition = False  # a sheet's last section may be empty
     config.myst_linkify_fuzzy_links = False  # or run.py would be an address in Paraguay
     config.suppress_warnings = [*config.suppress_warnings, *HARMLESS]
     config.bibtex_reference_style, config.bibtex_tooltips = "stockbook", False
@@ -204,6 +220,13 @@ def _numbers(app: Sphinx) -> dict[str, str]:
 def _offer_language(app: Sphinx, name: str, template: str, context: Any, tree: Any) -> None:
     if "body" in context:
         context["body"] = sharing.language_slot(name) + context["body"]
+
+
+def _drop_thebe(app: Sphinx, name: str, template: str, context: Any, tree: Any) -> None:
+    """Its script is declared twice, which every page would log as an error."""
+    scripts = context.get("script_files", [])
+    twins = [s for s in scripts if "THEBE_JS_URL" in s.attributes.get("body", "")]
+    context["script_files"] = [s for s in scripts if all(s is not twin for twin in twins[1:])]
 
 
 def _refuse(problem: str) -> None:

@@ -8,11 +8,17 @@ from docutils import nodes
 
 from stockbook.book.markup import plain
 from stockbook.core.settings.root import Settings
-from stockbook.text import LOCALE, display, language, tr
+from stockbook.text import LOCALE, display, isolated, language, tr
 
 
 def byline(settings: Settings) -> str:
     return display([author.name for author in settings.authors])
+
+
+def footer(settings: Settings) -> str:
+    """What a page needs, once it has been parted from its report."""
+    parts = (settings.title, byline(settings), settings.number, _date(settings))
+    return " · ".join(isolated(part) for part in parts if part)
 
 
 def title_page(settings: Settings, logos: list[str]) -> nodes.Element:

@@ -2,7 +2,9 @@
 
 import re
 from collections import deque
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from docutils import nodes
@@ -11,6 +13,7 @@ from stockbook.book.chapters import tagged
 from stockbook.book.pages import Page, notebook_file
 from stockbook.text import display, tr
 
+SOLUTIONS = "solutions"
 ROLE = re.compile(r"\{(val|numref|eq|ref|doc|term|cite(?::\w+)?)\}`([^`]*)`")
 BOX = re.compile(r"(?ms)^(:{3,}|`{3,})\{(admonition|note|warning|tip)\} *([^\n]*)\n(.*?)\n\1 *$")
 EQUATION = re.compile(r"(?m)^\$\$ *\(([\w-]+)\) *$")
@@ -33,10 +36,17 @@ def write(page: Page, tree: nodes.document, numbers: dict[str, str], site: Path)
         if cell.cell_type == "markdown":
             text = EQUATION.sub(lambda found: _numbered(numbers.get(found[1])), cell.source)
             cell.source = BOX.sub(_quoted, ROLE.sub(filled, text))
-        elif tagged(cell, "solution"):
-            cell.metadata["jupyter"] = {"source_hidden": True}
-    (path := site / notebook_file(page.chapter)).parent.mkdir(parents=True, exist_ok=True)
-    nbformat.write(notebook, path)
+    for path, each in with_and_without_solutions(notebook, site / notebook_file(page.chapter)):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(each, path)
+
+
+def with_and_without_solutions(notebook: Any, path: Path) -> Iterator[tuple[Path, Any]]:
+    """The student's copy, then the teacher's if that has more."""
+    cells = [cell for cell in notebook.cells if not tagged(cell, "solution")]
+    yield path, nbformat.from_dict(notebook | {"cells": cells})
+    if len(cells) < len(notebook.cells):
+        yield path.parent / SOLUTIONS / path.name, notebook
 
 
 def _is_citation(node: nodes.Node) -> bool:

@@ -64,6 +64,12 @@ class Page:
         return "\n\n".join(cell.source for cell in self.cells if cell.cell_type == "markdown")
 
     @property
+    def title(self) -> str:
+        found = TITLE.search(self.markdown)
+        typed = found[1] if found else self.chapter.name
+        return re.sub(r"\{val\}`(\w+)`", lambda name: str(self.values.get(name[1], "")), typed)
+
+    @property
     def has_conditions(self) -> bool:
         return any(
             cell.metadata.keys() & {"when", "unless"} for cell in self.chapter.notebook.cells
@@ -128,10 +134,7 @@ class Page:
             if cell.cell_type == "markdown":
                 cell.source = prose.rewrite(cell.source, self._translate)
         self._relabel(notebook.cells)
-        if language() != "en":
-            chosen = f'import os\n\nos.environ["{LANGUAGE_VARIABLE}"] = "{language()}"'
-            notebook.cells.insert(1, new_code_cell(chosen, id="language"))
-        return notebook
+        return in_language(notebook)
 
     def _body(self, run: Run) -> Iterator[NotebookNode]:
         outputs = iter(run.outputs)
@@ -194,10 +197,11 @@ class Page:
             results = self._results(outputs)
             yield new_markdown_cell(folded(tr("Solution"), "solution", f"{code}\n{results}"))
             return
-        # A sheet is for managers, and the chapters show the models' code.
+        # The summary and the sheets are for managers, and the chapters show the models' code.
+        managers = self.chapter.is_sheet or self.chapter.role == "summary"
         if tags & {"example", "starter"}:
             yield new_markdown_cell(code.replace("web-only", "example", "example" in tags))
-        elif not (self.chapter.is_sheet or tags & {"remove-input", "remove-cell"}):
+        elif not (managers or tags & {"remove-input", "remove-cell"}):
             yield new_markdown_cell(folded(tr("Code"), "code-fold web-only", code))
         boxed = prose.open_directives(self.markdown)  # MyST-NB shows no output inside a box
         for ours, run in groupby(outputs, lambda output: bool(boxed or item_of(output))):
@@ -245,3 +249,11 @@ def _ours(name: str, code: str) -> bool:
 def notebook_file(chapter: Chapter) -> str:
     """Its place in the site."""
     return f"notebooks/{chapter.name}.ipynb"
+
+
+def in_language(notebook: NotebookNode) -> NotebookNode:
+    """Its results will be in the edition's language, wherever it is run."""
+    if language() != "en":
+        chosen = f'import os\n\nos.environ["{LANGUAGE_VARIABLE}"] = "{language()}"'
+        notebook.cells.insert(1, new_code_cell(chosen, id="language"))
+    return notebook

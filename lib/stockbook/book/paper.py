@@ -13,7 +13,7 @@ from stockbook.book import pictures
 WEB_ONLY = (
     "a.headerlink, script, style, svg[aria-hidden], .toctree-wrapper, .backrefs,"
     " .sd-tab-set > input, hr.footnotes, .footnote > .label,"
-    " .sd-hide-link-text, details.hide > summary"
+    " .citation > .label, .sd-hide-link-text, details.hide > summary"
 )
 BOXES = (
     ".admonition, details:not(.hide), aside.sidebar, .topic, .contents, .sd-card, .sd-tab-content"

@@ -106,7 +106,8 @@ def _pages(pdf: bytes) -> int:
 def _typeset(body: str, edition: Edition, folder: Path) -> bytes:
     settings, source = edition.inputs.settings, folder / "report.typ"
     # Read as data by the template, so that no title can be taken for Typst code.
-    cover = json.dumps((settings.title, front.byline(settings), language(), tr("Contents")))
+    names = (settings.title, front.byline(settings), front.footer(settings))
+    cover = json.dumps((*names, language(), tr("Contents")))
     source.write_text(f'#import "style.typ": *\n{body}', "utf-8")
     options: Any = {
         "font_paths": fonts.font_folders(edition.inputs.root),

@@ -130,15 +130,22 @@ def losses(markdown: str) -> Iterator[tuple[str, str]]:
             elif mark in notes:
                 yield text, f"another footnote of this page is called {mark}. Rename one."
             notes.add(mark)
-        elif token.type == "myst_line_comment":
-            if line and re.search(r"\d\s*$", lines[line - 1]) and "%" not in lines[line - 1][:1]:
-                yield text, "a line that starts with % is a comment. Keep the sign by its number."
+        elif cause := _misread(token.type, text, lines[min(line, len(lines)) - 1] if line else ""):
+            yield text, cause
         elif token.type in ("table_open", "tr_open"):
             cells = len(re.split(r"(?<!\\)\|", text.lstrip("> ").rstrip("| ").removeprefix("|")))
             if token.type == "table_open":
                 columns = len(re.findall("-+", lines[line + 1]))
             elif cells > columns:
                 yield text, r"this row has more cells than the header. Write a | in a cell as \|."
+
+
+def _misread(kind: str, line: str, before: str) -> str:
+    if kind == "myst_line_comment" and re.search(r"\d\s*$", before) and before[:1] != "%":
+        return "a line that starts with % is a comment. Keep the sign by its number."
+    if kind == "paragraph_open" and re.match(r"[\s>]*```+\{[\w:-]+\}.*`", line):
+        return "a fence of backticks can have none on its first line. Fence it with ::: instead."
+    return ""
 
 
 def open_directives(markdown: str) -> list[str]:

@@ -8,13 +8,14 @@ from urllib.parse import quote, unquote
 
 from docutils import nodes
 
-from stockbook.book.chapters import SHEETS, file_stem
+from stockbook.book import evidence, practicals, workbook
+from stockbook.book.chapters import SHEETS
 from stockbook.book.edition import Edition
-from stockbook.book.markup import RESULTS, address, entry, link, result_table
-from stockbook.book.pages import Page
+from stockbook.book.markup import RESULTS, address, entry, html, link, result_table
+from stockbook.book.pages import Page, notebook_file
 from stockbook.core import results
 from stockbook.errors import InputError
-from stockbook.text import isolated, tr
+from stockbook.text import tr
 
 PAPERS = {"report.pdf": "PDF", "report.docx": "Word"}
 NAMES = {"en": "English", "fr": "Français"}
@@ -24,23 +25,37 @@ SLOT = '<p class="other-language web-only" data-page="{}">{}</p>'
 
 def overview(edition: Edition, front: str, with_papers: bool) -> nodes.Element:
     """`with_papers` is false for a plain Jupyter Book build, which makes none."""
-    files = (PAPERS if with_papers else {}) | {f"{RESULTS}.zip": tr("All results (ZIP)")}
+    files = (PAPERS if with_papers else {}) | {workbook.FILE: tr("All tables (Excel)")}
+    files |= {f"{RESULTS}.zip": tr("All results (ZIP)")}
     downloads = nodes.paragraph("", "", *(link(front, *each) for each in files.items()))
     parts: list[nodes.Element] = [nodes.container("", downloads, classes=["downloads"])]
-    if sheets := [page for page in edition.pages.values() if page.chapter.is_sheet and page.run]:
-        header = [tr("Stock"), tr("Status"), tr("Catch advised")]
-        rows = [_row(page, front, with_papers) for page in sheets]
-        parts.append(result_table([entry(name, tag="th") for name in header], rows))
+    if edition.sheets:
+        header = [entry(n, tag="th") for n in (tr("Stock"), tr("Status"), tr("Catch advised"))]
+        rows = (_row(edition, page, front, with_papers) for page in edition.sheets.values())
+        parts.append(result_table(header, rows))
     return nodes.container("", *parts, classes=["web-only", "overview"])
 
 
-def _row(page: Page, front: str, with_papers: bool) -> list[str]:
-    name, status, advice = (escape(isolated(page.values.get(key, ""))) for key in SHOWN)
+def _row(edition: Edition, page: Page, front: str, with_papers: bool) -> list[str]:
+    name, status, advice = (html(edition, page.values.get(key, "")) for key in SHOWN)
     sheet = address(front, f"{page.chapter.document}.html")
     if with_papers:
-        paper = address(front, f"{SHEETS}/{file_stem(str(page.chapter.stock))}.pdf")
-        advice += f' · <a href="{paper}">PDF</a>'
+        advice += f' · <a href="{address(front, evidence.paper(page))}">PDF</a>'
     return [f"<td>{cell}</td>" for cell in (f'<a href="{sheet}">{name}</a>', status, advice)]
+
+
+def for_students(page: Page) -> nodes.Element:
+    files = {notebook_file(page.chapter): tr("This chapter as a notebook")}
+    if page.chapter.role in practicals.names():
+        files[f"{practicals.FOLDER}/{page.chapter.role}.ipynb"] = tr("Practical")
+    links = nodes.paragraph("", "", *(link(page.chapter.document, *f) for f in files.items()))
+    return nodes.container("", links, classes=["web-only", "downloads", "evidence"])
+
+
+def add_practicals(edition: Edition, site: Path) -> None:
+    for name, text in practicals.files(False) if edition.inputs.settings.teaching else ():
+        (site / practicals.FOLDER).mkdir(exist_ok=True)
+        (site / practicals.FOLDER / name).write_text(text, "utf-8")
 
 
 def add_papers(draft: Path) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.cohort import backward, grid
+from stockbook.core.sketched import Sketched
 from stockbook.errors import InputError, Problems
 from stockbook.text import tr
 
@@ -16,7 +17,7 @@ UNUSUAL = 3  # ratio of a given terminal F to the F of earlier years
 
 
 @dataclass(frozen=True)
-class Vpa:
+class Vpa(Sketched):
     """What `vpa` and `xsa` return. Its tables are shaped like the catch.
 
     Attributes:

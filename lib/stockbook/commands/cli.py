@@ -300,3 +300,21 @@ def translate(folder: Path, language: str | None) -> None:
     with editing(folder):
         path, missing = update_report(folder, language or other)
     click.echo(f"{path}: {missing} to translate.")
+
+
+@main.command(context_settings={"ignore_unknown_options": True})
+@click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
+@click.option("--language", type=click.Choice(LANGUAGES), help="[default: that of the settings]")
+@click.option("--solutions", is_flag=True, help="Also write the teacher's copies.")
+@click.option("--write-only", is_flag=True, help="Do not open JupyterLab.")
+def lab(
+    arguments: tuple[str, ...], language: str | None, solutions: bool, write_only: bool
+) -> None:
+    """Write the practicals in this folder, and open JupyterLab with any further ARGUMENTS."""
+    from stockbook.commands.teaching import hand_out, open_lab
+
+    _make_edition(_speak(Path.cwd(), language))
+    folder, written, kept = hand_out(Path.cwd(), solutions)
+    click.echo(f"Notebooks written in {folder}: {written}. Left as they were: {kept}.")
+    if not write_only:
+        raise SystemExit(open_lab(arguments))

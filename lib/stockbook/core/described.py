@@ -9,10 +9,11 @@ import pandas as pd
 from stockbook.core.finding import RECENT, Exhibit, Finding, Panel, catch_panel
 from stockbook.core.stocks import StockData
 from stockbook.core.tables import Column, Table, amount
-from stockbook.core.unfished import levels
+from stockbook.core.unfished import Levels, levels
 from stockbook.text import joined, tr
 
 MOST_SHOWN = 5  # indices, on a sheet
+FALLEN = 0.2  # of an index's first values
 
 
 def finding(stock: StockData) -> Finding:
@@ -89,10 +90,14 @@ def _latest_first(stock: StockData) -> dict[str, pd.Series]:
     return {key: known[key] for key in order[:MOST_SHOWN]}
 
 
-def trends(stock: StockData) -> tuple[str, ...]:
-    """The latest values of the two main indices, against their earliest."""
+def _levels(stock: StockData) -> dict[str, Levels]:
     made = [k for k, entry in stock.settings.indices.items() if getattr(entry, "composite", False)]
     keys = [key for key in _latest_first(stock) if key not in made] or made
+    return {key: found for key in keys if (found := levels(stock, key))}
+
+
+def trends(stock: StockData) -> tuple[str, ...]:
+    """The latest values of each index that a sheet shows, against its earliest."""
     return tuple(
         tr(
             "“{series}” stood in {late} at {share:.0%} of its level in {early}.",
@@ -101,9 +106,17 @@ def trends(stock: StockData) -> tuple[str, ...]:
             early=found.early_years,
             late=found.late_years,
         )
-        for key in keys[:2]
-        if (found := levels(stock, key))
+        for key, found in _levels(stock).items()
     )
+
+
+def fallen(stock: StockData) -> list[str]:
+    shares = [found.late / found.early for found in _levels(stock).values()]
+    if not shares or max(shares) >= FALLEN:
+        return []
+    return [
+        tr("Every index has fallen to {share:.0%} of its early level, or lower.", share=max(shares))
+    ]
 
 
 def data_used(stock: StockData, keys: list[str]) -> str:
@@ -127,7 +140,9 @@ def described(stock: StockData) -> dict[str, Any]:
         relative, name = values / values.mean(), stock.index_name(key)
         reach = np.exp(1.96 * stock.se[key].reindex(values.index)) if key in stock.se else np.nan
         bounds = {"estimate": relative, "lower": relative / reach, "upper": relative * reach}
-        panels.append(Panel(name, pd.DataFrame(bounds), guide=1))
+        # The sheet may quote values from before the stock's own years.
+        earlier = (stock.earlier.get(key, values[:0]).dropna() / values.mean()).to_frame("estimate")
+        panels.append(Panel(name, pd.concat([earlier, pd.DataFrame(bounds)]), guide=1))
         frame = frame.join(relative.rename(f"index {key}"), how="outer")
         columns[f"index {key}"] = Column(name, ".2f")
     note = (

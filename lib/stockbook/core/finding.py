@@ -120,7 +120,9 @@ class Finding:
     fits: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=HEADLINE, dtype=float))
     caveats: tuple[str, ...] = ()  # whatever could change the status or the advice
     quality: tuple[str, ...] = ()  # what else bears on trusting it
-    aside: str = ""  # what a sheet that another method leads says of it, if not its `state`
+    aside: str | None = (
+        None  # what a sheet that another method leads says of it, if not its `state`
+    )
     basis: str = ""  # the data and the model, in sentences
     history: tuple[Panel, ...] = ()
     history_note: str = ""

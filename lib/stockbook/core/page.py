@@ -22,6 +22,9 @@ class View(NamedTuple):
     show: Show
     facts: Mapping[str, Any] = {}  # for the captions
     key: str = ""  # ends the items' names, where there are several views
+    stocks: tuple[
+        str, ...
+    ] = ()  # the keys of those among whose evidence the site gathers its items
 
 
 class Item(NamedTuple):
@@ -100,6 +103,7 @@ class Page:
             return
         printed = item.printed(self, *view.results) if callable(item.printed) else item.printed
         out, (kind, _, name) = view.show.printed_if(bool(printed)), label.partition("-")
+        out._place |= {"stocks": list(view.stocks), "label": name}
         caption, alt = (
             text(*view.results) if callable(text) else tr(text, **view.facts)
             for text in (item.caption, item.alt)

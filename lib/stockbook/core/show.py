@@ -32,7 +32,8 @@ class Show:
     def __init__(
         self, simulated: bool, calendar: Calendar = PLAIN_YEARS, printed: bool = True
     ) -> None:
-        self.simulated, self.calendar, self._place = simulated, calendar, {"printed": printed}
+        self.simulated, self.calendar = simulated, calendar
+        self._place: dict[str, Any] = {"printed": printed}
 
     def printed_if(self, printed: bool) -> "Show":
         """If not `printed`, its results have no number, and stay out of the PDF and Word copy."""
@@ -42,10 +43,11 @@ class Show:
         """A numbered table, also saved in the results folder. Refer to it as tab-CHAPTER-NAME."""
         if isinstance(table, pd.DataFrame):
             table = _plain_table(table)
-        item = table.shown(self.calendar) | {
-            "name": results.slug(name),
-            "caption": self._caption(caption),
-        }
+        item = table.shown(self.calendar)
+        if not table.across and (count := len(item["rows"])) < len(table.frame):
+            part = tr("Rows shown: {count} of {all}.", count=count, all=len(table.frame))
+            caption = f"{caption} {part}"
+        item |= {"name": results.slug(name), "caption": self._caption(caption)}
         files = {
             "csv": results.to_csv(table.frame),
             "error": results.to_csv(table.frame[[]].assign(**table.error)) if table.error else None,

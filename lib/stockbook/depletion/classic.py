@@ -9,13 +9,14 @@ import pandas as pd
 from scipy import stats
 
 from stockbook.arrays import Array
+from stockbook.core.sketched import Sketched
 from stockbook.depletion.evidence import FLAT, MIN_STEPS
 from stockbook.errors import InputError, Problems
 from stockbook.text import tr
 
 
 @dataclass(frozen=True)
-class Regression:
+class Regression(Sketched):
     estimates: pd.Series  # n1, q; NaN if the catch rates cannot give them
     intervals: pd.DataFrame  # 95%: lower, upper; n1 has no upper limit if q may be zero
     points: pd.DataFrame  # x, y and fitted, for the steps that have a catch rate

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from stockbook.arrays import Array, Distribution
+from stockbook.core.sketched import Sketched
 from stockbook.depletion import evidence
 from stockbook.depletion.model import Model
 from stockbook.depletion.records import checked, index_columns, lay_out, places, q_name
@@ -20,7 +21,7 @@ from stockbook.text import tr
 
 
 @dataclass(frozen=True)
-class DepletionFit:
+class DepletionFit(Sketched):
     draws: pd.DataFrame
     convergence: pd.DataFrame  # by column of `draws`: ess, r_hat
     abundance: dict[Any, pd.DataFrame]  # by season: draws by step, at its start; one past the last
@@ -60,7 +61,7 @@ def fit_state_space(
     records: pd.DataFrame,
     sharing: str = "pooled",
     seed: int = 1,
-    priors: Mapping[str, Distribution] | None = None,
+    priors: Mapping[str, Any] | None = None,
     *,
     sd_ratio: float = 1.0,
     draws: int = 6400,
@@ -80,7 +81,7 @@ def fit_state_space(
         sharing: Seasons are "independent", "pooled" (one q and sd) or "hierarchical" (one sd, and
             log q normal about its mean with spread q_sd).
         seed: The same one gives the same result.
-        priors: Frozen SciPy distributions for n1, q, q_NAME, sd, alpha and q_sd; or, in place of
+        priors: SciPy's or the settings', for n1, q, q_NAME, sd, alpha and q_sd; or, in place of
             n1, exploitation: the season's catch over both pulses. The others are wide and scaled to
             the data.
         sd_ratio: The process error over the observation error, sd.
@@ -107,13 +108,15 @@ def fit_state_space(
         >>> print(round(fit.of("n1", 2020).median(), -2))
         1000.0
     """
+    from stockbook.core.settings.priors import distributions  # a model imports no settings
+
     if not 0 < sd_ratio < np.inf:
         raise InputError(f"sd_ratio is {sd_ratio}. Give a positive number.")
     records = checked(records)
     varying, fixed = ((v,) if isinstance(v, str) else tuple(v) for v in (vary, steady))
     structure = Structure(sharing, catch_model, varying, fixed, spawners, covariate, survey)
     structure.check(records)
-    priors = structure.priors(priors or {}, records)
+    priors = structure.priors(distributions(priors), records)
     parts = (
         [part for _, part in records.groupby("season")] if sharing == "independent" else [records]
     )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.arrays import Array
+from stockbook.core.sketched import Sketched
 from stockbook.environment import overlap
 from stockbook.environment.autoregression import regress, sign_test, two_sided
 from stockbook.errors import InputError
@@ -16,7 +17,7 @@ QUANTILES = {"estimate": 0.5, "lower": 0.025, "upper": 0.975}
 
 
 @dataclass(frozen=True)
-class Link:
+class Link(Sketched):
     """If nothing could be tested, `draws` is empty, the figures are NaN and `notes` says why."""
 
     draws: pd.DataFrame  # intercept, slope, sd, rho; curvature, trend and control if asked for

@@ -49,7 +49,7 @@ def _by_kind(page: Page) -> Views:
 
 def _each(page: Page) -> Views:
     for stock in page.study.stocks:
-        yield View((stock,), page.on(stock.origins), {"stock": stock.name}, stock.key)
+        yield View((stock,), page.on(stock.origins), {"stock": stock.name}, stock.key, (stock.key,))
 
 
 def _by_fleet(page: Page) -> Views:

@@ -7,19 +7,21 @@ import pandas as pd
 from scipy import stats
 
 from stockbook.core.series import check_table
+from stockbook.core.sketched import Sketched
 from stockbook.errors import InputError
 
 FEWEST_YEARS = 4
 
 
 @dataclass(frozen=True)
-class Trend:
+class Trend(Sketched):
     rate: float  # -0.05 is a fall of 5% a year
     lower: float
     upper: float
     fitted: pd.Series  # for the years used
     autocorrelation: float  # of the residuals of consecutive years
     zeros: tuple[int, ...]  # years left out because zero has no logarithm
+    observed: pd.Series | None = None
 
 
 def fit_trend(series: pd.Series) -> Trend:
@@ -55,7 +57,7 @@ def fit_trend(series: pd.Series) -> Trend:
     )
     rate, lower, upper = np.expm1([slope, slope - margin, slope + margin]).tolist()
     zeros = tuple(series.index[series == 0].tolist())
-    return Trend(rate, lower, upper, np.exp(logs - residuals), _lag_one(residuals), zeros)
+    return Trend(rate, lower, upper, np.exp(logs - residuals), _lag_one(residuals), zeros, series)
 
 
 def _lag_one(residuals: pd.Series) -> float:

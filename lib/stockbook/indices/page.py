@@ -26,7 +26,12 @@ def facts(page: Page) -> dict[str, Any]:
 def _each(page: Page) -> Views:
     for study in page.standardised:
         about = {"name": study.name, "unit": study.unit}
-        yield View((study,), page.on(study.settings), about, study.key)
+        users = tuple(
+            key
+            for key, stock in page.inputs.stocks.items()
+            if any(getattr(i, "standardised", None) == study.key for i in stock.indices.values())
+        )
+        yield View((study,), page.on(study.settings), about, study.key, users)
 
 
 def _monthly(page: Page) -> Views:

@@ -7,6 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
+from stockbook.core.sketched import Sketched
 from stockbook.errors import InputError, Problems
 from stockbook.indices import cautions
 from stockbook.indices.cells import collapse
@@ -20,7 +21,7 @@ from stockbook.indices.terms import measurements_of, parse_terms
 
 
 @dataclass(frozen=True)
-class Standardised:
+class Standardised(Sketched):
     """What `delta_glm` and `lognormal` return.
 
     Attributes:

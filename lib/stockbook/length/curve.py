@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from stockbook.core.sketched import Sketched
 from stockbook.errors import InputError
 from stockbook.length import classes
 
@@ -13,7 +14,7 @@ FEWEST, TOP = 5, 0.95  # fish in the last class fitted, and its upper limit over
 
 
 @dataclass(frozen=True)
-class CatchCurve:
+class CatchCurve(Sketched):
     z: float
     se: float
     interval: tuple[float, float]

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from scipy.special import betaln, expit
 
 from stockbook.arrays import Array
+from stockbook.core.sketched import Sketched
 from stockbook.errors import InputError, Problems
 from stockbook.length import classes
 
@@ -24,7 +25,7 @@ STEPS, SETTLED, HIGHEST = 200, 1e-8, 1e3  # the last is of F/M
 
 
 @dataclass(frozen=True)
-class Lbspr:
+class Lbspr(Sketched):
     estimates: pd.DataFrame  # by year: sl50, sl95, f_over_m, spr
     observed: pd.DataFrame  # shares of the catch, by midpoint and year
     fitted: pd.DataFrame

@@ -86,8 +86,12 @@ def _clipped(shape: Array, low: Array, high: Array) -> Array:
 
 def _longitude(value: float, _: Any) -> str:
     value = (value + 180) % 360 - 180
+    if value in (0, -180):
+        return f"{abs(value):.0f}°"
     return tr("{x:g}° W", x=-value) if value < 0 else tr("{x:g}° E", x=value)
 
 
 def _latitude(value: float, _: Any) -> str:
+    if not value:
+        return "0°"
     return tr("{x:g}° S", x=-value) if value < 0 else tr("{x:g}° N", x=value)

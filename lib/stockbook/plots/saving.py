@@ -45,6 +45,8 @@ def _lay_out(figure: Figure) -> None:
         FigureCanvasAgg(figure)
         figure.set_dpi(DPI)
         engine.execute(figure)
+        if any(ax.get_aspect() != "auto" for ax in figure.axes):  # a map's box moves with its room
+            engine.execute(figure)
         figure.set_layout_engine(None)
 
 

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
+from io import BytesIO
 from typing import Any
 
 import matplotlib as mpl
@@ -61,6 +62,11 @@ class Pages(Figure):
     """A figure, and those that its panels run on to."""
 
     continued: Sequence[Figure] = ()
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a figure by itself only once pyplot has been used."""
+        self.savefig(content := BytesIO(), format="png", dpi=130)
+        return content.getvalue()
 
 
 def panels(

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.stats import chi2
 
 from stockbook.arrays import Array
+from stockbook.core.sketched import Sketched
 from stockbook.production.curves import Curve, shape_of
 from stockbook.production.likelihood import CRASH, Likelihood
 from stockbook.production.options import Data, Options, prepare
@@ -21,7 +22,7 @@ TIE = 1e-3  # log likelihoods this close are the same maximum
 
 
 @dataclass(frozen=True)
-class DynamicFit:
+class DynamicFit(Sketched):
     estimates: pd.Series  # all NaN unless `identified`
     identified: bool
     intervals: pd.DataFrame  # lower, upper of msy, r and K; 0 or infinity where a side is open

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.arrays import Array, Distribution
+from stockbook.core.sketched import Sketched
 from stockbook.errors import InputError
 from stockbook.production import priors as default_priors
 from stockbook.production.curves import Curve, shape_of
@@ -20,7 +21,7 @@ from stockbook.text import tr
 
 
 @dataclass(frozen=True)
-class StateSpaceFit:
+class StateSpaceFit(Sketched):
     draws: pd.DataFrame
     convergence: pd.DataFrame  # by column of `draws`: ess, r_hat
     biomass: pd.DataFrame  # draws by year, at its start; one year past the catch
@@ -121,7 +122,7 @@ def fit_state_space(
     curve: str = "schaefer",
     initial_depletion: float | None = 1.0,
     seed: int = 1,
-    priors: Mapping[str, Distribution] | None = None,
+    priors: Mapping[str, Any] | None = None,
     *,
     se: pd.Series | pd.DataFrame | None = None,
     shape: float | None = None,
@@ -138,9 +139,10 @@ def fit_state_space(
         curve: "schaefer", "fox", "fox-lnk" or "pella-tomlinson".
         initial_depletion: The first year's B/K, or None to estimate it.
         seed: The same one gives the same draws.
-        priors: Frozen SciPy distributions for r or fmsy, K, q, process_sd, observation_sd and
-            se_factor; "q[NAME]" and the like for one index; initial_depletion, m and
-            covariate_factor where estimated. The others are wide and scaled to the data.
+        priors: For r or fmsy, K, q, process_sd, observation_sd and se_factor; "q[NAME]" and the
+            like for one index; initial_depletion, m and covariate_factor where estimated. Each is
+            as in the settings, such as {"lognormal": [0.3, 0.5]}, or a frozen SciPy distribution.
+            The others are wide and scaled to the data.
         se: Yearly standard errors of the log index.
         shape: Pella and Tomlinson's m, if it is not to be estimated.
         draws: About how many to return.
@@ -161,6 +163,8 @@ def fit_state_space(
         >>> print(fit.converged, 20_000 < fit.draws["msy"].median() < 50_000)
         True True
     """
+    from stockbook.core.settings.priors import distributions  # a model imports no settings
+
     data = prepare(catch, index, se, options)
     check_depletion(initial_depletion)
     chosen = {"initial_depletion": initial_depletion, "m": shape_of(curve, shape)}
@@ -169,7 +173,7 @@ def fit_state_space(
     if covariate is not None:
         data, covariate = with_covariate(data, covariate)
         free.append(FACTOR)
-    priors = default_priors.complete(priors or {}, data, curve, free)
+    priors = default_priors.complete(distributions(priors), data, curve, free)
     model = Model(data, curve, priors, fixed, covariate)
     posterior = driver.sample(model, model.quantities, draws, seed)
     states, errors = np.split(np.exp(posterior.paths[:, 0]), [model.steps + 1], axis=1)

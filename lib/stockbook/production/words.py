@@ -93,7 +93,7 @@ def _general() -> dict[str, Words]:
             tr("Look for a rise in catchability, and widen or raise the prior on K."),
         ),
         "signal": Words(
-            tr("The indices show no change in the stock that the model can tell from noise."),
+            tr("The model forecasts the indices no better than their own averages would."),
             tr("Seek a longer or more precise index, or one that covers a change in fishing."),
         ),
         "precision": Words(
@@ -139,7 +139,10 @@ def _pair(pair: Any, stock: StockData) -> list[str]:
 
 def _agreement(pair: Any, stock: StockData) -> Words:
     return Words(
-        tr("The indices {series} contradict each other.", series=_pair(pair, stock)),
+        tr(
+            "The model cannot reconcile {series}: its result depends on which it follows.",
+            series=_pair(pair, stock),
+        ),
         tr("Decide which index follows the stock, and list only those under dynamic.indices."),
     )
 

@@ -44,7 +44,7 @@ def _in_print(page: Page, stock: Advised, *_: Any) -> bool:
 def _view(page: Page, stock: Advised, *more: Any, **about: Any) -> View:
     data = stock.fitted.stock
     about |= {"stock": data.name, "year": stock.fitted.year}
-    return View((stock, *more), page.on(data.origins), about, data.key)
+    return View((stock, *more), page.on(data.origins), about, data.key, (data.key,))
 
 
 def _each(test: Callable[[Advised], Any] = bool) -> Callable[[Page], Iterable[View]]:

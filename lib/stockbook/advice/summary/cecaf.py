@@ -31,7 +31,7 @@ def proposed(standing: Standing) -> str | None:
     return CLASSES[int(ratio >= low) + int(ratio > high)]
 
 
-def sentences(standing: Standing) -> list[str]:
+def sentences(standing: Standing, explained: bool = False) -> list[str]:
     ratios, found = standing.finding.ratios, []
     if proposed(standing) and standing.settings.style == "cecaf":
         found.append(
@@ -45,7 +45,11 @@ def sentences(standing: Standing) -> list[str]:
         found.append(tr("If the model is right, Fcur/F0.1 is {f:.0%}.", f=ratios["f_f01"]))
         if 1 < ratios["f_fsy"] < np.inf:
             found.append(tr("At this fishing mortality the stock is expected to fall."))
-    return found
+    meaning = tr(
+        "Bcur and Fcur are the current biomass and fishing mortality; B0.1 and F0.1 are their"
+        " targets, which are a little safer than Bmsy and Fmsy."
+    )
+    return found + [meaning] * bool(found and explained)
 
 
 def table(standings: list[Standing]) -> Table:

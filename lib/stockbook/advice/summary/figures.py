@@ -1,58 +1,16 @@
-"""The status of every stock in one figure, and one stock's history in another."""
+"""A stock's history, for its sheet; and the ground of a Kobe plot."""
 
 from collections.abc import Sequence
-from textwrap import shorten
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from stockbook.advice.conclusion import Standing
-from stockbook.advice.weighing.scales import Conclusion
 from stockbook.core.finding import Panel
-from stockbook.core.status import side
 from stockbook.plots import style
-from stockbook.text import joined, tr
 
-MOST_STOCKS = 40  # in one panel
-SHOWN = (0.02, 10)  # B/Bmsy
 # The Kobe plot's customary green and red, in shades that colour-blind readers can tell apart.
 QUADRANT_COLOURS = (style.GREEN, style.ORANGE, style.YELLOW, style.VERMILION)
-
-
-def status(standings: list[Standing]) -> Figure:
-    known = [(s, s.conclusion) for s in standings if s.conclusion]
-    parts = [known[first:][:MOST_STOCKS] for first in range(0, len(known), MOST_STOCKS)]
-    figure, axes = style.panels(len(parts), 1, height=0.6 + 0.135 * len(parts[0]))
-    for ax, part in zip(axes, parts, strict=True):
-        for row, (standing, found) in enumerate(part):
-            _ranges(ax, row, found, standing.cuts[0])
-        names = [shorten(standing.stock.name, 48, placeholder="…") for standing, _ in part]
-        ax.set_yticks(range(len(part)), ["\u200b" + name for name in names])
-        ax.set(xscale="log", xlim=SHOWN, ylim=(len(part) - 0.5, -0.5), xlabel="B/Bmsy")
-        ax.grid(False)
-    return figure
-
-
-def _ranges(ax: Any, row: int, found: Conclusion, cut: float) -> None:
-    colour = (style.GREEN, style.GREY, style.VERMILION)[side(found.p_overfished)]
-    lower, estimate, upper = np.clip(found.size, *SHOWN)
-    ax.plot([cut, cut], [row - 0.5, row + 0.5], color=style.GREY, linewidth=0.8)
-    ax.plot([lower, upper], [row, row], color=colour)
-    ax.plot(estimate, row, "o", color=colour, markersize=5, clip_on=False)
-    for line in found.lines:
-        own = np.clip(line.size.estimate, *SHOWN)
-        ax.plot(own, row, "x", color=style.BLACK, markersize=4, clip_on=False)
-
-
-def caption(standings: list[Standing]) -> str:
-    dots = tr(
-        "Each stock’s B/Bmsy from all the evidence, with its 95% range. Left of the upright line it"
-        " is overfished."
-    )
-    modelled = any(s.conclusion and s.conclusion.lines for s in standings)
-    return joined([dots, *[tr("A cross is a model’s own estimate.")] * modelled])
 
 
 def history(panels: Sequence[Panel]) -> Figure:

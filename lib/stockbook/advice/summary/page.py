@@ -4,7 +4,7 @@ from typing import Any
 
 from stockbook.advice.meeting import figures as revisions
 from stockbook.advice.meeting import tables as meeting
-from stockbook.advice.summary import cecaf, figures, tables, verdicts
+from stockbook.advice.summary import cecaf, picture, tables, verdicts
 from stockbook.core.page import Item, Items, Page, Paragraph, View, Views
 from stockbook.core.previous import previous_status
 from stockbook.text import words
@@ -48,12 +48,18 @@ ITEMS: Items = {
             ),
         ),
         "say-stocks": Item(
-            lambda stocks: [Paragraph(text, lead) for lead, text in verdicts.paragraphs(stocks)]
+            lambda stocks: [
+                Paragraph(text, lead) for lead, text in verdicts.beyond_the_table(stocks)
+            ]
         ),
+        "notes-cautions": Item(verdicts.cautions, words("Read this with caution")),
         "fig-status": Item(
-            figures.status,
-            figures.caption,
-            words("A dot and a range of B/Bmsy for each stock."),
+            picture.overview,
+            picture.caption,
+            words(
+                "A row for each stock: its range of B/Bmsy, its confidence, its trend and its"
+                " advice."
+            ),
             when=lambda stocks: any(stock.quadrant for stock in stocks),
         ),
     },

@@ -1,5 +1,6 @@
 """What a stock's advice sheet shows."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -21,12 +22,13 @@ from stockbook.text import about, joined, tr, words
 
 
 def facts(page: Page) -> dict[str, Any]:
-    finding = page.standing.finding
+    finding, stock = page.standing.finding, page.standing.stock.settings
     return {
         "history": bool(finding.history),
         "status": bool(page.standing.conclusion),
         "options": bool(finding.options),
         "quality": any(_qualities(page.standing)),
+        "scientific_name": "" if stock.scientific_name in stock.name else stock.scientific_name,
         "reference_points": bool(finding.reference_points),
         "basis": bool(finding.basis),
         "previous": any(_last_time(page)) or bool(meeting.history(page.standing)),
@@ -64,8 +66,15 @@ def _catch(standing: Standing) -> str:
 
 
 def _advice(standing: Standing) -> list[Paragraph]:
-    headline = standing.finding.advice
-    return [Paragraph(headline, lead=headline), Paragraph(joined(verdicts.decided(standing)))]
+    """One sentence stands out; but the group's own words are never cut."""
+    whole, decided = str(standing.finding.advice), joined(verdicts.decided(standing))
+    first = whole if standing.settings.decision else re.split(r"(?<=\.) (?=[A-ZÀ-Ý])", whole)[0]
+    return [Paragraph(first, first), Paragraph(whole[len(first) + 1 :]), Paragraph(decided)]
+
+
+def _status(standing: Standing) -> list[Paragraph]:
+    said = [*verdicts.status(standing), *cecaf.sentences(standing, explained=True)]
+    return [Paragraph(joined(said), lead=said[0])]
 
 
 def _panels(standing: Standing) -> list[Panel]:
@@ -82,7 +91,9 @@ def _method(standing: Standing) -> Iterator[str]:
     if standing.conclusion:
         if not (standing.conclusion.lines or standing.conclusion.blind):
             yield tr("The only evidence is its history, set beside those of assessed stocks.")
-        yield standing.finding.standing
+        # A sound production model's last year is in the table below.
+        tabled = standing.finding.model and standing.finding.reference_points
+        yield from [standing.finding.standing] * (not tabled)
 
 
 def _qualities(standing: Standing) -> Iterator[str]:
@@ -90,7 +101,8 @@ def _qualities(standing: Standing) -> Iterator[str]:
     yield from _cross_checks(standing)
     for other in standing.findings[1:]:
         own = [other.state, *(fact for fact in other.facts if fact not in standing.finding.facts)]
-        yield other.aside or about(other.method, [joined([*own, *other.caveats])])[0]
+        whole = about(other.method, [joined([*own, *other.caveats])])[0]
+        yield whole if other.aside is None else other.aside
 
 
 def _cross_checks(standing: Standing) -> Iterator[str]:
@@ -99,11 +111,7 @@ def _cross_checks(standing: Standing) -> Iterator[str]:
     if not standing.model_quadrant or len(fits) < 2:
         return
     over = standing.model_quadrant in ("overfishing", "both")
-    if ((fits["f_fmsy"] > standing.settings.overfishing_above) == over).all():
-        yield tr(
-            "The production models that could be fitted agree on whether there is overfishing."
-        )
-    else:
+    if not ((fits["f_fmsy"] > standing.settings.overfishing_above) == over).all():
         yield tr(
             "The models disagree on whether there is overfishing: F/Fmsy runs from {low:.2f}"
             " to {high:.2f} among them.",
@@ -167,7 +175,7 @@ def _last_time(page: Page) -> Views:
 ITEMS: Items = {
     _stock: {
         "say-advice": Item(_advice),
-        "say-status": Item(lambda s: [*verdicts.status(s), *cecaf.sentences(s)]),
+        "say-status": Item(_status),
         "say-method": Item(_method),
         "tab-evidence": Item(
             evidence,

@@ -174,6 +174,7 @@ def status(standings: list[Standing]) -> Table:
         ]
     else:
         columns["basis"] = tr("Basis")
+    columns |= {"caveats": tr("Cautions")} if frame["caveats"].any() else {}
     if frame["decision_text"].notna().any():
         columns["decision_text"] = tr("The group advises")
     ess = np.array([s.finding.ess for s in standings])
@@ -241,7 +242,7 @@ def changes(standings: list[Standing], previous: pd.DataFrame) -> Table:
     labels = {
         "year": (tr("Year"), ".0f"),
         "p_overfished": (tr("Chance overfished"), ".0%"),
-        "msy": ("MSY", ""),
+        "msy": (tr("MSY"), ""),
         "b_bmsy": (tr("Model’s B/Bmsy"), ".2f"),
         "f_fmsy": (tr("Model’s F/Fmsy"), ".2f"),
         "advice": (tr("Catch advised"), ""),

@@ -17,6 +17,7 @@ from stockbook.core.methods import real_stocks
 from stockbook.text import about, display, joined, tr
 
 FEW = 6  # stocks
+CAUTIONS = 14  # in the summary
 
 
 def decided(standing: Standing) -> Iterator[str]:
@@ -68,6 +69,75 @@ def status(standing: Standing) -> list[str]:
     opening = words.overfished(found, standing.stock.calendar(standing.year))
     said = [opening, words.size(found), words.confidence(found)]
     return [*said, *words.provisos(found, standing.cuts[0]), words.overfishing(found)]
+
+
+def beyond_the_table(standings: list[Standing]) -> Iterator[tuple[str, str]]:
+    """By name: what the group has decided, and any advice that is more than a number."""
+    for standing in standings:
+        finding, ruling = standing.finding, standing.settings.decision
+        said = [finding.advice, *decided(standing)]
+        said += status(standing)[:1] if ruling and ruling.state else []
+        if ruling or not (finding.catch and finding.catch.amount and finding.catch.taken is None):
+            name = standing.stock.name
+            yield name, tr("{name}. {note}", name=name, note=joined(said))
+
+
+def cautions(standings: list[Standing]) -> Iterator[str]:
+    """The first few of each stock's, with the stocks that share one named together."""
+    names: dict[str, list[str]] = {}
+    room, cut = max(CAUTIONS // len(standings), 1), False
+    for standing in standings:
+        found, own = standing.conclusion, standing.caveats
+        provisos = words.provisos(found, standing.cuts[0]) if found else ()
+        for sentence in [*own[:room], *provisos]:
+            names.setdefault(sentence, []).append(standing.stock.name)
+        cut |= len(own) > room
+    for sentence, stocks in names.items():
+        yield from about(display(stocks), [sentence])
+    yield from [tr("These are the first cautions only. Each sheet lists them all.")] * cut
+
+
+def reading(standings: list[Standing]) -> list[str]:
+    """How far to trust the table."""
+    found = [standing.conclusion for standing in standings if standing.conclusion]
+    untold = [each for each in found if not words.told(each)]
+    note = tr(
+        "Catch and indices do not tell whether there is overfishing, so a status that does not"
+        " mention it does not rule it out."
+    )
+    return [words.record()] * bool(found) + [note] * bool(untold)
+
+
+def rules(standings: list[Standing]) -> str:
+    """How to read the table, and what its names of index rules stand for."""
+    catches = (s.finding.catch for s in standings)
+    used = {c.basis.removesuffix("-held") for c in catches if c}
+    names = sorted(used & set(INTERVALS))
+    scaled = tr("The rule “Evidence” scales a past catch by the status, where no model gives one.")
+    note = tr(
+        "Where no model gives a catch, the advice follows an index by one of ICES’s rules"
+        " ({rules}). Such a rule is a precaution: its advice does not tell the state of the stock.",
+        rules=names,
+    )
+    return joined([*reading(standings), *[scaled] * ("evidence" in used), *[note] * bool(names)])
+
+
+def unassessed(inputs: Inputs) -> str:
+    """Why the summary does not cover all that the report holds."""
+    if not inputs.stocks:
+        return tr("This report assesses no stock yet, so it gives no status and no advice.")
+    real = real_stocks(inputs)
+    names = dict.fromkeys(stock.name for key, stock in inputs.stocks.items() if key not in real)
+    sentence = tr("Simulated data give no status and no advice: {stocks}.", stocks=list(names))
+    return sentence if names else ""
+
+
+def dropped(standings: list[Standing], previous: pd.DataFrame) -> str:
+    gone = previous.drop([s.stock.key for s in standings], errors="ignore")["stock"].tolist()
+    return tr("No longer assessed: {stocks}.", stocks=gone) if gone else ""
+
+
+# Only the summary chapters of version 1.0.0 call those below, and `summary.agreement`.
 
 
 def advice(standing: Standing) -> str:
@@ -122,49 +192,6 @@ def _briefly(standing: Standing) -> Iterator[str]:
     yield from (caveat for caveat in standing.caveats if caveat not in on_model)
     if on_model:
         yield tr("The model has faults, which the advice sheet lists.")
-
-
-def reading(standings: list[Standing]) -> list[str]:
-    """How far to trust the table."""
-    found = [standing.conclusion for standing in standings if standing.conclusion]
-    untold = [each for each in found if not words.told(each)]
-    note = tr(
-        "Catch and indices do not tell whether there is overfishing, so a status that does not"
-        " mention it does not rule it out."
-    )
-    return [words.record()] * bool(found) + [note] * bool(untold)
-
-
-def rules(standings: list[Standing]) -> str:
-    """How to read the table, and what its names of index rules stand for."""
-    catches = (s.finding.catch for s in standings)
-    used = {c.basis.removesuffix("-held") for c in catches if c}
-    names = sorted(used & set(INTERVALS))
-    scaled = tr("The rule “Evidence” scales a past catch by the status, where no model gives one.")
-    note = tr(
-        "Where no model gives a catch, the advice follows an index by one of ICES’s rules"
-        " ({rules}). Such a rule is a precaution: its advice does not tell the state of the stock.",
-        rules=names,
-    )
-    return joined([*reading(standings), *[scaled] * ("evidence" in used), *[note] * bool(names)])
-
-
-def unassessed(inputs: Inputs) -> str:
-    """Why the summary does not cover all that the report holds."""
-    if not inputs.stocks:
-        return tr("This report assesses no stock yet, so it gives no status and no advice.")
-    real = real_stocks(inputs)
-    names = dict.fromkeys(stock.name for key, stock in inputs.stocks.items() if key not in real)
-    sentence = tr("Simulated data give no status and no advice: {stocks}.", stocks=list(names))
-    return sentence if names else ""
-
-
-def dropped(standings: list[Standing], previous: pd.DataFrame) -> str:
-    gone = previous.drop([s.stock.key for s in standings], errors="ignore")["stock"].tolist()
-    return tr("No longer assessed: {stocks}.", stocks=gone) if gone else ""
-
-
-# Only the first release's summary chapter calls the two below, and `summary.agreement`.
 
 
 def without_advice(standings: list[Standing]) -> str:

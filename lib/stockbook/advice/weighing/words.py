@@ -82,11 +82,13 @@ def told(found: Conclusion) -> bool:
 def overfishing(found: Conclusion) -> str:
     said = {"chance": chance(found.p_overfishing)}
     if not told(found):
-        return tr(
-            "These data do not tell whether there is overfishing, even through a model: its chance"
-            " is put at {chance}, the share among assessed stocks.",
+        unknown = tr(
+            "These data do not tell whether there is overfishing: its chance is put at {chance},"
+            " the share among assessed stocks.",
             **said,
         )
+        modelled = tr("On those stocks, a production model’s own figure did no better.")
+        return joined([unknown, *[modelled] * any(line.tested for line in found.lines)])
     sentence = (
         tr("Overfishing was probably not occurring (chance that it was: {chance}).", **said),
         tr("It is unclear whether overfishing was occurring (chance: {chance}).", **said),
@@ -101,7 +103,7 @@ def caveats(found: Conclusion) -> Iterator[str]:
     if found.blind:
         yield tr("The data are too few: the status is only that of assessed stocks in general.")
     if found.signs.opposed and all(line.steady for line in found.lines):
-        yield tr("The indices disagree, and the status takes their mean.")
+        yield tr("The indices do not rise and fall together, and the status takes their mean.")
     if "collapsed" in found.signs.failed:
         yield tr(
             "The catch is under a quarter of its peak, which may mean light fishing or a collapse."

@@ -1,5 +1,5 @@
--- Sphinx's footnotes, which are links to the end of a page, become notes. A reference takes
--- its label onto its own line.
+-- Sphinx's footnotes, which are links to the end of a page, become notes. A reference
+-- becomes a paragraph.
 
 function Pandoc(doc)
   local notes, seen = {}, {}

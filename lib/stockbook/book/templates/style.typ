@@ -77,7 +77,7 @@
   block(breakable: body.len() > 14 or measure(whole, width: page.width).height > 18cm, width: 100%, whole)
 }))
 
-#let (title, author, lang, contents) = json(bytes(sys.inputs.cover))
+#let (title, author, source, lang, contents) = json(bytes(sys.inputs.cover))
 
 #let house-style(body) = {
   set document(title: title, author: author, date: none)
@@ -121,8 +121,9 @@
 #let outward-link(target, ..body) = if type(target) == str { link(target, ..body) } else { body.at(0) }
 #let alone(body) = {
   show: house-style
-  let source = (title, author).filter(part => part != "").join(" · ")
-  set page(footer: context text(size: 8.5pt)[#source #h(1fr) #counter(page).display("1 / 1", both: true)])
+  set page(footer: context text(size: 8.5pt, grid(
+    columns: (1fr, auto), column-gutter: 2em, source, counter(page).display("1 / 1", both: true),
+  )))
   body
 }
 

@@ -71,3 +71,43 @@ function Table(tbl)
   end
   return tbl
 end
+
+local function xml(text) return pandoc.RawInline("openxml", text) end
+local function mark(kind, more) return '<w:r><w:fldChar w:fldCharType="' .. kind .. '"' .. (more or "") .. "/></w:r>" end
+local function opening(code, more)
+  return mark("begin", more) .. '<w:r><w:instrText xml:space="preserve"> ' .. code .. " </w:instrText></w:r>" .. mark("separate")
+end
+local function field(code, shown) return xml(opening(code) .. "<w:r><w:t>" .. shown .. "</w:t></w:r>" .. mark("end")) end
+
+-- A caption's number is a field, so that Word renumbers, lists and refers to it.
+local last = {}
+function Span(span)
+  local kind, chapter, number = pandoc.utils.stringify(span):match("^(%a+) ([%d.]-)(%d+)%s*$")
+  if not (span.classes:includes("caption-number") and kind) then return end
+  local follows = last[kind] == chapter .. (number - 1 | 0)
+  last[kind] = chapter .. number
+  local code = "SEQ " .. kind .. (follows and "" or " \\r " .. number)
+  return { pandoc.Str(kind .. " " .. chapter), field(code, number), pandoc.Space() }
+end
+
+-- The contents are filled in, since only Word would fill them on opening. Their pages are fields.
+function Pandoc(doc)
+  local lines, first = pandoc.List(), nil
+  for place, block in ipairs(doc.blocks) do
+    if block.t == "Header" and block.level <= 2 then
+      first = first or (block.level == 1 and place) or nil
+      local bookmark = "Toc" .. place
+      local words = pandoc.Link(pandoc.utils.stringify(block.content:walk({ Note = function() return {} end })), "#" .. bookmark)
+      block.content = { pandoc.Span(block.content, { id = bookmark }) }
+      local line = pandoc.Para({ words, xml("<w:r><w:tab/></w:r>"), field("PAGEREF " .. bookmark .. " \\h", "") })
+      lines:insert(pandoc.Div(line, { ["custom-style"] = "toc " .. block.level }))
+    end
+  end
+  if not first then return doc end
+  lines[1].content[1].content:insert(1, xml(opening('TOC \\o "1-2" \\h', ' w:dirty="true"')))
+  lines[#lines].content[1].content:insert(xml(mark("end")))
+  local title = pandoc.Para(pandoc.utils.stringify(doc.meta["toc-title"]))
+  lines:insert(1, pandoc.Div(title, { ["custom-style"] = "TOC Heading" }))
+  doc.blocks:insert(first, pandoc.Div(lines))
+  return doc
+end

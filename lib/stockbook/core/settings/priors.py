@@ -1,11 +1,13 @@
 """Prior distributions as they are written in assessment.yml."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, Self
 
-from pydantic import model_validator
+from pydantic import ValidationError, model_validator
 
 from stockbook.core.settings.base import Section
+from stockbook.errors import InputError
 
 Pair = tuple[float, float]
 
@@ -54,3 +56,24 @@ class Prior(Section):
             case "inverse_uniform":
                 return stats.truncpareto(1, b / a, scale=1 / b)
         return getattr(stats, family)(a, b)
+
+
+def distributions(priors: Mapping[str, Any] | None) -> dict[str, Any]:
+    """From SciPy's own, or from priors as the settings write them, `by_index` included."""
+    named = dict(priors or {})
+    for index, own in named.pop("by_index", {}).items():
+        named |= {f"{name}[{index}]": prior for name, prior in own.items()}
+    return {name: _distribution(name, prior) for name, prior in named.items()}
+
+
+def _distribution(name: str, prior: Any) -> Any:
+    if hasattr(prior, "logpdf"):
+        return prior
+    try:
+        return Prior.model_validate(prior).frozen()
+    except ValidationError as error:
+        cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise InputError(
+            f"the prior on {name}: {cause}. Write it as {{'lognormal': [0.3, 0.5]}}, with one of"
+            f" {', '.join(Prior.model_fields)}; or give a frozen SciPy distribution."
+        ) from None

@@ -71,6 +71,7 @@ class Settings(Section):
     citation: Label | None = None  # in place of the one made from the above
     logo: Annotated[tuple[str, ...], OneOrMore] = ()
     language: Literal["en", "fr"] = "en"  # that the group works in
+    french_msy: Literal["PME", "RMD", "MSY"] = "PME"  # what the French edition calls it
     seed: NonNegativeInt = 1
     teaching: bool = False
     stocks: dict[str, Stock] = {}

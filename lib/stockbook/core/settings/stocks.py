@@ -1,5 +1,6 @@
 """A stock's settings, less the sections of its methods."""
 
+import re
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -109,10 +110,14 @@ class Outside(Section):
         return self
 
 
+BINOMIAL = re.compile(r"(?<![\w*])\*([A-Z][a-z]*\.?(?: [a-z]+\.?){1,2})\*(?![\w*])")
+
+
 class Stock(Section):
     """`stockbook.schema.Stock` adds a field for each method."""
 
     name: Label
+    scientific_name: str = ""  # or between asterisks in `name`
     unit: Label = Name("t", {})
     catch: CatchSource | None = None
     indices: dict[str, Modelled] = {}
@@ -129,6 +134,16 @@ class Stock(Section):
     if TYPE_CHECKING:
 
         def __getattr__(self, method: str) -> Any: ...
+
+    @model_validator(mode="before")
+    @classmethod
+    def _italics(cls, given: Any) -> Any:
+        name = given.get("name") if isinstance(given, dict) else None
+        if not (found := BINOMIAL.search(str(name))):
+            return given
+        each = name.items() if isinstance(name, dict) else [(None, name)]
+        plain = {key: BINOMIAL.sub(r"\1", str(text)) for key, text in each}
+        return {"scientific_name": found[1]} | given | {"name": plain.get(None, plain)}
 
     def sections(self, kind: type[M]) -> dict[str, M]:
         """Those of its methods of this kind, by their keys."""

@@ -51,6 +51,14 @@ def catch_sentence(stock: StockData) -> str:
     if catch.empty:
         return tr("{stock}: no catch is known in the years chosen.", stock=stock.name)
     digits = amount("", catch).spec
+    if catch.iloc[-1] == catch.max():
+        return tr(
+            "{stock}: the catch was highest in the last year, {year}, at {peak} {unit}.",
+            stock=stock.name,
+            unit=stock.unit,
+            year=stock.calendar(catch.index[-1]),
+            peak=display(catch.max(), digits),
+        )
     return tr(
         "{stock}: the catch was highest in {year}, at {peak} {unit}, and was {last} {unit} in"
         " {last_year}.",

@@ -28,6 +28,9 @@ def rates(study: Trends, level: str) -> Table:
     }
     if not any(series.group for series in study.series):
         del columns["series"], frame["series"]
+    if len(frame) > 1 and frame["period"].nunique() == 1:  # it is said once, in a header
+        columns["years"] = tr("Years fitted, in {period}", period=frame["period"].iloc[0])
+        del columns["period"]
     return Table(frame, columns)
 
 

@@ -42,6 +42,7 @@ def of_assessment(stock: Assessment) -> Finding:
         " year.",
         curve=curve_name(stock.fitted.case.curve),
     )
+    used = described.data_used(data, list(stock.fitted.case.index))
     reviews = {"maximum": stock.maximum, "posterior": stock.posterior}
     fits = {key: r.base.estimates["estimate"] for key, r in reviews.items() if r.base.sound}
     left_out = Finding(
@@ -52,7 +53,8 @@ def of_assessment(stock: Assessment) -> Finding:
         year=stock.year,
         fits=pd.DataFrame(fits, HEADLINE).T,
         caveats=(*unused(data, stock.fitted.case), *_borderline(stock)),
-        basis=joined([model, described.data_used(data, list(stock.fitted.case.index))]),
+        quality=(tr("A production model was tried, and rejected."), *_failures(stock)),
+        basis=used,
         model=stock,
         failed=tuple(_failed(stock)),
         waived=lambda: of_assessment(waive(stock)),
@@ -73,7 +75,8 @@ def of_assessment(stock: Assessment) -> Finding:
         ess=base.ess,
         ratios=ratios[["b_b01", "f_f01", "f_fsy"]].median().to_dict(),
         caveats=(*left_out.caveats, *_caveats(stock)),
-        quality=(_checks(stock),),
+        quality=tuple(_checks(stock)),
+        basis=joined([model, used]),
     )
     if not stock.sound:  # its data then tell a reader more than its fitted path
         return weighed
@@ -149,8 +152,8 @@ def _why_not(stock: Assessment) -> str:
 def _base_case(stock: Assessment) -> str:
     b, f = (stock.posterior.base.estimates.loc[key] for key in ("b_bmsy", "f_fmsy"))
     return tr(
-        "If the production model is right, biomass was {b:.2f} times Bmsy ({b_low:.2f} to"
-        " {b_high:.2f}) and fishing mortality {f:.2f} times Fmsy ({f_low:.2f} to"
+        "If the production model’s base case is right, biomass was {b:.2f} times Bmsy ({b_low:.2f}"
+        " to {b_high:.2f}) and fishing mortality {f:.2f} times Fmsy ({f_low:.2f} to"
         " {f_high:.2f}).",
         **dict(zip(("b_low", "b", "b_high"), b, strict=True)),
         **dict(zip(("f_low", "f", "f_high"), f, strict=True)),
@@ -190,8 +193,8 @@ def _caveats(stock: Assessment) -> Iterator[str]:
             and seen.early > unfished.FAR_ABOVE * level
         ):
             yield tr(
-                "“{series}” in {years} was {times:.1f} times the unfished level that the model"
-                " finds, so the stock may be more depleted than shown.",
+                "In {years}, before the model starts, “{series}” was {times:.1f} times the unfished"
+                " level that it finds, so the stock may be more depleted than shown.",
                 series=data.index_name(key),
                 years=seen.early_years,
                 times=seen.early / level,
@@ -200,15 +203,21 @@ def _caveats(stock: Assessment) -> Iterator[str]:
         yield tr("The model starts from a general guess at productivity, not one for this species.")
 
 
-def _checks(stock: Assessment) -> str:
+def _failures(stock: Assessment) -> list[str]:
+    names = list(map(check_name, stock.posterior.failed))
+    return [tr("It fails these checks: {checks}.", checks=joined(names, "; "))] * bool(names)
+
+
+def _checks(stock: Assessment) -> Iterator[str]:
     verdicts = [verdict for verdict in stock.posterior.verdicts.values() if verdict is not None]
-    return tr(
-        "The model passes {passed} of the {count} checks that apply to it. Its chances are"
-        " averaged over its versions with other assumptions (versions: {cases}).",
-        passed=sum(verdicts),
-        count=len(verdicts),
-        cases=sum(variant.weight > 0 for variant in stock.variants),
-    )
+    counts = {"passed": sum(verdicts), "count": len(verdicts)}
+    if all(verdicts):
+        yield tr("The model passes all {count} checks that apply to it.", **counts)
+    else:
+        yield tr("The model passes {passed} of the {count} checks that apply to it.", **counts)
+    yield from _failures(stock)
+    if (cases := sum(variant.weight > 0 for variant in stock.variants)) > 1:
+        yield tr("Its chances are averaged over {cases} sets of assumptions.", cases=cases)
 
 
 def history(stock: Assessment) -> tuple[Panel, ...]:
@@ -239,9 +248,9 @@ def recent(stock: Assessment) -> Exhibit:
             tr("Catch ({unit})", unit=stock.fitted.stock.unit), tables.catch_spec(catch)
         ),
         "f_fmsy": tables.with_interval("F/Fmsy", "f_fmsy", ".2f"),
-        "p_overfishing": Column(tr("Chance of overfishing"), ".0%"),
+        "p_overfishing": Column(tr("Model’s chance of overfishing"), ".0%"),
         "b_bmsy": tables.with_interval("B/Bmsy", "b_bmsy", ".2f"),
-        "p_overfished": Column(tr("Chance of being overfished"), ".0%"),
+        "p_overfished": Column(tr("Model’s chance overfished"), ".0%"),
     }
     errors = tables.interval_errors(frame, ["f_fmsy", "b_bmsy"], ess)
     errors |= dict.fromkeys(("p_overfishing", "p_overfished"), frame.pop("error"))

@@ -45,7 +45,7 @@ def _each(page: Page, *further: Iterable[Any]) -> Views:
     for fitted, *more in zip(page.stocks, *further, strict=True):
         stock = fitted.stock
         about = {"stock": stock.name, "year": fitted.year}
-        yield View((fitted, *more), page.on(stock.origins), about, stock.key)
+        yield View((fitted, *more), page.on(stock.origins), about, stock.key, (stock.key,))
 
 
 def _published(page: Page) -> Views:

@@ -290,7 +290,7 @@ def _updating(fitted: Fitted, name: str) -> str | None:
 
 def published(rows: list[tuple[Fitted, pd.DataFrame]]) -> Table:
     quantities = {
-        "msy": "MSY",
+        "msy": tr("MSY"),
         "msy_mean": tr("MSY, mean"),
         "msy_q05": tr("MSY, 5% quantile"),
         "msy_q95": tr("MSY, 95% quantile"),

@@ -23,7 +23,9 @@ def finding(inputs: Inputs, stock: StockData, waived: bool = False) -> Finding:
     fits = pd.DataFrame(usable, ["equilibrium"] * len(usable), HEADLINE, float)
     why = tr("An equilibrium fit cannot follow a stock that changes, so it has no weight.")
     keys = list(dict.fromkeys(trial.index for trial in trials)) or list(stock.index)
-    quality = [*equilibrium.skipped(stock), *([_indication(fits["f_fmsy"])] if trials else [])]
+    told = [_indication(fits["f_fmsy"])] if len(fits) else []
+    # A test with so little power would be read as saying that fishing has no effect.
+    untold = [tr("The equilibrium fits to the latest years are inconclusive.")] * bool(trials)
     return Finding(
         tr("Equilibrium only"),
         why,
@@ -33,8 +35,8 @@ def finding(inputs: Inputs, stock: StockData, waived: bool = False) -> Finding:
         fits=fits,
         failed=tuple(_failed((placed or latest)[0])) if latest else (),
         waived=lambda: finding(inputs, stock, True),
-        quality=tuple(quality),
-        aside=joined(quality),
+        quality=(*equilibrium.skipped(stock), *(told or untold)),
+        aside=joined([*equilibrium.skipped(stock), *told]),
         basis=described.data_used(stock, keys),
         **described.described(stock),
     )
@@ -48,8 +50,6 @@ def _failed(fit: EquilibriumFit) -> Iterator[Failure]:
 
 
 def _indication(efforts: pd.Series) -> str:
-    if efforts.empty:
-        return tr("No equilibrium fit to the latest years shows an effect of fishing.")
     if len(efforts) == 1:
         return tr(
             "An equilibrium fit puts the recent effort at {effort:.2f} times that which gives MSY.",

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 from stockbook.arrays import Array
+from stockbook.core.sketched import Sketched
 from stockbook.errors import InputError
 from stockbook.production.curves import Curve, box_cox, inverse_box_cox, shape_of
 from stockbook.production.search import settled
@@ -24,7 +25,7 @@ LEVEL = 0.05
 
 
 @dataclass(frozen=True)
-class EquilibriumFit:
+class EquilibriumFit(Sketched):
     estimates: pd.Series  # NaN for all that needs an MSY, if there is none
     intervals: pd.DataFrame  # lower, upper: 95%, by bootstrap
     has_msy: bool

@@ -102,7 +102,7 @@ def creep(trials: list[Trial]) -> Table | None:
             rows.append(_case(trial, trials) | cells)
     frame = pd.DataFrame(rows)
     columns: dict[str, Any] = {"stock": tr("Stock"), "index": tr("Index")}
-    for quantity, label, spec in (("msy", "MSY", ""), ("mf_msy", tr("Multiplier"), ".2f")):
+    for quantity, label, spec in (("msy", tr("MSY"), ""), ("mf_msy", tr("Multiplier"), ".2f")):
         shown = (key for key in names if f"{quantity}_{key}" in frame)
         columns |= {f"{quantity}_{k}": Column(tables.comma(label, names[k]), spec) for k in shown}
     return Table(frame, columns) if rows else None
@@ -114,7 +114,7 @@ def indicators(trials: list[Trial]) -> Table:
         "yield_loss": tr("Yield loss"),
         "be_bv": "Be/Bv",
         "bcur_bv": "Bcur/Bv",
-        "ycur_msy": "Ycur/MSY",
+        "ycur_msy": tr("Ycur/MSY"),
     }
     frame = pd.DataFrame(_case(t) | _cells(t.fit, list(labels)) for t in base_trials(trials))
     columns: dict[str, Any] = {"stock": tr("Stock"), "period": tr("Years")}
