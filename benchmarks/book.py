@@ -1,7 +1,7 @@
 """The sample from cold, against the last release's under its own library; then a prose edit,
 and one stock's papers for a meeting after a changed prior.
 
-python benchmarks/book.py
+python benchmarks/book.py     (the last release also needs tqdm)
 """
 
 import compileall
@@ -51,7 +51,7 @@ if __name__ == "__main__":
         settings.write_text(f"{before_edit}r: {{normal: [0.5, 0.3]}}{after_edit}", "utf-8")
         meeting, _ = build(folder, flags=("--stock", "thiof"))
     print(f"{os.cpu_count()} cores. Cold: {cold:.0f} s, largest process {memory:.2f} GB.")
-    print(f"{released.RELEASE}: {before:.0f} s. Ratio {cold / before:.2f} (at most 1.2).")
+    print(f"{released.RELEASE}: {before:.0f} s. Ratio {cold / before:.2f} (at most 1).")
     print(f"After a prose edit: {edited:.1f} s.")
     print(f"Thiof's three runs: {meeting:.1f} s. Ratio {meeting / cold:.2f} (at most 0.2).")
-    sys.exit(cold > 1.2 * before or meeting > 0.2 * cold)
+    sys.exit(cold > before or meeting > 0.2 * cold)

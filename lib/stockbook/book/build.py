@@ -3,7 +3,7 @@
 import shutil
 import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -95,6 +95,8 @@ def _typeset(edition: Edition, draft: Path) -> None:
     site = write_site(edition, draft)
     paper = articles(edition, site, draft / "pictures")
     with ThreadPoolExecutor() as pool:
-        word = pool.submit(write_word, paper, draft)
-        write_pdfs(paper, edition, draft)
-        word.result()
+        word: list[Future[None]] = []
+        write_pdfs(
+            paper, edition, draft, lambda: word.append(pool.submit(write_word, paper, draft))
+        )
+        word[0].result()

@@ -32,6 +32,8 @@ from stockbook.errors import BuildError
 KERNEL = "__import__('stockbook.book.kernel').book.kernel"
 # Chapters already share the cores; threads inside each would only contend.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# glibc would hand each large array's memory back to the system, and then ask for it again.
+KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 PERSONAL = ("PYTHONSTARTUP", "MPLBACKEND")
 # The slowest start first. Those that would wait on other chapters' fits start last.
 TURN = {
@@ -50,7 +52,8 @@ PATIENCE = 0.2  # seconds. On Windows, Ctrl-C cannot break a wait that has no en
 def execute(chapters: list[Chapter], runs: Runs, first: Callable[[], Any] = bool) -> None:
     """Run these chapters and keep their outputs. The first failure stops the others.
 
-    `first` is called while the kernels start. No chapter runs unless it returns.
+    `first` is called while the kernels start on Stockbook's own chapters. Unless it returns, no
+    other code is run and no output is kept.
     """
     # On Windows pyzmq says so as it starts a thread to make up for it, which is all that is needed.
     warnings.filterwarnings("ignore", "Proactor event loop does not implement", RuntimeWarning)
@@ -95,7 +98,8 @@ class _Work:
                 if shipped and not self.go.is_set():
                     shared.nb.cells = [new_code_cell(f"{KERNEL}.warm_up()")]
                     shared.execute_cell(shared.nb.cells[0], 0)
-                self.go.wait()
+                else:
+                    self.go.wait()
                 start = time.monotonic()
                 self._run(chapter, shared)
                 shared = shared if shipped else None
@@ -121,6 +125,9 @@ class _Work:
             raise BuildError(f"Chapter {chapter.name} failed.\n{_cause(error)}") from None
         except DeadKernelError:
             raise BuildError(f"Chapter {chapter.name} failed: its kernel died.") from None
+        self.go.wait()
+        if self.stop.is_set():
+            raise BuildError("The build was stopped.")
         keep(chapter, cells, self.runs)
 
 
@@ -173,7 +180,7 @@ def _kernel(places: str) -> Iterator[NotebookClient]:
         (settings := Path(empty, "matplotlibrc")).touch()
         env = {key: value for key, value in os.environ.items() if key not in PERSONAL} | ONE_THREAD
         env |= {"PYTHONPATH": _library_path(), "IPYTHONDIR": empty, "MATPLOTLIBRC": str(settings)}
-        env[workers.PLACES_VARIABLE] = places
+        env |= KEEP_MEMORY | {workers.PLACES_VARIABLE: places}
         with (log := Path(empty, "log")).open("wb") as stderr, ExitStack() as stack:
             try:
                 stack.enter_context(

@@ -24,7 +24,7 @@ _opened: dict[Path, str | None] = {}  # each file's hash as it was read; None on
 
 
 def warm_up() -> None:
-    """Import most of the library, while the build is still checking its inputs."""
+    """Import most of the library, and spare the collector its objects."""
     gc.set_threshold(COLLECT_EVERY)
     import_module("stockbook.advice.summary.sheet")
     gc.freeze()

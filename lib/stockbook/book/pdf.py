@@ -1,11 +1,14 @@
 """The PDFs: the site's pages through pandoc to Typst, with no TeX and no system font."""
 
 import json
+import os
 import re
 import shutil
 import sys
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from threading import get_ident
 from typing import Any
 
 import typst
@@ -24,29 +27,31 @@ BREAK = "\n#pagebreak(weak: true)\n"
 ALONE = "#let link = outward-link\n#show: alone\n"
 
 
-def write_pdfs(articles: dict[str, Any], edition: Edition, folder: Path) -> None:
-    """report.pdf, and each advice sheet on its own."""
+def write_pdfs(
+    articles: dict[str, Any], edition: Edition, folder: Path, meanwhile: Callable[[], Any] = bool
+) -> None:
+    """report.pdf, and each advice sheet on its own. `meanwhile` is told when a core falls idle."""
     shutil.copyfile(TEMPLATES / "style.typ", folder / "style.typ")
     _check_fonts(articles, edition)
     try:
-        _write(articles, edition, folder)
+        _write(articles, edition, folder, meanwhile)
     except BuildError as error:
         faults = [f for document in articles for f in _faults(document, articles, edition, folder)]
         raise refusal(faults or [str(error)]) from None
 
 
-def _write(articles: dict[str, Any], edition: Edition, folder: Path) -> None:
-    with ThreadPoolExecutor() as pool:
-        converted = pool.map(
-            lambda body: _convert(body.decode_contents(), folder), articles.values()
-        )
-        parts = dict(zip(articles, converted, strict=True))
+def _write(articles: dict[str, Any], edition: Edition, folder: Path, meanwhile: Any) -> None:
+    def part(document: str) -> str:
+        body = _convert(articles[document].decode_contents(), folder)
+        if document not in edition.sheets or edition.is_proof:
+            return body
+        name = file_stem(str(edition.sheets[document].chapter.stock))
+        return _write_sheet(body, edition, folder / SHEETS / f"{name}.pdf") + BREAK
+
     (folder / SHEETS).mkdir()
-    for document, page in edition.pages.items():
-        if page.chapter.is_sheet and page.run and not edition.is_proof:
-            target = folder / SHEETS / f"{file_stem(str(page.chapter.stock))}.pdf"
-            parts[document] = _write_sheet(parts[document], edition, target) + BREAK
-    cover, first, *chapters = parts.values()
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        cover, first, *chapters = pool.map(part, articles)
+    meanwhile()
     headed = json.dumps(bool(articles[next(iter(edition.pages))].h1))
     source = f"#show: book.with([\n{cover}\n], [\n{first}\n], {headed})\n" + "\n".join(chapters)
     (folder / "report.pdf").write_bytes(_typeset(source, edition, folder))
@@ -104,7 +109,7 @@ def _pages(pdf: bytes) -> int:
 
 
 def _typeset(body: str, edition: Edition, folder: Path) -> bytes:
-    settings, source = edition.inputs.settings, folder / "report.typ"
+    settings, source = edition.inputs.settings, folder / f"report-{get_ident()}.typ"
     # Read as data by the template, so that no title can be taken for Typst code.
     names = (settings.title, front.byline(settings), front.footer(settings))
     cover = json.dumps((*names, language(), tr("Contents")))

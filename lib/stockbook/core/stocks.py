@@ -1,6 +1,7 @@
 """A stock's catch and indices, read as its settings say."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -49,7 +50,7 @@ class StockData:
     def notes(self) -> tuple[str, ...]:
         return (*self.choices, *about(self.name, self.caveats))
 
-    @property
+    @cached_property
     def doubts(self) -> list[str]:
         """Values that are possible, but look like slips. They are used as they are."""
         found = slips.in_catch(self.catch, self.calendar)

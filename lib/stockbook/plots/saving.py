@@ -1,12 +1,13 @@
 """A figure as a drawing for the site and the PDF, and as pixels for Word."""
 
 import base64
+from functools import cache
 from io import BytesIO
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axis import Axis
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedFormatter, FixedLocator, MaxNLocator
@@ -42,12 +43,19 @@ def _lay_out(figure: Figure) -> None:
         for spine in ax.spines.values():
             spine.set_in_layout(False)
     if engine := figure.get_layout_engine():
-        FigureCanvasAgg(figure)
+        # A renderer remembers the size of each text, and most recur from figure to figure.
+        FigureCanvasAgg(figure).get_renderer = _measurer  # type: ignore[method-assign]
         figure.set_dpi(DPI)
         engine.execute(figure)
         if any(ax.get_aspect() != "auto" for ax in figure.axes):  # a map's box moves with its room
             engine.execute(figure)
         figure.set_layout_engine(None)
+        FigureCanvasAgg(figure)
+
+
+@cache
+def _measurer() -> RendererAgg:
+    return RendererAgg(1, 1, DPI)
 
 
 def _settle(axis: Axis) -> None:

@@ -74,6 +74,11 @@ def summarise(draws: pd.DataFrame) -> pd.DataFrame:
     return draws.quantile(list(QUANTILES.values())).set_axis(list(QUANTILES)).T
 
 
+def _median(draws: pd.DataFrame) -> pd.Series:
+    """pandas's own is several times slower, since it looks for gaps in each column."""
+    return pd.Series(np.median(np.ascontiguousarray(draws.to_numpy().T), axis=1), draws.columns)
+
+
 def refit(case: Case, seed: int | None, whole: bool = False) -> Outcome:
     """The state-space model with this seed, or with None the observation-error model.
 
@@ -111,11 +116,11 @@ def _of_maximum(fit: DynamicFit) -> Outcome:
 
 
 def of_posterior(fit: StateSpaceFit) -> Outcome:
-    trajectory = pd.DataFrame({name: draws.median() for name, draws in trajectories(fit).items()})
+    trajectory = pd.DataFrame({name: _median(draws) for name, draws in trajectories(fit).items()})
     predicted, sds = {}, {}
     for name, values in fit.data.index.items():
         draws, errors = fit.predicted(name), fit.error_sd(name)[:, values.notna()]
-        predicted[name] = draws.median()
+        predicted[name] = _median(draws)
         sds[name] = np.sqrt(np.log(draws.iloc[:, -1]).var() + np.mean(errors[:, -1] ** 2))
     ess = fit.convergence["ess"].min()
     spread = np.log(
