@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -21,6 +22,7 @@ STOCKS = {
     "Rockfish": ["--data", CASES / "no-way-in/hauls.csv"],
     "Croaker": ["--data", ROOT / "data/simulated/length_frequencies.csv", *BIOLOGY],
 }
+EXECUTE = "import sys, nbclient, nbformat; nbclient.execute(nbformat.read(sys.argv[1], 4))"
 OWN = """
 Prices rose from US$4 to US$9[^a], as {cite:t}`chassot2006` did not say of $B^2$.
 
@@ -44,6 +46,22 @@ def update(run: Callable[..., str], python: Path, report: Path) -> None:
     run(python, "-m", "stockbook", "check", report)
     run(python, "-m", "stockbook", "translate", report)
     run(python, "-m", "stockbook", "compare", report / "published", report / "published")
+
+
+def practicals(run: Callable[..., str], python: Path, folder: Path) -> str:
+    """Each with its solution, in a kernel of its own, in an empty folder."""
+    for language in ("en", "fr"):
+        run(python, "-m", "stockbook", "lab", "--write-only", "--solutions", "--language", language)
+    seconds = []
+    for path in sorted(folder.glob("practicals/*/solutions/*.ipynb")):
+        with tempfile.TemporaryDirectory() as empty:
+            start = time.monotonic()
+            subprocess.run(
+                [python, "-c", EXECUTE, path], cwd=empty, check=True, capture_output=True
+            )
+            seconds.append(time.monotonic() - start)
+    assert max(seconds) < 30
+    return f"{len(seconds)} practicals ran, in {min(seconds):.0f} to {max(seconds):.0f} s each"
 
 
 def trial(resolution: str, folder: Path) -> None:
@@ -72,6 +90,8 @@ def trial(resolution: str, folder: Path) -> None:
             (folder / "wheel/_build/cache/fits").rename(folder / "git/_build/cache/fits")
         run(python, "-m", "stockbook", "build", way)
         update(run, python, folder / f"old-{way}")
+        if way == "wheel":
+            print(resolution, practicals(run, python, folder), flush=True)
         pins = (folder / way / "_build/results/requirements.txt").read_text("utf-8").split("\n")
         shown = ("#", "numpy=", "pandas=", "scipy=", "matplotlib=", "pydantic=")
         print(

@@ -8,6 +8,6 @@ from stockbook.text import tr
 
 
 def sketch(fit: Trend) -> Sketch:
-    rows = {"rate": [fit.rate, fit.lower, fit.upper], "autocorrelation": [fit.autocorrelation]}
-    table = pd.DataFrame(rows.values(), rows, ["estimate", "lower", "upper"])
+    table = pd.DataFrame({"estimate": fit.rate, "lower": fit.lower, "upper": fit.upper}, ["rate"])
+    table.loc["autocorrelation", "estimate"] = fit.autocorrelation
     return Sketch(table, {tr("Trend"): line(fit.fitted, observed=fit.observed)})

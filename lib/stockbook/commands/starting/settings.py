@@ -11,6 +11,7 @@ import yaml
 
 from stockbook.commands.console import translated
 from stockbook.commands.starting.plan import Comment, Noted, Plan, plain
+from stockbook.core.settings.stocks import BINOMIAL
 from stockbook.core.settings.yaml_files import YamlFile, parse
 from stockbook.errors import InputError
 from stockbook.io.decoding import read_text
@@ -59,9 +60,10 @@ def settings_text(plan: Plan, language: str = "en") -> str:
     template = Template(
         Path(__file__).with_name(f"assessment.{language}.yml.in").read_text("utf-8")
     )
+    name = BINOMIAL.sub(r"\1", plan.request.name)
     return template.substitute(
-        title=_scalar(f"{plan.request.name}: stock assessment"),
-        title_fr=_scalar(f"{plan.request.name}\u00a0: évaluation du stock"),
+        title=_scalar(f"{name}: stock assessment"),
+        title_fr=_scalar(f"{name}\u00a0: évaluation du stock"),
         key=_scalar(plan.request.key),
         advice=to_yaml(plan.advice, 2, language),
         sections="\n".join(

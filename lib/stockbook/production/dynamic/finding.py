@@ -64,6 +64,7 @@ def of_assessment(stock: Assessment) -> Finding:
     )
     if not stock.credible:
         return left_out
+    aside = tr("It gives no catch, and is only one line of evidence for the status.")
     ratios = draws_of_points(stock.fitted.posterior)
     weighed = replace(
         left_out,
@@ -76,7 +77,7 @@ def of_assessment(stock: Assessment) -> Finding:
         ratios=ratios[["b_b01", "f_f01", "f_fsy"]].median().to_dict(),
         caveats=(*left_out.caveats, *_caveats(stock)),
         quality=tuple(_checks(stock)),
-        basis=joined([model, used]),
+        basis=joined([model, *[aside] * (not base.usable), used]),
     )
     if not stock.sound:  # its data then tell a reader more than its fitted path
         return weighed
