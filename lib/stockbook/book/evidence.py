@@ -19,7 +19,7 @@ Parts = dict[str, list[tuple[Page, Item]]]
 BY_NAME = {
     "data": "catch categories frequencies records data",
     "priors": "priors",
-    "checks": "checklist residuals retrospective sensitivity convergence traces study",
+    "checks": "checklist residuals retrospective sensitivity convergence study",
     "projections": "reference assumptions options projections kobe forecast risk rules stresses"
     " targets limits gains measures",
 }
@@ -120,7 +120,7 @@ def _shown(edition: Edition, item: Item) -> str:
         return f'<div class="admonition note">{title}<ul>{lines}</ul></div>'
     if item["kind"] == "figure":
         source = "../_images/" + markup.picture(edition.inputs.root, item).rpartition("/")[2]
-        image = f'<img class="result" loading="lazy" src="{source}" alt="{escape(item["alt"])}">'
+        image = f'<img class="result" src="{source}" alt="{escape(item["alt"])}">'
         return f"<figure>{image}<figcaption><p>{text('caption')}</p></figcaption></figure>"
     caption = text("caption") + f" {tr('Only this stock’s rows are shown.')}" * item.get("cut", 0)
     header, *rows = markup.cells(edition, item)

@@ -195,6 +195,7 @@ def _configure_syntax(config: Config) -> None:
     config.myst_enable_extensions = {*config.myst_enable_extensions, "html_image"}
     config.myst_dmath_double_inline = True  # or $$ inside a paragraph would garble all after it
     config.myst_heading_anchors = config.myst_heading_anchors or 4
+    config.html_context = {"default_mode": "auto"} | config.html_context
     config.myst_footnote_transition = False  # a sheet's last section may be empty
     config.myst_linkify_fuzzy_links = False  # or run.py would be an address in Paraguay
     config.suppress_warnings = [*config.suppress_warnings, *HARMLESS]

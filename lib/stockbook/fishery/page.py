@@ -158,7 +158,9 @@ ITEMS: Items = {
     _each: {"fig-stock": Item(figures.stock, _stock_caption, _stock_alt, printed=_few)},
     lambda page: _each(page) if _few(page) else (): {
         "say-catch": Item(stocks.catch_sentence),
-        "tab-data": Item(stocks.data, words("{stock}: the data by year. A dash is a gap.")),
+        "tab-data": Item(
+            stocks.data, words("{stock}: the data by year. A dash is a gap."), printed=_few
+        ),
     },
     _by_fleet: {
         "say-theoretical": Item(effort.sentence, printed=_first_or_few),

@@ -205,7 +205,7 @@ def _caveats(stock: Assessment) -> Iterator[str]:
 
 
 def _failures(stock: Assessment) -> list[str]:
-    names = list(map(check_name, stock.posterior.failed))
+    names = [tr("“{check}”", check=check_name(check)) for check in stock.posterior.failed]
     return [tr("It fails these checks: {checks}.", checks=joined(names, "; "))] * bool(names)
 
 
