@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import pytest
@@ -130,3 +131,15 @@ def test_a_cell_of_the_user_s_is_not_merged_away_from_its_variables(old, code, m
     before = path.read_text("utf-8")
     assert f"cohort.md: {'merged' if merged else 'left as it is'}" in update(old)
     assert cell in path.read_text("utf-8") and (path.read_text("utf-8") != before) is merged
+
+
+def test_references_that_both_sides_added_are_all_kept(old):
+    own = "\n@misc{ours,\n  title = {Ours},\n}\n\n@misc{Pedersen2017,\n  title = {As we cite it},\n}\n"
+    before = shipped.read(path := old / "references.bib") + own
+    path.write_text(before, "utf-8")
+    assert "references.bib: merged" in update(old) and shipped.read(path).startswith(before)
+    keys = [
+        re.findall(r"@\w+\{(\w+)", text.lower())
+        for text in (shipped.read(path), shipped.current(True)["references.bib"])
+    ]
+    assert sorted(keys[0]) == sorted([*keys[1], "ours"])

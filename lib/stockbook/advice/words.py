@@ -50,7 +50,9 @@ def rule_in_words(settings: Advice) -> str:
 def limits_in_words(settings: Advice) -> str:
     limits = settings.limits
     said = {
-        tr("The advice is at most {share:.0%} of the median MSY.", share=limits.msy): limits.msy,
+        tr("The advice is at most the median MSY."): limits.msy == 1,
+        tr("The advice is at most {share:.0%} of the median MSY.", share=limits.msy): limits.msy
+        not in (None, 1),
         tr(
             "It is at most {share:.0%} above the larger of the recent catch and the last advice.",
             share=limits.rise,

@@ -18,6 +18,7 @@ from stockbook.errors import InputError, located
 
 OURS = ".new"  # ends the name of our version of a file, beside one that could not be merged
 BEFORE = ".stockbook/before-update"
+REFERENCE = re.compile(r"(?ms)^\s*@\w+\s*\{\s*([^,\s]+)\s*,.*?(?=^\s*@|\Z)")
 ENTRY = re.compile(r"(?m)^ *- *file: *['\"]?([^\s'\"#]+?)(?:\.md)?['\"]? *(?:#.*)?\n")
 
 
@@ -127,10 +128,19 @@ def _merged(root: Path, name: str, given: str, theirs: str, ours: str) -> str | 
     if name.startswith("chapters/") and left_without(given, theirs, ours):
         return None
     merged = _three_ways(given, theirs, ours)
+    if name.endswith(".bib"):
+        return merged or _with_references(given, theirs, ours)
     if not name.endswith(".yml") or _keeps(given, theirs, merged):
         return merged
     merged = _with_entries(given, theirs, ours) if name == "_toc.yml" else None
     return merged if _keeps(given, theirs, merged) else None
+
+
+def _with_references(given: str, theirs: str, ours: str) -> str:
+    """Both sides add entries at the end, and the new chapters cannot be built without ours."""
+    known = {entry[1].casefold() for entry in REFERENCE.finditer(f"{given}\n{theirs}")}
+    new = [e[0].strip() for e in REFERENCE.finditer(ours) if e[1].casefold() not in known]
+    return "\n\n".join([theirs.rstrip("\n"), *new]) + "\n" if new else theirs
 
 
 def _keeps(given: str, theirs: str, merged: str | None) -> bool:

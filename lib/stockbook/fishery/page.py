@@ -155,12 +155,14 @@ ITEMS: Items = {
             lambda group: (n for stock in group for n in stock.notes), printed=_few
         ),
     },
-    _each: {"fig-stock": Item(figures.stock, _stock_caption, _stock_alt, printed=_few)},
-    lambda page: _each(page) if _few(page) else (): {
-        "say-catch": Item(stocks.catch_sentence),
+    _each: {
+        "fig-stock": Item(figures.stock, _stock_caption, _stock_alt, printed=_few),
         "tab-data": Item(
             stocks.data, words("{stock}: the data by year. A dash is a gap."), printed=_few
         ),
+    },
+    lambda page: _each(page) if _few(page) else (): {
+        "say-catch": Item(stocks.catch_sentence),
     },
     _by_fleet: {
         "say-theoretical": Item(effort.sentence, printed=_first_or_few),
