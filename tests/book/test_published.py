@@ -7,8 +7,10 @@ import json
 import os
 import re
 import shutil
-from functools import cache
+from functools import cache, partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from threading import Thread
 from urllib.parse import unquote, urlsplit
 
 import nbformat
@@ -39,6 +41,7 @@ editions = pytest.mark.parametrize("edition", [BUILT, BUILT / "fr"], ids=["en", 
 def pages(edition):
     found = [edition / "html" / "index.html", *sorted(edition.glob("html/chapters/*.html"))]
     found += sorted(edition.glob("html/sheets/*.html"))
+    found += [edition / "html" / "evidence" / f"{key}.html" for key in ("thiof", "dentex")]
     assert len(found) > 10 + STOCKS
     return found
 
@@ -67,11 +70,78 @@ def browser(tmp_path_factory):
     flags += ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     for flag in flags:
         options.add_argument(f"--{flag}")
-    options.set_capability("goog:loggingPrefs", {"performance": "ALL"})
+    options.set_capability("goog:loggingPrefs", {"performance": "ALL", "browser": "SEVERE"})
     with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
         driver.get("about:blank")
         driver.get_log("performance")  # the browser's own start page
         yield driver
+
+
+def resize(browser, width):
+    metrics = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+
+
+def in_view(browser, element):
+    box = "const b = arguments[0].getBoundingClientRect(); return [b.left, b.right, b.top]"
+    left, right, top = browser.execute_script(box, element)
+    return 0 <= left < right <= browser.execute_script("return innerWidth") and 0 <= top < 900
+
+
+def follow(browser, text):
+    link = browser.find_element("css selector", "article").find_element("link text", text)
+    browser.execute_script(
+        "arguments[0].scrollIntoView({block: 'center', behavior: 'instant'})", link
+    )
+    link.click()
+
+
+@pytest.mark.parametrize("width", [390, 1300])
+def test_the_summary_leads_to_a_stock_s_checks_and_its_pdf(browser, width):
+    resize(browser, width)
+    browser.get((BUILT / "html/chapters/summary.html").as_uri())
+    row = browser.find_elements("css selector", "#tab-summary-status tbody tr")[1]
+    browser.execute_script(
+        "arguments[0].scrollIntoView({block: 'center', behavior: 'instant'})", row
+    )
+    assert all(in_view(browser, cell) for cell in row.find_elements("tag name", "td"))
+    follow(browser, "Thiof")
+    advice = browser.find_element("css selector", "article p strong")
+    assert "a catch of at most" in advice.text and in_view(browser, advice)
+    follow(browser, "Checks")
+    checks = browser.find_element("id", "checks")
+    WebDriverWait(browser, 10, 0.1).until(lambda b: in_view(b, checks))
+    assert "Thiof: checklist" in checks.text and "Octopus" not in checks.text
+    paper = urlsplit(browser.find_element("link text", "PDF").get_attribute("href")).path
+    assert pdf_text(Path(unquote(paper))).startswith("Advice sheet: Thiof")
+
+
+@pytest.fixture
+def served():
+    """A search quotes its pages only from a server."""
+    handler = partial(SimpleHTTPRequestHandler, directory=BUILT / "html")
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_a_search_puts_the_sheet_first_quotes_no_code_and_opens_at_the_word(browser, served):
+    def search(word):
+        browser.get(f"{served}/search.html?q={word}")
+        done = "const n = s => document.querySelectorAll('ul.search ' + s).length;"
+        done += " return n('li') > 3 && n('li') == n('p')"
+        WebDriverWait(browser, 20, 0.2).until(lambda b: b.execute_script(done))
+        return browser.find_elements("css selector", "ul.search li")
+
+    assert search("thiof")[0].text.startswith("Advice sheet: Thiof")
+    hits = search("schaefer")
+    assert not re.findall(r'\\|import |"schaefer"|\dSchaefer', " ".join(hit.text for hit in hits))
+    next(hit for hit in hits if "Dynamic" in hit.text).find_element("tag name", "a").click()
+    WebDriverWait(browser, 20, 0.2).until(lambda b: b.execute_script("return scrollY") > 300)
+    browser.get("about:blank")
+    for log in ("performance", "browser"):
+        browser.get_log(log)
 
 
 @editions
@@ -82,8 +152,7 @@ def test_pages_render_offline_and_fit_the_screen(browser, edition):
         WebDriverWait(browser, 60, 0.1).until(lambda b: b.execute_script(unrendered) == 0)
         assert browser.execute_script("return document.querySelector('mjx-merror')") is None, path
         for width in (390, 1300):
-            metrics = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
-            browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+            resize(browser, width)
             assert browser.execute_script("return window.innerWidth") == width
             assert browser.execute_script(SCROLLED) <= width, path
         assert browser.execute_script(CLIPPED) == 0, path
@@ -98,6 +167,7 @@ def test_pages_render_offline_and_fit_the_screen(browser, edition):
         assert path.as_uri() in urls
         assert [url for url in urls if not url.startswith(("file:", "data:"))] == []
         assert [e for e in events if e["method"] == "Network.loadingFailed"] == [], path
+        assert browser.get_log("browser") == [], path
 
 
 @editions
@@ -158,7 +228,7 @@ def test_the_sample_s_conclusions():
     assert (found.loc[["octopus", "thiof", "drum"], "status"] == "Probably overfished").all()
     assert found["confidence"].notna().all() and found.loc["dory", "confidence"] == "low"
     for key, said in (("dory", True), ("drum", False)):
-        assert ("contradict each other" in pdf_text(BUILT / "sheets" / f"{key}.pdf")) == said
+        assert ("cannot reconcile" in pdf_text(BUILT / "sheets" / f"{key}.pdf")) == said
     for key, advice in found["advice"].items():
         said = pdf_text(BUILT / "sheets" / f"{key}.pdf")
         lacking = r"cannot be given\. (It needs|Any rule without a model needs)"
@@ -233,11 +303,13 @@ def test_the_site_opens_on_the_status_and_holds_all_that_it_links_to(browser, ed
     rows = browser.find_elements("css selector", ".overview tbody tr")
     assert len(rows) == STOCKS and "2006" in rows[0].text and rows[0].is_displayed()
     links = [a["href"] for a in soup(site / "index.html").select(".overview a")]
-    assert {"report.pdf", "report.docx", "results.zip", "sheets/thiof.pdf"} <= set(links)
+    assert {"report.pdf", "report.docx", "results.zip", "tables.xlsx", "sheets/thiof.pdf"} <= set(
+        links
+    )
     assert (site / "report.pdf").read_bytes() == (edition / "report.pdf").read_bytes()
     rows[1].find_element("tag name", "a").click()
     assert browser.current_url.endswith("sheets/thiof.html")
-    for path in pages(edition)[1:]:
+    for path in pages(edition)[1:-2]:
         assert len(soup(path).select("table.result")) == len(soup(path).select(".table-file a"))
 
 
@@ -256,6 +328,7 @@ def test_downloaded_notebooks_have_their_numbers_and_no_markup(edition):
     for path in paths:
         cells = nbformat.read(path, 4).cells
         prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+        assert not any("solution" in cell.metadata.get("tags", ()) for cell in cells)
         assert not re.findall(r"\{[\w:]+\}`|:::|\b(?:tab|fig)-[a-z]+-", prose), path
     assert "Chassot et al. (2006)" in (edition / "html/notebooks/dynamic.ipynb").read_text(
         "utf-8"

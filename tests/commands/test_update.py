@@ -134,7 +134,7 @@ def test_a_cell_of_the_user_s_is_not_merged_away_from_its_variables(old, code, m
 
 
 def test_references_that_both_sides_added_are_all_kept(old):
-    own = "\n@misc{ours,\n  title = {Ours},\n}\n\n@misc{Pedersen2017,\n  title = {As we cite it},\n}\n"
+    own = "\n@misc{ours,\n  title = {Ours},\n}\n\n@misc{Pedersen2017,\n  title = {SPiCT},\n}\n"
     before = shipped.read(path := old / "references.bib") + own
     path.write_text(before, "utf-8")
     assert "references.bib: merged" in update(old) and shipped.read(path).startswith(before)
