@@ -142,3 +142,5 @@ def test_other_fits_show_themselves_and_a_label_stays_text():
     assert "&lt;i&gt;" in fit.summary(fit, labels=["<i>", "b"])._repr_html_()
     with pytest.raises(InputError, match="give 2 different"):
         fit.plot(fit, labels=["one"])
+    with pytest.raises(InputError, match="Ellipsis is not a fit"):
+        fit.summary(...)

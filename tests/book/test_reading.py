@@ -126,7 +126,7 @@ def test_a_rejected_model_is_not_the_basis_and_its_faults_are_named(tmp_path):
     shutil.copy(PAGES / "rejected-model-on-the-sheet/assessment.yml", tmp_path)
     standing = advice.standing(Report(tmp_path))
     finding, said = standing.finding, " ".join(standing.finding.quality)
-    assert "It gives no catch" in finding.basis and finding.catch.basis == "evidence"
+    assert "at most a ceiling" in finding.basis and finding.catch.basis == "evidence"
     assert "fails these checks" in said and "“amounts”" in " ".join(finding.catch.rule)
     assert not any("shows an effect" in str(other.aside) for other in standing.findings)
 

@@ -233,3 +233,10 @@ def test_a_slip_in_one_day_is_named_before_days_are_added_up(column, name):
     assert not list(in_days(rows))
     rows.loc[40, column] *= 1000
     assert f"“{name}” on 2020-02-10" in " ".join(in_days(rows))
+
+
+def test_a_short_season_of_days_is_kept_whole_and_in_days(tmp_path):
+    days = pd.DataFrame({"date": pd.date_range("2020-05-02", periods=33), "effort": 10})
+    days.assign(catch=300 * 0.97 ** np.arange(33)).to_csv(tmp_path / "d.csv", index=False)
+    said = start(tmp_path / "r", tmp_path / "d.csv", options=["--m", 0, "--unit", "numbers"])
+    assert "33 days from 2 May" in said and "outside the seasons" not in said

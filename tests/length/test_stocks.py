@@ -285,3 +285,12 @@ def test_check_says_when_the_rules_in_order_give_no_catch(tmp_path):
     assert "gives a catch. It needs a growth rate K" in " ".join(check(tmp_path)[1])
     yearly(tmp_path, TABLE, {"order": ["rfb"]}, section(tmp_path, FISH, k=0.25))
     assert "gives a catch" not in " ".join(check(tmp_path)[1])
+
+
+@pytest.mark.parametrize("raised", [1, 137.5])
+def test_an_assumed_sample_size_does_not_cut_the_catch_curve_short(tmp_path, public, raised):
+    fish = pd.read_csv(public / "length/goatfish.csv").assign(year=2000)
+    fish.assign(catch_n=fish["catch_n"] * raised).to_csv(tmp_path / "fish.csv", index=False)
+    biology = ["--linf", 23.1, "--k", 0.59, "--m", 1.2, "--l50", 12, "--l95", 15]
+    start(tmp_path / "r", tmp_path / "fish.csv", options=biology)
+    assert length.load(Folder(tmp_path / "r")).curve.z == pytest.approx(4.034954, abs=1e-5)

@@ -70,7 +70,7 @@ def worded(
 def _refusal(finding: Finding, grounds: Grounds, decision: Decision) -> Iterator[str]:
     yield tr("Catch advice cannot be given.")
     yield from dict.fromkeys(filter(None, [finding.obstacle, decision.needs]))
-    watched = not grounds.index.empty or grounds.terms.lengths
+    watched = grounds.index.notna().any(axis=1).sum() > 1 or grounds.terms.lengths
     if grounds.lacks and watched and not grounds.stock.catch.count():
         change = TUNING.factor(grounds.p_overfished) - 1
         yield tr(

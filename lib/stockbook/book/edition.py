@@ -48,9 +48,16 @@ class Edition:
 
     @cached_property
     def sheet_of(self) -> dict[str, str]:
-        """The document, by the name of its stock; none for a name that two stocks share."""
-        names = [page.values["stock_name"] for page in self.sheets.values()]
-        return {n: doc for n, doc in zip(names, self.sheets, strict=True) if names.count(n) == 1}
+        """The document, by its stock's name, alone or with its unit; none for a shared name."""
+        found: dict[str, list[str]] = {}
+        for document, page in self.sheets.items():
+            stock = self.inputs.stocks[str(page.chapter.stock)]
+            for name in (
+                stock.name,
+                text.tr("{stock} ({unit})", stock=stock.name, unit=stock.unit),
+            ):
+                found.setdefault(str(name), []).append(document)
+        return {name: first for name, (first, *others) in found.items() if not others}
 
     @cached_property
     def latin(self) -> re.Pattern[str]:

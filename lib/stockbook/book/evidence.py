@@ -47,19 +47,19 @@ def gather(edition: Edition, sheet: Page) -> Parts:
     found: Parts = {part: [] for part in titles()}
     for page in edition.pages.values():
         if not (page.chapter.is_sheet or page.chapter.role == "summary"):
-            for item in filter(None, (_own(item, page, sheet) for item in page.items)):
+            for item in filter(None, (_own(edition, item, page, sheet) for item in page.items)):
                 found[_part(item, page.chapter.role)].append((page, item))
     return {part: items for part, items in found.items() if items}
 
 
-def _own(item: Item, page: Page, sheet: Page) -> Item | None:
+def _own(edition: Edition, item: Item, page: Page, sheet: Page) -> Item | None:
     """All of it; or, of a table on several stocks, this one's rows."""
-    key, name = sheet.chapter.stock, sheet.values["stock_name"]
+    key, document = sheet.chapter.stock, sheet.chapter.document
     if item["kind"] in ("image", "text") or item.get("name") == "example":
         return None
     if key in item.get("stocks", ()) or (key == page.chapter.stock and "stocks" in item):
         return item
-    rows = [row for row in item.get("rows", ()) if row[0] == name]
+    rows = [row for row in item.get("rows", ()) if edition.sheet_of.get(row[0]) == document]
     return item | {"rows": rows, "cut": len(rows) < len(item["rows"])} if rows else None
 
 

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from stockbook.errors import InputError
+
 
 class Sketched:
     """A fit with a summary and a plot, alone or beside others of its kind.
@@ -46,6 +48,8 @@ def _drawing() -> Any:
 
 
 def _sketches(*fits: Sketched) -> list[Any]:
+    if others := [fit for fit in fits if not isinstance(fit, Sketched)]:
+        raise InputError(f"{others[0]!r:.40} is not a fit. Give what a model has returned.")
     topics = (type(fit).__module__.split(".")[1] for fit in fits)
     return [
         import_module(f"stockbook.{topic}.figures_fit").sketch(fit)

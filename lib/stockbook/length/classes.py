@@ -1,5 +1,6 @@
 """Numbers by length class: what every method here requires of them."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,9 @@ def checked(numbers: pd.DataFrame | pd.Series, linf: float) -> pd.DataFrame:
 
 def positive(**values: Any) -> None:
     for name, value in values.items():
-        if not 0 < value < np.inf:
+        if not isinstance(value, Real):
+            raise InputError(f"`{name}` is {value!r}. Give a number, such as 1.5.")
+        if not 0 < float(value) < np.inf:
             raise InputError(f"`{name}` is {value:g}. Give a number above zero.")
 
 

@@ -18,4 +18,5 @@ def sketch(fit: Lbspr | CatchCurve) -> Sketch:
     last = line(fit.fitted.iloc[:, -1], observed=fit.observed.iloc[:, -1], x=tr("Length"))
     yearly = {"SPR": fit.estimates["spr"], "F/M": fit.estimates["f_over_m"]}
     panels = {name: line(values, observed=values) for name, values in yearly.items()}
-    return Sketch(estimates(fit.estimates.iloc[-1]), {tr("Share of the catch"): last, **panels})
+    table = estimates(fit.estimates.iloc[-1]).rename_axis(columns=str(fit.estimates.index[-1]))
+    return Sketch(table, {tr("Share of the catch"): last, **panels})

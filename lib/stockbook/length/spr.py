@@ -13,6 +13,7 @@ from stockbook.arrays import Array
 from stockbook.core.sketched import Sketched
 from stockbook.errors import InputError, Problems
 from stockbook.length import classes
+from stockbook.text import tr
 
 GROUPS, FECUNDITY = 13, 3  # eggs go as this power of length
 FEWEST = 30  # fish in a year
@@ -50,6 +51,17 @@ class Lbspr(Sketched):
         if self.spr_at(year, HIGHEST) > spr:
             return np.nan
         return brentq(lambda f_over_m: self.spr_at(year, f_over_m) - spr, 0, HIGHEST)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The years in which the fit is at a limit, and says more of the biology than of F."""
+        years = list(self.estimates.index[self.estimates["spr"] > 0.99])
+        note = tr(
+            "In {years} there are more long fish than an unfished stock would have. Check L∞ and"
+            " M/K.",
+            years=years,
+        )
+        return (note,) * bool(years)
 
     @property
     def misfit(self) -> pd.Series:

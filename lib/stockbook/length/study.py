@@ -64,6 +64,9 @@ class Study:
     def curve(self) -> CatchCurve | None:
         """None if too few classes follow the peak."""
         fish = self.sample.measured[self.recent.columns].sum()
+        if self.sample.assumed:  # however the numbers were raised, the rarest class had a fish
+            pooled = self.sample.numbers[self.recent.columns].sum(axis=1)
+            fish = max(fish, pooled.sum() / pooled[pooled > 0].min())
         with suppress(InputError):
             given = self.biology.linf, self.k, self.settings.midpoints
             return curve.of_checked(self.recent.mean(axis=1), *given, fish)

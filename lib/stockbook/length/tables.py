@@ -92,7 +92,9 @@ def mortality(study: Study) -> Iterator[str]:
         yield tr("The catch curve puts Z at {z:.2f} a year ({lower:.2f} to {upper:.2f}).", **said)
     else:
         yield tr("The catch curve puts Z/K at {z:.2f} ({lower:.2f} to {upper:.2f}).", **said)
-    if curve.z < study.m:
+    if curve.interval[0] < 0:
+        yield tr("That rests on too few classes to tell anything of F.")
+    elif curve.z < study.m:
         yield tr("That is less than M alone, so L∞ or M/K is wrong.")
     else:
         yield tr("So F is {ratio:.2f} times M.", ratio=curve.z / study.m - 1)

@@ -200,7 +200,7 @@ ITEMS: Items = {
         "fig-rules": Item(
             figures.trade_off,
             words(
-                "{stock}: median catch against the peak risk in {years}. The large symbol is the"
+                "{stock}: median catch against the peak risk in {years}. Any large symbol is the"
                 " rule used."
             ),
             words("One symbol for each rule, placed by its risk and its catch."),

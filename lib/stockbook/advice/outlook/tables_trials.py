@@ -95,7 +95,7 @@ def too_risky(trials: Trials | None) -> list[str]:
 def _better(trials: Trials, best: str) -> str:
     named = {"rule": rule_name(best), "risk": trials.risks[best]}
     if best == trials.used:
-        return tr("no rule tested does better.")
+        return tr("in that test, no other rule does better.")
     if trials.risks[best] > MOST_RISK:
         return tr(
             "no rule tested meets that limit, and the safest is “{rule}” ({risk:.0%}).", **named
@@ -103,7 +103,7 @@ def _better(trials: Trials, best: str) -> str:
     if trials.risks[trials.used] > MOST_RISK or trials.catches[trials.used] == 0:
         return tr("the rule “{rule}” would meet that limit ({risk:.0%}).", **named)
     if (gain := trials.catches[best] / trials.catches[trials.used] - 1) < 0.01:
-        return tr("no rule tested does better.")
+        return tr("in that test, no other rule does better.")
     return tr(
         "the rule “{rule}” would meet it too, with {gain:.0%} more catch.", **named, gain=gain
     )

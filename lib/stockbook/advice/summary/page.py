@@ -49,7 +49,8 @@ ITEMS: Items = {
         ),
         "say-stocks": Item(
             lambda stocks: [
-                Paragraph(text, lead) for lead, text in verdicts.beyond_the_table(stocks)
+                *(Paragraph(text, lead) for lead, text in verdicts.beyond_the_table(stocks)),
+                *map(Paragraph, verdicts.provisos(stocks)),
             ]
         ),
         "notes-cautions": Item(verdicts.cautions, words("Read this with caution")),

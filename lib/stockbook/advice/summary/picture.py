@@ -19,7 +19,7 @@ MOST_STOCKS = 36  # on a page
 SHOWN = (0.02, 10)  # B/Bmsy
 YEARS = 15  # of a trend
 CHANGES = (-1.05, 0.5)  # in the catch
-WIDTHS = (2.8, 1.65, 1.2, 1.3, 1.9)
+WIDTHS = (2.8, 1.65, 1.2, 1.3, 0.05)
 
 
 def overview(standings: list[Standing]) -> Figure:
@@ -108,11 +108,12 @@ def _change(ax: Axes, row: int, standing: Standing) -> None:
 def _advice(ax: Axes, row: int, standing: Standing) -> None:
     catch, said = standing.finding.catch, tr("No advice")
     if catch:
-        amount = tr("{catch} {unit}", catch=catch.amount, unit=standing.stock.unit)
+        unit = shorten(standing.stock.unit, 20, placeholder="…")
+        amount = tr("{catch} {unit}", catch=catch.amount, unit=unit)
         said = amount if catch.amount else tr("Closure")
     if catch and catch.amount and np.isfinite(share := change(standing)):
         said += f" ({display(share, '+.0%')})"
-    ax.text(0.02, row, said, va="center", size=8, in_layout=False)
+    ax.text(0.02, row, said, va="center", size=8)
 
 
 def caption(standings: list[Standing]) -> str:

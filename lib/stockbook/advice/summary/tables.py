@@ -169,7 +169,7 @@ def status(standings: list[Standing]) -> Table:
         shown["advice"] = as_advised(frame["advice"])
         shown["advice_year"] = pd.Series(map(advised_years, standings), dtype=object)
         shown["advice_basis"] = [
-            tr("model") if key in MODEL_RULES else key and rule_name(key)
+            tr("Model") if key in MODEL_RULES else key and rule_name(key)
             for key in frame["advice_basis"].replace(np.nan, None)
         ]
     else:

@@ -82,14 +82,21 @@ def beyond_the_table(standings: list[Standing]) -> Iterator[tuple[str, str]]:
             yield name, tr("{name}. {note}", name=name, note=joined(said))
 
 
+def provisos(standings: list[Standing]) -> Iterator[str]:
+    names: dict[str, list[str]] = {}
+    for each in standings:
+        for sentence in words.provisos(each.conclusion, each.cuts[0]) if each.conclusion else ():
+            names.setdefault(sentence, []).append(each.stock.name)
+    for sentence, stocks in names.items():
+        yield from about(display(stocks), [sentence])
+
+
 def cautions(standings: list[Standing]) -> Iterator[str]:
     """The first few of each stock's, with the stocks that share one named together."""
     names: dict[str, list[str]] = {}
     room, cut = max(CAUTIONS // len(standings), 1), False
     for standing in standings:
-        found, own = standing.conclusion, standing.caveats
-        provisos = words.provisos(found, standing.cuts[0]) if found else ()
-        for sentence in [*own[:room], *provisos]:
+        for sentence in (own := standing.caveats)[:room]:
             names.setdefault(sentence, []).append(standing.stock.name)
         cut |= len(own) > room
     for sentence, stocks in names.items():

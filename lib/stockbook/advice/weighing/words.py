@@ -35,6 +35,12 @@ def overfished(found: Conclusion, year: int | str) -> str:
 
 
 def size(found: Conclusion) -> str:
+    if found.blind:
+        return tr(
+            "That is only the chance for assessed stocks in general, which lie at {estimate:.2f}"
+            " times Bmsy (95% range: {lower:.2f} to {upper:.2f}).",
+            **found.size._asdict(),
+        )
     if found.accepted:
         return tr(
             "The run accepted puts it at {estimate:.2f} times Bmsy (95% range: {lower:.2f} to"

@@ -41,9 +41,9 @@ end
 -- Columns as wide as their content: pandoc would make them all equal.
 function Table(tbl)
   if tbl.classes:includes("widths-given") then return end
-  local needs, total = {}, 0
+  local needs, words, total, least = {}, {}, 0, 0
   local is_result = tbl.classes:includes("result") -- and so has no picture
-  for i in ipairs(tbl.colspecs) do needs[i] = 4 end
+  for i in ipairs(tbl.colspecs) do needs[i], words[i] = 4, 4 end
   local function measure(rows, by_word)
     for _, row in ipairs(rows) do
       local merged = #row.cells ~= #needs -- its cells cannot be told by their place
@@ -52,6 +52,7 @@ function Table(tbl)
         local text = pandoc.utils.stringify(cell.contents)
         local need = 0
         for word in text:gmatch("[^ ]+") do need = math.max(need, utf8.len(word)) end
+        words[i] = math.max(words[i], need + 4)
         -- The longest word must fit; the rest of a cell may wrap.
         if not by_word then need = need + math.min(utf8.len(text) - need, 30) / 4 end
         if not is_result then
@@ -65,7 +66,12 @@ function Table(tbl)
   end
   measure(tbl.head.rows, true)
   for _, body in ipairs(tbl.bodies) do measure(body.body, false) end
-  for _, need in ipairs(needs) do total = total + need end
+  for i, need in ipairs(needs) do total, least = total + need, least + words[i] end
+  if is_result and total > 100 then -- a wide table gives up its spare room before any word is cut
+    local share = math.max(100 - least, 0) / math.max(total - least, 1)
+    for i, need in ipairs(needs) do needs[i] = words[i] + share * (need - words[i]) end
+    total = math.max(least, 100)
+  end
   for i, spec in ipairs(tbl.colspecs) do
     tbl.colspecs[i] = { spec[1], needs[i] / math.max(total, 70) }
   end

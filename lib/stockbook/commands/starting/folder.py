@@ -83,6 +83,11 @@ def _add(folder: Path, request: Request, paths: Sequence[Path]) -> Plan:
         }:
             before = shipped.read(folder / SOURCES_FILE) or settings.SOURCES
             files[SOURCES_FILE] = before.rstrip("\n") + "\n" + settings.to_yaml(new, 0, language)
+        title = str(YamlFile(folder / SETTINGS_FILE).data.get("title"))
+        if ": stock assessment" in title:
+            plan.tell(
+                "The report's `title` names only its first stock. Change it in assessment.yml."
+            )
         if sources:
             _copy(plan.folder / "data", folder / "data")
     shipped.write(folder, files)

@@ -13,6 +13,7 @@ from stockbook.depletion.settings import STEPS_A_YEAR, Records
 from stockbook.errors import InputError, Problems
 from stockbook.text import month_name
 
+FEW_WEEKS = 8  # a shorter file of days is kept in days
 UNITS = {
     "t": {"t", "mt", "tonnes", "tons"},
     "kg": {"kg"},
@@ -30,13 +31,19 @@ def add(plan: Plan, files: list[File]) -> None:
     if not ((rows["catch_n"] > 0) & (rows["effort"] > 0)).any():
         raise InputError(f"{file.path.name}: no row has a catch and an effort.")
     step = "month" if rows["date"].diff().median() > pd.Timedelta(days=20) else "week"
-    season, how = _season(rows, step)
+    days = (rows["date"].max() - rows["date"].min()).days + 1
+    if days < 7 * FEW_WEEKS and rows["date"].diff().median() == pd.Timedelta(days=1):
+        first, step = rows["date"].min(), "day"
+        season = {"month": first.month, "day": first.day, "step": step, "steps": days}
+        how = "all that the file has"
+    else:
+        season, how = _season(rows, step)
     opening = f"{season['day']} {month_name(season['month'])}"
     plan.tell(
         f"Season: {season['steps']} {step}s from {opening}, {how}.",
         "  Correct `season` if that is not the fishery's.",
     )
-    if rows["date"].diff().max() > pd.Timedelta(days=31 if step == "month" else 7):
+    if rows["date"].diff().max() > pd.Timedelta(days={"month": 31, "week": 7, "day": 1}[step]):
         records["absent"] = Noted("closed", "a step with no row had no fishing; or refuse")
         plan.tell(f"A {step} with no row is taken as unfished.")
     named = [plain(records).get(key) for key in ("catch", "effort", "mean_weight")]

@@ -220,7 +220,8 @@ def _errors(plan: Plan, chosen: list[Column]) -> dict[str, Column]:
 def _catch_rate(catches: list[Column], effort: Column) -> dict[str, Any]:
     if len(catches) != 1 or effort.file is not catches[0].file:
         raise InputError("--effort goes with one column of catch, in the same file.")
-    return {"catch per effort": catches[0].source(per=effort.header)}
+    name = {"en": "catch per effort", "fr": "capture par unité d’effort"}
+    return {name["en"]: catches[0].source(per=effort.header) | {"name": name}}
 
 
 def add_models(plan: Plan, greatest_catch: float, index: pd.DataFrame | None) -> None:

@@ -64,7 +64,9 @@ def of_assessment(stock: Assessment) -> Finding:
     )
     if not stock.credible:
         return left_out
-    aside = tr("It gives no catch, and is only one line of evidence for the status.")
+    aside = tr(
+        "It is only one line of evidence for the status, and at most a ceiling on the catch."
+    )
     ratios = draws_of_points(stock.fitted.posterior)
     weighed = replace(
         left_out,

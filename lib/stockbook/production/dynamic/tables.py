@@ -112,7 +112,10 @@ def maxima(fitted: Fitted, curves: dict[str, tuple[DynamicFit, Outcome]]) -> Tab
 def identified(stocks: list[Fitted]) -> str:
     failed = [fitted.stock.name for fitted in stocks if not fitted.maximum.identified]
     return (
-        tr("With the base curve, this model is not identified for {stocks}.", stocks=failed)
+        tr(
+            "With the base curve, the observation-error model is not identified for {stocks}.",
+            stocks=failed,
+        )
         if failed
         else ""
     )
