@@ -29,9 +29,9 @@ CONTENT_TYPE = (
 )
 SMALL = '<w:rPr><w:color w:val="5A5A5A"/><w:sz w:val="17"/></w:rPr>'
 CONTENTS_STYLE = (
-    '<w:style w:type="paragraph" w:styleId="TOC{0}"><w:name w:val="toc {0}"/><w:basedOn'
+    '<w:style w:type="paragraph" w:styleId="TOC1"><w:name w:val="toc 1"/><w:basedOn'
     ' w:val="Normal"/><w:pPr><w:tabs><w:tab w:val="right" w:leader="dot" w:pos="9638"/></w:tabs>'
-    '<w:spacing w:after="20"/><w:ind w:left="{1}"/></w:pPr></w:style>'
+    '<w:spacing w:after="60"/></w:pPr></w:style>'
 )
 # Changes to pandoc's own styles. Sizes are in half points; table cells are in the style Compact.
 RESTYLING = {
@@ -40,8 +40,14 @@ RESTYLING = {
         ("(?=</Relationships>)", "".join(map(RELATION.format, MARGINS)))
     ],
     "[Content_Types].xml": [("(?=</Types>)", "".join(map(CONTENT_TYPE.format, MARGINS)))],
+    # Every system has Arial or its twin, and a wider stand-in would break the words of a table.
+    "word/theme/theme1.xml": [
+        (r'(<a:m(?:aj|in)orFont>\s*<a:latin typeface=)"Aptos[^>]*>', r'\1"Arial"/>')
+    ]
+    * 2,
     "word/styles.xml": [
-        ("(?=</w:styles>)", CONTENTS_STYLE.format(1, 0) + CONTENTS_STYLE.format(2, 280)),
+        (r'(w:styleId="Table".*?<w:left w:w=)"108"(.*?<w:right w:w=)"108"', r'\1"60"\2"60"'),
+        ("(?=</w:styles>)", CONTENTS_STYLE),
         (r'(<w:docDefaults>.*?<w:sz w:val=)"\d+"', r'\1"21"'),
         (r'(w:styleId="Compact".*?</w:pPr>)', r'\1<w:rPr><w:sz w:val="16"/></w:rPr>'),
         (r'(w:styleId="Heading1".*?<w:keepLines ?/>)', r"\1<w:pageBreakBefore/>"),

@@ -100,17 +100,17 @@ end
 function Pandoc(doc)
   local lines, first = pandoc.List(), nil
   for place, block in ipairs(doc.blocks) do
-    if block.t == "Header" and block.level <= 2 then
-      first = first or (block.level == 1 and place) or nil
+    if block.t == "Header" and block.level == 1 then
+      first = first or place
       local bookmark = "Toc" .. place
       local words = pandoc.Link(pandoc.utils.stringify(block.content:walk({ Note = function() return {} end })), "#" .. bookmark)
       block.content = { pandoc.Span(block.content, { id = bookmark }) }
       local line = pandoc.Para({ words, xml("<w:r><w:tab/></w:r>"), field("PAGEREF " .. bookmark .. " \\h", "") })
-      lines:insert(pandoc.Div(line, { ["custom-style"] = "toc " .. block.level }))
+      lines:insert(pandoc.Div(line, { ["custom-style"] = "toc 1" }))
     end
   end
   if not first then return doc end
-  lines[1].content[1].content:insert(1, xml(opening('TOC \\o "1-2" \\h', ' w:dirty="true"')))
+  lines[1].content[1].content:insert(1, xml(opening('TOC \\o "1-1" \\h', ' w:dirty="true"')))
   lines[#lines].content[1].content:insert(xml(mark("end")))
   local title = pandoc.Para(pandoc.utils.stringify(doc.meta["toc-title"]))
   lines:insert(1, pandoc.Div(title, { ["custom-style"] = "TOC Heading" }))
