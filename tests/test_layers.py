@@ -24,7 +24,7 @@ PATHS = {
 # Besides the files that only present, these take a report's settings to the models.
 FROM_SETTINGS = re.compile(
     r"\b(settings|study|data|simulate\w*|outlook|review|fits|trials|responses|assessment)\b"
-    r"|fishery\.(fleets|logbooks|slips)|indices\.(records|preparing)|"
+    r"|\.slips$|length\.headers|fishery\.(fleets|logbooks|hauls)|indices\.(records|preparing)|"
     r"advice\.(assessing|conclusion|decision|following|grounds|meeting|trial)"
 )
 

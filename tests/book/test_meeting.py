@@ -57,7 +57,7 @@ def test_a_meeting_in_french_leaves_the_published_report_alone(tmp_path):
         }
     build(tmp_path, "--stock", "sosso")
     paper = pdf_text(built / "meeting/sosso.pdf")
-    assert "au plus 77" in paper and "récent (scénario de base)" in paper
+    assert "une capture de 77" in paper and "récent (scénario de base)" in paper
     assert {k: v for k, v in contents(built).items() if "meeting" not in k.parent.name} == published
     assert "sosso" in command("build", tmp_path, "--stock", "cod").output
     edit(tmp_path / "assessment.yml", "seed: 1", "sead: 1")

@@ -54,7 +54,7 @@ def test_an_update_that_meets_a_held_file_changes_nothing(tmp_path, monkeypatch)
 
 @pytest.mark.book
 def test_a_rebuild_keeps_what_a_user_saved_among_its_products(tmp_path):
-    start(tmp_path, CASES / "pages/word-no-pages/ray.csv")
+    start(tmp_path, CASES / "pages/italics-in-a-name/catch.csv")
     build(tmp_path)
     built = tmp_path / "_build"
     own = ["html/notebooks/answers.ipynb", "results/mine.csv", "sheets/notes/draft.pdf"]

@@ -86,7 +86,7 @@ def test_chapter_on_the_mauritanian_octopus_against_tna(tmp_path, public):
     tables, words = run(book(tmp_path, settings, stocks={"octopus": octopus}))
     assert tables["slopes"]["years"].tolist() == [35, 34, 34]  # the index outlasts the catch
     assert tables["slopes"]["series"][2] == "Octopus, process deviations"
-    assert tables["models-1"]["form"].tolist() == ["No covariate", "Linear"]
+    assert tables["models-1"]["form"].tolist() == ["No covariate", "Linear", "On catchability"]
     assert "The power form is not fitted" in words
     assert "the model without it stands" in words
     assert "Simulated" not in words

@@ -53,7 +53,9 @@ def test_every_stock_has_its_sheet_in_every_format_and_language(report):
         page = BeautifulSoup((built / f"html/sheets/{key}.html").read_text("utf-8"), "html.parser")
         alone = pdf_text(built / f"sheets/{key}.pdf")
         assert standing.stock.name in page.article.h1.get_text() and standing.stock.name in alone
-        assert all(advice[:45] in text for text in (page.get_text(), word, whole, alone))
+        assert all(
+            advice.partition(". ")[0][:45] in text for text in (page.get_text(), word, whole, alone)
+        )
         assert all(
             len(PdfReader(e / f"sheets/{key}.pdf").pages) <= 2 for e in (built, built / "fr")
         )

@@ -126,7 +126,7 @@ def test_contradictory_indices_give_low_confidence_and_the_lower_catch(tmp_path)
     index["cpue"] = index["cpue"].to_numpy()[::-1]
     found = standing(tmp_path, (catch, index))
     assert found.conclusion.confidence == "low" and found.conclusion.lines[0].contradicted
-    assert "contradict each other" in str(found.caveats) and found.decision.index == "survey"
+    assert "cannot reconcile" in str(found.caveats) and found.decision.index == "survey"
     named = standing(tmp_path, (catch, index), advice={"index_rule": {"index": "cpue"}})
     assert named.conclusion.confidence == "low" and named.finding.catch.basis == "rb"
     assert named.finding.catch.amount > found.finding.catch.amount
@@ -153,7 +153,7 @@ def test_the_reversed_octopus_gets_little_weight_and_no_catch_from_the_model(tmp
 @pytest.mark.parametrize("backwards", [False, True])
 def test_john_dory_is_uncertain_in_either_order(tmp_path, backwards):
     found = alone(tmp_path, "dory", backwards=backwards)
-    assert found.conclusion.confidence == "low" and "contradict each other" in str(found.caveats)
+    assert found.conclusion.confidence == "low" and "cannot reconcile" in str(found.caveats)
 
 
 def test_an_equilibrium_fit_has_no_weight_and_simulated_data_no_finding(tmp_path):

@@ -201,7 +201,8 @@ def test_the_intervals_hold_the_truth_and_widen_with_the_errors(tmp_path):
         widths.append(np.log(high / low)["ssb"])
     assert np.mean(held) > 0.85
     assert np.mean([w.iloc[-1] for w in widths[1::2]]) > 1.3 * widths[0].iloc[-1]
-    assert np.mean(widths, axis=0).argmax() == len(truth) - 1  # the latest year is the least sure
+    # A VPA converges backwards, until the first years, whose old fish are seen only briefly.
+    assert (np.diff(np.mean(widths, axis=0)[-5:]) > 0).all()
 
 
 @pytest.mark.slow

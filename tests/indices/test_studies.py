@@ -200,5 +200,5 @@ def test_chapter_runs_with_either_section_alone(tmp_path, case):
     assert ("## Standardisation" in page.markdown) == (case == "standardised")
     assert ("## Combined indices" in page.markdown) == (case == "combined")
     figures = [item for item in page.items if item["kind"] == "figure"]
-    assert len(figures) == {"standardised": 12, "combined": 2}[case]
+    assert len(figures) == {"standardised": 14, "combined": 2}[case]
     assert {f["caption"].endswith("Simulated data.") for f in figures} == {case == "standardised"}

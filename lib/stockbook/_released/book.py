@@ -98,7 +98,6 @@ def write_pdf(articles: dict[str, str], settings: Settings, site: Path, target: 
     style = Path(shutil.copy(TEMPLATES / "style.typ", site))
     target.write_bytes(_typeset(source, Edition(Folder(site, settings), {}), site))
     style.unlink()
-    (site / "report.typ").unlink()
 
 
 def status_name(quadrant: str | None, saved: Any = None) -> str:

@@ -122,7 +122,8 @@ def _shown(edition: Edition, item: Item) -> str:
         source = "../_images/" + markup.picture(edition.inputs.root, item).rpartition("/")[2]
         image = f'<img class="result" src="{source}" alt="{escape(item["alt"])}">'
         return f"<figure>{image}<figcaption><p>{text('caption')}</p></figcaption></figure>"
-    caption = text("caption") + f" {tr('Only this stock’s rows are shown.')}" * item.get("cut", 0)
+    cut = tr("Only this stock’s rows are shown.")
+    caption = text("caption") + f" {cut}" * item.get("cut", 0)
     header, *rows = markup.cells(edition, item)
     inside = f"<caption>{caption}</caption>{markup.head_and_body(header, rows)}"
     table = f'<table class="result table">{inside}</table>'
@@ -133,6 +134,7 @@ def _source(page: Page, item: Item) -> str:
     """The chapter explains the method."""
     name = f"{page.chapter.name}-{item['name']}"
     chapter = markup.address("evidence/", f"{page.chapter.document}.html")
-    links = [f'<a href="{chapter}#{markup.anchor(page, item)}">{tr("In its chapter")}</a>']
+    label = tr("In its chapter")
+    links = [f'<a href="{chapter}#{markup.anchor(page, item)}">{label}</a>']
     links += [f'<a href="../{markup.RESULTS}/{name}.csv">CSV</a>'] * (item["kind"] == "table")
     return f'<div class="table-file"><p>{" · ".join(links)}</p></div>'

@@ -122,6 +122,8 @@ def _typeset(body: str, edition: Edition, folder: Path) -> bytes:
         return typst.compile(str(source), sys_inputs={"cover": cover}, **options)
     except typst.TypstError as error:
         raise BuildError(str(error)) from None
+    finally:
+        source.unlink()
 
 
 def _check_fonts(articles: dict[str, Any], edition: Edition) -> None:

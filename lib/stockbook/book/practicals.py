@@ -13,7 +13,7 @@ from stockbook.book.chapters import read_chapter
 from stockbook.book.notebooks import with_and_without_solutions
 from stockbook.book.pages import in_language
 from stockbook.core.fingerprint import PACKAGE
-from stockbook.text import tr
+from stockbook.text import catalogue, language
 
 FOLDER = "practicals"
 
@@ -34,14 +34,18 @@ def notebook(name: str) -> NotebookNode:
     for number, cell in enumerate(found.cells):
         cell.id = str(number)
         if cell.cell_type == "markdown":
-            cell.source = prose.rewrite(cell.source, lambda text: str(tr(text)))
+            cell.source = prose.rewrite(cell.source, _translated)
         else:
             cell.source = re.sub(r'\btr\("([^"]*)"\)', _literal, cell.source)
     return in_language(found)
 
 
+def _translated(text: str) -> str:
+    return catalogue(language()).get(text, text)
+
+
 def _literal(call: re.Match[str]) -> str:
-    return json.dumps(tr(call[1]), ensure_ascii=False)
+    return json.dumps(_translated(call[1]), ensure_ascii=False)
 
 
 def files(solutions: bool) -> Iterator[tuple[Path, str]]:

@@ -1,5 +1,6 @@
 """The editable Word copy, with native tables and equations."""
 
+import json
 import re
 from html import escape
 from io import BytesIO
@@ -62,7 +63,9 @@ def write_word(articles: dict[str, Any], folder: Path) -> None:
     options = ["-f", "html-auto_identifiers", "-t", "docx", "-o", "report.docx"]
     options += [f"--lua-filter={TEMPLATES / name}" for name in ("notes.lua", "word.lua")]
     options += [f"--reference-doc={_reference(folder, title)}", f"--metadata=lang:{language()}"]
-    options += [f"--metadata=toc-title:{tr('Contents')}"]
+    # Through a file, since a command line may not hold accents.
+    (folder / "word.json").write_text(json.dumps({"toc-title": tr("Contents")}), "utf-8")
+    options += ["--metadata-file=word.json"]
     try:
         pandoc("\n".join(body.decode_contents() for body in articles.values()), folder, *options)
     except BuildError as error:

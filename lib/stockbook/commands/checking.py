@@ -132,14 +132,11 @@ def _check_advice(inputs: Inputs, stock: stocks.StockData) -> Iterator[str]:
 
 def _no_rule(inputs: Inputs, stock: stocks.StockData, agreed: Terms) -> Iterator[str]:
     """Whether the group's own `order` can give a catch, where that is known without a model."""
-    order, modelled = (
-        decision.order(stock, agreed),
-        stock.settings.sections(Method).keys() - {"length"},
-    )
-    if "evidence" in order or ("model" in order and modelled):
+    order, methods = decision.order(stock, agreed), stock.settings.sections(Method).values()
+    feeders = [method for method in methods if method.feeds_rules]
+    if "evidence" in order or ("model" in order and len(feeders) < len(methods)):
         return
-    lengths = getattr(stock.settings, "length", None)
-    findings = [lengths.module("finding").finding(inputs, stock)] if lengths else []
+    findings = [method.module("finding").finding(inputs, stock) for method in feeders]
     if not (found := decision.advise(grounds(inputs, stock, findings, 0.5))).basis:
         yield joined([tr("No rule of `order` gives a catch."), found.needs])
 

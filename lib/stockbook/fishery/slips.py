@@ -66,10 +66,11 @@ def spelt_twice(header: str, values: pd.Series) -> Iterator[str]:
     counts = counts[(counts > 0) & counts.index.astype(str).str.contains(r"[^\W\d]{2}")]
     for _, alike in counts.groupby([names.fold(str(level)) for level in counts.index]):
         if len(alike) > 1:
+            named = [tr("“{level}” ({count:,.0f})", level=k, count=n) for k, n in alike.items()]
             yield tr(
                 "In “{column}”, levels that are spelt almost alike count as different: {levels}.",
                 column=header,
-                levels=[tr("“{level}” ({count:,.0f})", level=k, count=n) for k, n in alike.items()],
+                levels=named,
             )
 
 

@@ -22,6 +22,8 @@ class Frequencies(Source):
 class Length(Analysis):
     """Every length is in the file's unit."""
 
+    feeds_rules = True
+
     frequencies: Frequencies
     linf: PositiveFloat
     l50: PositiveFloat

@@ -38,6 +38,9 @@ class Topic(Section):
 class Method(Topic):
     """A stock's section for one way to assess it. Its folder also has a `finding.py`."""
 
+    # Whether it gives no catch, but a factor of the rules, and needs no slow fit for that.
+    feeds_rules: ClassVar[bool] = False
+
     @property
     def advises(self) -> bool:
         """Whether it sets a catch on the terms of the stock's `advice`."""
