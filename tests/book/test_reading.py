@@ -84,7 +84,9 @@ def test_the_word_copy_has_contents_a_header_and_numbers_that_are_fields(built):
     assert "PAGE" in parts["word/footer1.xml"] and LATIN in parts["word/header1.xml"]
     assert "footerReference" in body and " TOC " in body and " SEQ Table " in body
     targets = re.findall(r"PAGEREF (\w+)", body)
-    assert len(targets) > 10 and all(f'w:name="{name}"' in body for name in targets)
+    assert len(targets) == body.count('"Heading1"') and all(
+        f'w:name="{name}"' in body for name in targets
+    )
 
 
 @on_one_build
@@ -127,7 +129,7 @@ def test_a_rejected_model_is_not_the_basis_and_its_faults_are_named(tmp_path):
     standing = advice.standing(Report(tmp_path))
     finding, said = standing.finding, " ".join(standing.finding.quality)
     assert "at most a ceiling" in finding.basis and finding.catch.basis == "rb"
-    assert "fails these checks" in said and "“amounts”" in " ".join(finding.catch.rule)
+    assert "fails these checks" in said and "“amounts”" in finding.catch.rule
     assert not any("shows an effect" in str(other.aside) for other in standing.findings)
 
 
@@ -135,7 +137,7 @@ def test_a_rejected_model_is_not_the_basis_and_its_faults_are_named(tmp_path):
 def test_no_sentence_gives_a_range_from_zero_to_zero(tmp_path):
     start(tmp_path, PAGES / "empty-sentences/depleted.csv")
     finding = advice.standing(Report(with_few_cases(tmp_path))).finding
-    said = " ".join([*finding.quality, *finding.catch.rule])
+    said = " ".join([*finding.quality, finding.catch.rule])
     assert finding.catch.amount == 0 and "from 0 to 0" not in said and "with 0%" not in said
 
 
