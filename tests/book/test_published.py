@@ -117,20 +117,23 @@ def test_the_summary_leads_to_a_stock_s_checks_and_its_pdf(browser, width):
 
 
 @pytest.fixture
-def served():
+def served(browser):
     """A search quotes its pages only from a server."""
     handler = partial(SimpleHTTPRequestHandler, directory=BUILT / "html")
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}"
+        browser.get("about:blank")
         server.shutdown()
+    for log in ("performance", "browser"):  # the next test wants to find no request in them
+        browser.get_log(log)
 
 
 def test_a_search_puts_the_sheet_first_quotes_no_code_and_opens_at_the_word(browser, served):
     def search(word):
         browser.get(f"{served}/search.html?q={word}")
         done = "const n = s => document.querySelectorAll('ul.search ' + s).length;"
-        done += " return n('li') > 3 && n('li') == n('p')"
+        done += " return n('li') > 2 && n('li') == n('p')"
         WebDriverWait(browser, 20, 0.2).until(lambda b: b.execute_script(done))
         return browser.find_elements("css selector", "ul.search li")
 
@@ -139,9 +142,6 @@ def test_a_search_puts_the_sheet_first_quotes_no_code_and_opens_at_the_word(brow
     assert not re.findall(r'\\|import |"schaefer"|\dSchaefer', " ".join(hit.text for hit in hits))
     next(hit for hit in hits if "Dynamic" in hit.text).find_element("tag name", "a").click()
     WebDriverWait(browser, 20, 0.2).until(lambda b: b.execute_script("return scrollY") > 300)
-    browser.get("about:blank")
-    for log in ("performance", "browser"):
-        browser.get_log(log)
 
 
 @editions

@@ -188,13 +188,15 @@ def test_a_tiny_process_error_is_sampled_in_double_precision_and_equals_none(see
 
 
 def test_many_indices_have_one_posterior_whichever_proposal_samples_it(monkeypatch):
-    ours = production.fit_state_space(*many_indices(7), draws=6400)
+    ours = production.fit_state_space(*many_indices(7), draws=25_600)
     monkeypatch.setattr("stockbook.sampling.importance.MOST_MIXED", 100)
-    plain = production.fit_state_space(*many_indices(7), draws=6400, seed=2)
+    plain = production.fit_state_space(*many_indices(7), draws=25_600, seed=2)
     a, b = np.log(ours.draws), np.log(plain.draws)
     error = a.std() * np.sqrt(1 / ours.convergence["ess"] + 1 / plain.convergence["ess"])
     assert ours.converged and (abs(a.mean() - b.mean()) < 4 * error).all()
-    assert (a.std() / b.std()).to_numpy() == approx(1, abs=0.07)
+    # MSY's tail is so long that a dozen draws move its sd by 5%, under either proposal.
+    ours_width, plain_width = (x.quantile(0.975) - x.quantile(0.025) for x in (a, b))
+    assert (ours_width / plain_width).to_numpy() == approx(1, abs=0.07)
 
 
 def chains(correlation, shift=0.0):

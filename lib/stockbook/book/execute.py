@@ -82,6 +82,10 @@ class _Work:
         self.waiting = deque(sorted(chapters, key=lambda chapter: TURN.get(chapter.role, 0)))
         self.runs, self.places, self.go, self.stop = runs, places, Event(), Event()
         self.done, self.total = count(1), len(chapters)
+        self.console = sys.stderr  # a proofreading that runs meanwhile takes that name for its log
+
+    def say(self, line: str) -> None:
+        self.console.write(f"{line}\n")  # in one piece, since several threads speak
 
     def take_turns(self, place: Any) -> None:
         """A kernel takes seconds to start, so Stockbook's chapters share one.
@@ -94,7 +98,7 @@ class _Work:
             for chapter in self._turns():
                 if not ((shipped := chapter.as_shipped("code")) and shared):
                     stack.close()
-                    shared = stack.enter_context(_kernel(self.places))
+                    shared = stack.enter_context(_kernel(self.places, self.say))
                 if shipped and not self.go.is_set():
                     shared.nb.cells = [new_code_cell(f"{KERNEL}.warm_up()")]
                     shared.execute_cell(shared.nb.cells[0], 0)
@@ -104,7 +108,7 @@ class _Work:
                 self._run(chapter, shared)
                 shared = shared if shipped else None
                 done = f"[{next(self.done)}/{self.total}] ran {chapter.name}"
-                _say(f"{done} in {time.monotonic() - start:.0f} s")
+                self.say(f"{done} in {time.monotonic() - start:.0f} s")
 
     def _turns(self) -> Iterator[Chapter]:
         with suppress(IndexError):
@@ -120,7 +124,8 @@ class _Work:
                 try:
                     client.execute_cell(cell, number)
                 finally:
-                    _tell_warnings(chapter, cell)
+                    if said := _take_warnings(cell):
+                        self.say(f"Chapter {chapter.name} says: {said}")
         except CellExecutionError as error:
             raise BuildError(f"Chapter {chapter.name} failed.\n{_cause(error)}") from None
         except DeadKernelError:
@@ -129,10 +134,6 @@ class _Work:
         if self.stop.is_set():
             raise BuildError("The build was stopped.")
         keep(chapter, cells, self.runs)
-
-
-def _say(line: str) -> None:
-    sys.stderr.write(f"{line}\n")  # in one piece, since several threads speak
 
 
 def cells_to_run(chapter: Chapter, root: Path) -> list[NotebookNode]:
@@ -150,31 +151,33 @@ def keep(chapter: Chapter, cells: list[NotebookNode], runs: Runs) -> None:
     )
 
 
-def _tell_warnings(chapter: Chapter, cell: NotebookNode) -> None:
+def _take_warnings(cell: NotebookNode) -> str:
     """They belong on the console, and never in the report."""
     said = "".join(output.text for output in cell.outputs if output.get("name") == "stderr")
     cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
-    if said.strip():
-        _say(f"Chapter {chapter.name} says: {said.strip()}")
+    return said.strip()
 
 
 class _Client(NotebookClient):
+    say: Callable[[str], None]
+
     def output(self, outs: Any, msg: Any, *others: Any) -> Any:
         """A long fit's progress is passed on as it comes."""
         content = msg["content"]
         if content.get("name") == "stderr" and content["text"].startswith(MARK):
-            _say(content["text"].strip())
+            self.say(content["text"].strip())
             return None
         return super().output(outs, msg, *others)
 
 
 @contextmanager
-def _kernel(places: str) -> Iterator[NotebookClient]:
+def _kernel(places: str, say: Callable[[str], None]) -> Iterator[NotebookClient]:
     """This Python, with none of the user's kernels, IPython profile or matplotlibrc."""
     specs = KernelSpecManager(kernel_dirs=[])
     manager = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=specs)
     options: Any = {"timeout": None, "startup_timeout": 300, "record_timing": False}
     client = _Client(new_notebook(), manager, shutdown_kernel="immediate", **options)
+    client.say = say
     client.reset_execution_trackers()
     with TemporaryDirectory(ignore_cleanup_errors=True) as empty:
         (settings := Path(empty, "matplotlibrc")).touch()

@@ -18,6 +18,8 @@ document.addEventListener("DOMContentLoaded", () => {
 });
 
 window.addEventListener("load", () => {
+  // Sphinx marks the words only on a page without its search script, which the theme puts on all.
+  if (!document.getElementById("search-results")) SphinxHighlight.highlightSearchWords();
   const scroll = () => {
     const found = [...document.querySelectorAll("article .highlighted")];
     found.find((part) => !part.closest("details:not([open]), .math"))?.scrollIntoView({ block: "center" });
