@@ -6,6 +6,7 @@ python benchmarks/book.py     (the last release also needs tqdm)
 
 import compileall
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -35,13 +36,23 @@ def build(folder, root=released.ROOT, flags=()):
     return time.monotonic() - start, largest / 1e9
 
 
+def cold_build(folder, root):
+    shutil.rmtree(Path(folder, "_build"), ignore_errors=True)
+    return build(folder, root)
+
+
 if __name__ == "__main__":
-    with released.checkout() as old:
-        compileall.compile_dir(old / "lib", quiet=1)
-        before, _ = build(old, old)
-    with tempfile.TemporaryDirectory() as folder:
+    with released.checkout() as old, tempfile.TemporaryDirectory() as folder:
+        for root in (old, released.ROOT):
+            compileall.compile_dir(root / "lib", quiet=1)
         subprocess.run([*COMMAND, "new", folder], check=True)
-        cold, memory = build(folder)
+        # Old, new, new, old: a machine whose speed drifts then favours neither.
+        first, *ours, last = (
+            cold_build(*each) for each in [(old, old), *[(folder, released.ROOT)] * 2, (old, old)]
+        )
+        times = [round(seconds) for seconds, _ in (first, *ours, last)]
+        before, cold = (first[0] + last[0]) / 2, (ours[0][0] + ours[1][0]) / 2
+        memory = max(largest for _, largest in ours)
         with Path(folder, "chapters", "dynamic.md").open("a", encoding="utf-8") as chapter:
             chapter.write("\n+++\n\nOne more sentence.\n")
         edited, _ = build(folder)
@@ -52,6 +63,7 @@ if __name__ == "__main__":
         meeting, _ = build(folder, flags=("--stock", "thiof"))
     print(f"{os.cpu_count()} cores. Cold: {cold:.0f} s, largest process {memory:.2f} GB.")
     print(f"{released.RELEASE}: {before:.0f} s. Ratio {cold / before:.2f} (at most 1).")
+    print(f"Old, new, new, old: {times} s.")
     print(f"After a prose edit: {edited:.1f} s.")
     print(f"Thiof's three runs: {meeting:.1f} s. Ratio {meeting / cold:.2f} (at most 0.2).")
     sys.exit(cold > before or meeting > 0.2 * cold)

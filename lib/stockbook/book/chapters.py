@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path, PurePosixPath
 
 import jupytext
@@ -146,11 +147,12 @@ def read_chapter(root: Path, file: str, teaching: bool = True) -> Chapter:
     if not (root / file).is_file():
         raise InputError(f"_toc.yml: {file} does not exist. Add or unlist it.")
     with located(file):
-        notebook = _parse(read_text(root / file), PurePosixPath(file).suffix)
+        notebook = deepcopy(_parse(read_text(root / file), PurePosixPath(file).suffix))
     notebook.cells = [cell for cell in notebook.cells if teaching or not tagged(cell, "teaching")]
     return Chapter(file, notebook)
 
 
+@lru_cache(64)  # a build reads each page several times
 def _parse(text: str, suffix: str) -> NotebookNode:
     try:
         if suffix == ".rst":

@@ -65,7 +65,8 @@ class Review:
         found = {}
         for year in self.fit.steps[MIN_YEARS - 1 : -1][::-1][:PEELS]:
             try:
-                found[year] = self.study.with_fit(self.fit.until(year)).series
+                peel = self.study.cached(Xsa.until, self.fit, year)
+                found[year] = self.study.with_fit(peel).series
             except InputError:  # every fleet has become too short
                 break
         return found

@@ -1,9 +1,10 @@
 """The cohort analysis that the settings describe."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -32,6 +33,7 @@ from stockbook.core.stocks import StockData
 from stockbook.errors import InputError, located
 from stockbook.text import PLAIN_YEARS, Calendar, Name, tr
 
+T = TypeVar("T")
 TERMINAL_FACTORS = (0.5, 2.0)
 MOVED = 0.02  # of a gain, by the rule for the plus group
 
@@ -49,7 +51,7 @@ class Study:
     calendar: Calendar = PLAIN_YEARS
     published: pd.DataFrame | None = None  # minimum_weight, m, effort, year, gain
     seed: int = 1
-    root: Path | None = None  # of the report, whose cache then keeps the replicates
+    root: Path | None = None  # of the report, whose cache then keeps the refits
 
     @cached_property
     def review(self) -> Review | None:
@@ -62,8 +64,12 @@ class Study:
         fit, tuning = self.fit, self.settings.tuning
         assert isinstance(fit, Xsa) and tuning
         given = fit.catch, fit.m, fit.fleets, fit.rules.plus_group, fit.controls
-        fitted = partial(batches.cached, self.root, resample) if self.root else resample
-        return fitted(*given, tuning.catch_sd, self.seed)
+        return self.cached(resample, *given, tuning.catch_sd, self.seed)
+
+    def cached(self, function: Callable[..., T], *arguments: Any) -> T:
+        if self.root:
+            return batches.cached(self.root, function, *arguments)
+        return function(*arguments)
 
     @cached_property
     def errors(self) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The state-space model's priors: those given, and wide ones scaled to the data for the rest."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ K_PER_CATCH = 8  # the default median of K, over the greatest catch
 BY_INDEX = ("q", "observation_sd", "se_factor")
 FACTOR = "covariate_factor"  # on production, for one standard deviation of a covariate
 SHAPE = stats.lognorm(0.5, scale=1.5)  # between Fox's curve and Schaefer's
+# SciPy writes a whole class's documentation for each distribution that it freezes.
+_lognorm, _loguniform, _beta = map(lru_cache(256), (stats.lognorm, stats.loguniform, stats.beta))
 
 
 def complete(
@@ -47,12 +50,12 @@ def of_stock(
 ) -> dict[str, Distribution]:
     size = K_PER_CATCH * data.catch.max()
     defaults = {
-        "r": stats.lognorm(0.8, scale=0.3 * (np.log(max(size, 3)) if curve == "fox-lnk" else 1)),
-        "K": stats.lognorm(1.0, scale=size),
-        "process_sd": stats.lognorm(0.5, scale=0.1),
-        "initial_depletion": stats.beta(2, 1),  # never above K, and likeliest near it
+        "r": _lognorm(0.8, scale=0.3 * (np.log(max(size, 3)) if curve == "fox-lnk" else 1)),
+        "K": _lognorm(1.0, scale=size),
+        "process_sd": _lognorm(0.5, scale=0.1),
+        "initial_depletion": _beta(2, 1),  # never above K, and likeliest near it
         "m": SHAPE,
-        FACTOR: stats.lognorm(0.7),
+        FACTOR: _lognorm(0.7),
     }
     return {
         name: (defaults | dict(given))[name] for name in [rate_of(given), "K", "process_sd", *free]
@@ -62,9 +65,9 @@ def of_stock(
 def of_index(given: Mapping[str, Any], data: Data, index: Any) -> dict[str, Distribution]:
     level = data.index[index].mean() / (K_PER_CATCH * data.catch.max())
     defaults = {
-        "q": stats.loguniform(level / 1e4, level * 1e4),
-        "observation_sd": stats.lognorm(0.7, scale=0.2),
-        "se_factor": stats.lognorm(1.0),
+        "q": _loguniform(level / 1e4, level * 1e4),
+        "observation_sd": _lognorm(0.7, scale=0.2),
+        "se_factor": _lognorm(1.0),
     }
     return {n: given.get(f"{n}[{index}]", given.get(n, default)) for n, default in defaults.items()}
 

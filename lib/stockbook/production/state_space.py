@@ -71,7 +71,9 @@ class StateSpaceFit(Sketched):
     @property
     def fishing_mortality(self) -> pd.DataFrame:
         """Catch over biomass: draws by year."""
-        return self.catches / self.biomass[self.data.catch.index]
+        biomass = self.biomass[years := self.data.catch.index]
+        # pandas would divide a column at a time.
+        return pd.DataFrame(self.catches[years].to_numpy() / biomass.to_numpy(), *biomass.axes)
 
     @property
     def process_deviations(self) -> pd.DataFrame:
