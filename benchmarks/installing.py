@@ -86,14 +86,14 @@ def trial(resolution: str, folder: Path) -> None:
         drawing = (CASES / "writing/image-svg/chapters/zones.svg").read_bytes()
         (folder / way / "zones.svg").write_bytes(drawing)
         if way == "git":  # the same library, so the fits carry over
-            (folder / "git/_build/cache").mkdir(parents=True, exist_ok=True)
-            (folder / "wheel/_build/cache/fits").rename(folder / "git/_build/cache/fits")
+            fits = (folder / name / "_build/cache/fits" for name in ways)
+            shutil.copytree(*fits, dirs_exist_ok=True)
         run(python, "-m", "stockbook", "build", way)
         update(run, python, folder / f"old-{way}")
         if way == "wheel":
             print(resolution, practicals(run, python, folder), flush=True)
         pins = (folder / way / "_build/results/requirements.txt").read_text("utf-8").split("\n")
-        shown = ("#", "numpy=", "pandas=", "scipy=", "matplotlib=", "pydantic=")
+        shown = ("numpy=", "pandas=", "scipy=", "matplotlib=", "pydantic=")
         print(
             resolution,
             way,
