@@ -61,19 +61,13 @@ class Curve:
         return -self.r * box_cox(log_depletion, self.m - 1)
 
     def production(self, biomass: Any) -> Any:
-        if self._is_schaefer:
-            return biomass * self.r * (1 - biomass / self.K)
         return biomass * self.surplus_rate(np.log(biomass / self.K))
-
-    @property
-    def _is_schaefer(self) -> bool:
-        """Then no power need be taken, which is most of the cost of a fit."""
-        return np.ndim(self.m) == 0 and self.m == 2
 
     def growth(self, log_depletion: Any) -> tuple[Any, Any]:
         """(B + g(B)) / K, and its derivative in log(B / K)."""
         depletion = np.exp(log_depletion)
-        rate = self.r * (1 - depletion) if self._is_schaefer else self.surplus_rate(log_depletion)
+        schaefer = np.ndim(self.m) == 0 and self.m == 2  # it has its power already
+        rate = self.r * (1 - depletion) if schaefer else self.surplus_rate(log_depletion)
         return depletion * (1 + rate), depletion * (1 - self.r + self.m * rate)
 
     def equilibrium(self, f: Any) -> Any:

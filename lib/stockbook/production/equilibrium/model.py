@@ -158,9 +158,10 @@ def _on_grid(mf: Array, y: Array, m: float | None) -> tuple[Array, Array]:
     fall, shape = (a.ravel() for a in np.meshgrid(falls, m or np.geomspace(*SHAPE_BOUNDS, 30)))
     curves = _log_shape(mf, fall, shape).clip(-50, 50)
     curves -= curves.mean(1, keepdims=True)
-    weights = np.vstack([-2 * curves.T, (curves**2).sum(1)])
-    parts = np.array_split(np.column_stack([y, np.ones(len(y))]), len(y) // 50 + 1)
-    best = np.concatenate([(part @ weights).argmin(1) for part in parts])
+    size = (curves**2).sum(1)
+    best = np.concatenate(
+        [(size - 2 * part @ curves.T).argmin(1) for part in np.array_split(y, len(y) // 50 + 1)]
+    )
     return fall[best], shape[best]
 
 
