@@ -20,17 +20,15 @@ def minimise(
     random, (low, high) = np.random.default_rng(seed), bounds.T
     members, rows = 10 + 10 * len(low), np.arange(problems)[:, None]
     x = random.uniform(low, high, (problems, members, len(low)))
-    order = (value := objective(x)).argsort(1)
-    landmarks = [0, members // 2 - 1, members // 2]  # the best, and the two about the median
+    value = objective(x)
     for _ in range(150 * len(low)):
         a, b = (x[rows, random.integers(members, size=value.shape)] for _ in range(2))
-        leader = x[rows, order[rows, random.integers(members // 4, size=value.shape)]]
+        leader = x[rows, value.argsort(1)[rows, random.integers(members // 4, size=value.shape)]]
         step = random.uniform(0.4, 1, (*value.shape, 1))
         trial = np.clip(x + step * (leader - x + a - b), low, high)
         tried = objective(trial)
         x, value = np.where((tried <= value)[..., None], trial, x), np.minimum(tried, value)
-        best, below, above = value[rows, (order := value.argsort(1))[:, landmarks]].T
-        if ((below + above) / 2 - best).max() < 1e-10:
+        if (np.median(value, 1) - value.min(1)).max() < 1e-10:
             break
     return x[rows[:, 0], value.argmin(1)], value.min(1)
 
