@@ -46,7 +46,10 @@ def standing(inputs: Inputs, key: str | None = None) -> Standing:
         >>> print(octopus.year, octopus.conclusion.overfished)
         2004 True
     """
-    inputs = inputs.about(key or inputs.stock or real_stocks(inputs)[0])
+    return inputs.about(key or inputs.stock or real_stocks(inputs)[0]).once(_standing)
+
+
+def _standing(inputs: Inputs) -> Standing:
     stock, findings = gathered(inputs)
     stock = with_slips(inputs, stock)
     found = computed = replace(concluded(inputs, stock, findings), inputs=inputs)

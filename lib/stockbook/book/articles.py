@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import unquote
 
 import pypandoc
-from bs4 import BeautifulSoup, SoupStrainer
+from bs4 import BeautifulSoup
 
 from stockbook.book import contents, paper
 from stockbook.book.edition import Edition
@@ -54,8 +54,9 @@ def pandoc(content: str, folder: Path, *arguments: str | Path) -> bytes:
 
 def _read(site: Path, document: str) -> Any:
     page = (site / f"{document}.html").read_text("utf-8")
-    soup = BeautifulSoup(page, "html.parser", parse_only=SoupStrainer("article"))
-    return soup.select_one("article.bd-article")
+    # The theme's frame would take as long to parse as the page.
+    inner = page[page.index('<article class="bd-article"') : page.rindex("</article>")]
+    return BeautifulSoup(inner, "html.parser").article
 
 
 def _pictures(body: Any, edition: Edition, base: Path, folder: Path) -> Iterator[tuple[str, str]]:

@@ -99,10 +99,10 @@ class _Work:
                 if not ((shipped := chapter.as_shipped("code")) and shared):
                     stack.close()
                     shared = stack.enter_context(_kernel(self.places, self.say))
-                if shipped and not self.go.is_set():
-                    shared.nb.cells = [new_code_cell(f"{KERNEL}.warm_up()")]
-                    shared.execute_cell(shared.nb.cells[0], 0)
-                else:
+                    if shipped:
+                        shared.nb.cells = [new_code_cell(f"{KERNEL}.warm_up()")]
+                        shared.execute_cell(shared.nb.cells[0], 0)
+                if not shipped:
                     self.go.wait()
                 start = time.monotonic()
                 self._run(chapter, shared)

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+import pybtex.plugin
 from docutils import nodes
+from pybtex.backends.plaintext import Backend
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import SphinxError
@@ -164,6 +166,8 @@ class _Book:
 def setup(app: Sphinx) -> dict[str, Any]:
     book = _Book()
     register_plugin("sphinxcontrib.bibtex.style.referencing", "stockbook", references.AuthorYear)
+    # Or each citation would search the installed packages for it.
+    pybtex.plugin.register_plugin("pybtex.backends", "plaintext", Backend, force=True)
     app.add_role("val", markup.Value())
     app.add_directive("result", markup.Result)
     app.add_css_file("stockbook.css")

@@ -24,10 +24,11 @@ _opened: dict[Path, str | None] = {}  # each file's hash as it was read; None on
 
 
 def warm_up() -> None:
-    """Import most of the library, and spare the collector its objects."""
+    """For Stockbook's own chapters, which edit no settings and so can share their results."""
     gc.set_threshold(COLLECT_EVERY)
     import_module("stockbook.advice.summary.sheet")
-    gc.freeze()
+    import_module("stockbook.report").Report.kept = {}
+    gc.freeze()  # the collector is spared the library's objects
 
 
 def begin(root: str, folder: str, watch: bool) -> None:

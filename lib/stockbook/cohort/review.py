@@ -12,6 +12,7 @@ from stockbook.arrays import Fleet
 from stockbook.cohort.data import age_table
 from stockbook.cohort.settings import Cohort, LowestoftSet
 from stockbook.cohort.tuning import Xsa
+from stockbook.core import batches
 from stockbook.core.inputs import Inputs
 from stockbook.core.series import not_used
 from stockbook.errors import InputError, Problems
@@ -65,7 +66,7 @@ class Review:
         found = {}
         for year in self.fit.steps[MIN_YEARS - 1 : -1][::-1][:PEELS]:
             try:
-                peel = self.study.cached(Xsa.until, self.fit, year)
+                peel = batches.cached(self.study.root, Xsa.until, self.fit, year)
                 found[year] = self.study.with_fit(peel).series
             except InputError:  # every fleet has become too short
                 break

@@ -1,10 +1,9 @@
 """The cohort analysis that the settings describe."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,7 +32,6 @@ from stockbook.core.stocks import StockData
 from stockbook.errors import InputError, located
 from stockbook.text import PLAIN_YEARS, Calendar, Name, tr
 
-T = TypeVar("T")
 TERMINAL_FACTORS = (0.5, 2.0)
 MOVED = 0.02  # of a gain, by the rule for the plus group
 
@@ -64,12 +62,7 @@ class Study:
         fit, tuning = self.fit, self.settings.tuning
         assert isinstance(fit, Xsa) and tuning
         given = fit.catch, fit.m, fit.fleets, fit.rules.plus_group, fit.controls
-        return self.cached(resample, *given, tuning.catch_sd, self.seed)
-
-    def cached(self, function: Callable[..., T], *arguments: Any) -> T:
-        if self.root:
-            return batches.cached(self.root, function, *arguments)
-        return function(*arguments)
+        return batches.cached(self.root, resample, *given, tuning.catch_sd, self.seed)
 
     @cached_property
     def errors(self) -> pd.DataFrame:

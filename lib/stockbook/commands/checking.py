@@ -27,8 +27,11 @@ from stockbook.text import LANGUAGES, about, joined, tr
 BY_ENTRY = [key for key, field in Settings.model_fields.items() if field.default == {}]
 
 
-def check(root: Path) -> tuple[Inputs, list[str]]:
-    """The inputs, and what the reader has to say about them; or one error with every problem."""
+def check(root: Path, slips: bool = True) -> tuple[Inputs, list[str]]:
+    """The inputs, and what the reader has to say about them; or one error with every problem.
+
+    A build need not look for `slips` here, since its chapters do.
+    """
     file, problems = YamlFile(root / SETTINGS_FILE), Problems()
     found = faults(file.data, Settings)
     problems += [describe(file, fault) for fault in found]
@@ -39,7 +42,9 @@ def check(root: Path) -> tuple[Inputs, list[str]]:
         inputs.provenance(root)
     for key in inputs.stocks:
         with problems.gather():
-            inputs.remarks |= dict.fromkeys(_check_stock(inputs.about(key), key))
+            stock, caveats = _check_stock(inputs.about(key), key)
+            notes = with_slips(inputs, stock).notes if slips else ()
+            inputs.remarks |= dict.fromkeys([*notes, *about(stock.name, caveats)])
             _check_runs(inputs.about(key), key)
     for study in _studies(inputs):
         with problems.gather():
@@ -81,8 +86,8 @@ def _studies(inputs: Inputs) -> list[ModuleType]:
     return list(dict.fromkeys(topic.module("study") for topic in given))
 
 
-def _check_stock(inputs: Inputs, key: str) -> list[str]:
-    """Returns its notes, and the caveats that are known before any slow fit."""
+def _check_stock(inputs: Inputs, key: str) -> tuple[stocks.StockData, list[str]]:
+    """Returns its data, and the caveats that are known before any slow fit."""
     settings, problems, caveats, stock = inputs.stocks[key], Problems(), [], None
     place = f"stocks.{key}" if key in inputs.settings.stocks else ""
     with problems.gather():
@@ -103,7 +108,7 @@ def _check_stock(inputs: Inputs, key: str) -> list[str]:
             problems += about(stock.name, with_slips(inputs, replace(stock, read=())).read)
     problems.raise_any()
     assert stock
-    return [*with_slips(inputs, stock).notes, *about(stock.name, caveats)]
+    return stock, caveats
 
 
 def _check_runs(inputs: Inputs, key: str) -> None:

@@ -116,7 +116,7 @@ def build(
     def check() -> None:
         from stockbook.commands.checking import check
 
-        check(folder)
+        check(folder, slips=False)
 
     if not readable(folder):
         check()  # to list every problem, and not just the first

@@ -22,7 +22,10 @@ def fits_folder(root: Path) -> Path:
     return root / "_build" / "cache" / "fits" / fingerprint.models()
 
 
-def cached(root: Path, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> T:
+def cached(root: Path | None, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> T:
+    """With `root`, through that report's cache."""
+    if root is None:
+        return function(*args, **kwargs)
     path = _entry(root, function, args, kwargs)
     # The lock makes a second chapter wait for a fit instead of repeating it.
     with FileLock(path.with_suffix(".lock")):

@@ -44,6 +44,7 @@ class _Watched:
 
 class Inputs:
     sections_read: ClassVar[set[str]] = set()
+    kept: dict[Any, Any] | None = None  # by `once`, in a kernel that a build's chapters share
 
     def __init__(self, root: Path | str, settings: Settings) -> None:
         self.root, self.schema = Path(root).resolve(), type(settings)
@@ -82,6 +83,7 @@ class Inputs:
         other = copy(self)
         vars(other).pop("stocks", None)
         other.settings, other.replay = cast(Settings, _Watched(settings)), replay
+        other.kept = None
         return other
 
     def in_run(self, run: str) -> Self:
@@ -223,6 +225,23 @@ class Inputs:
     def cached(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> T:
         """Call a library function, or reuse its result for the same arguments and library."""
         return batches.cached(self.root, function, *args, **kwargs)
+
+    def once(self, function: Callable[[Self], T]) -> T:
+        """Call it on the stock in hand, unless an earlier chapter has. What it read is noted."""
+        if self.kept is None:
+            return function(self)
+        if (key := (function, self.root, self.stock)) not in self.kept:
+            own, before = copy(self), set(Inputs.sections_read)
+            own._read = {}
+            Inputs.sections_read.clear()
+            try:
+                self.kept[key] = function(own), set(Inputs.sections_read), dict(own._read)
+            finally:
+                Inputs.sections_read |= before
+        found, sections, read = self.kept[key]
+        Inputs.sections_read |= sections
+        self._read |= {path: self._read.get(path, {}) | new for path, new in read.items()}
+        return found
 
     def batch(self, function: Callable[..., T], arguments: Iterable[tuple[Any, ...]]) -> list[T]:
         """`cached` for each tuple of arguments, in parallel."""

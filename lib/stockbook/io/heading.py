@@ -10,6 +10,7 @@ from stockbook.io import names, numbers
 from stockbook.io.dates import is_date
 from stockbook.io.footer import NOTE
 
+WHOLE = re.compile(r"(\d+)[.,]00?")
 UNITS = re.compile(
     rf"{names.UNITS}|{names.COUNT}|%|°C|[(\[](\D*|{names.UNITS})[)\]]", re.IGNORECASE
 )
@@ -17,7 +18,8 @@ UNITS = re.compile(
 
 def as_headers(row: np.ndarray) -> list[str]:
     """On one line each, and with years and ages such as 2005.0 written as whole numbers."""
-    return [re.sub(r"^(\d+)[.,]00?$", r"\1", " ".join(str(cell).split())) for cell in row]
+    cells = (" ".join(str(cell).split()) for cell in row)
+    return [whole[1] if (whole := WHOLE.fullmatch(cell)) else cell for cell in cells]
 
 
 def is_units_row(row: list[str]) -> bool:

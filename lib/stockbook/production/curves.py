@@ -61,13 +61,19 @@ class Curve:
         return -self.r * box_cox(log_depletion, self.m - 1)
 
     def production(self, biomass: Any) -> Any:
+        if self._schaefer:
+            return biomass * self.r * (1 - biomass / self.K)
         return biomass * self.surplus_rate(np.log(biomass / self.K))
+
+    @property
+    def _schaefer(self) -> bool:
+        """It needs no logarithm or power, which are slow."""
+        return np.ndim(self.m) == 0 and self.m == 2
 
     def growth(self, log_depletion: Any) -> tuple[Any, Any]:
         """(B + g(B)) / K, and its derivative in log(B / K)."""
         depletion = np.exp(log_depletion)
-        schaefer = np.ndim(self.m) == 0 and self.m == 2  # it has its power already
-        rate = self.r * (1 - depletion) if schaefer else self.surplus_rate(log_depletion)
+        rate = self.r * (1 - depletion) if self._schaefer else self.surplus_rate(log_depletion)
         return depletion * (1 + rate), depletion * (1 - self.r + self.m * rate)
 
     def equilibrium(self, f: Any) -> Any:

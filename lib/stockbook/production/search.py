@@ -19,16 +19,20 @@ def minimise(
     """Each problem's best point and value. `objective` maps (problems, members, dimension)."""
     random, (low, high) = np.random.default_rng(seed), bounds.T
     members, rows = 10 + 10 * len(low), np.arange(problems)[:, None]
+
+    def pick(chosen: Array) -> Array:
+        return x.reshape(-1, len(low)).take(chosen + members * rows, 0)
+
     x = random.uniform(low, high, (problems, members, len(low)))
     value = objective(x)
     for _ in range(150 * len(low)):
-        a, b = (x[rows, random.integers(members, size=value.shape)] for _ in range(2))
-        leader = x[rows, value.argsort(1)[rows, random.integers(members // 4, size=value.shape)]]
+        a, b = (pick(random.integers(members, size=value.shape)) for _ in range(2))
+        leader = pick(value.argsort(1)[rows, random.integers(members // 4, size=value.shape)])
         step = random.uniform(0.4, 1, (*value.shape, 1))
         trial = np.clip(x + step * (leader - x + a - b), low, high)
         tried = objective(trial)
         x, value = np.where((tried <= value)[..., None], trial, x), np.minimum(tried, value)
-        if (np.median(value, 1) - value.min(1)).max() < 1e-10:
+        if (value < value.min(1, keepdims=True) + 1e-10).sum(1).min() > members / 2:
             break
     return x[rows[:, 0], value.argmin(1)], value.min(1)
 

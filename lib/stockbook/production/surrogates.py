@@ -53,12 +53,12 @@ def lagged(effort: Array, lags: int) -> Array:
 
 def _reordered(values: Array, seen: Array, seed: int) -> Array:
     """Of many orders, those whose autocorrelation is nearest to that of `values`."""
-    orders = np.sort(values)[_ranks(tuple(seen), seed)]
+    orders = np.sort(values).take(_ranks(tuple(seen), seed))
     gaps = abs(np.einsum("ij,ij->i", orders[:, 1:], orders[:, :-1]) - values[1:] @ values[:-1])
     return orders[gaps.argpartition(SURROGATES)[:SURROGATES]]
 
 
-@lru_cache(4)
+@lru_cache(32)
 def _ranks(seen: tuple[bool, ...], seed: int) -> Any:
     """Those of random series of every persistence, in the years seen."""
     random = np.random.default_rng(seed)
@@ -66,4 +66,4 @@ def _ranks(seen: tuple[bool, ...], seed: int) -> Any:
     series, fresh = random.standard_normal((len(seen), len(rho))), np.sqrt(1 - rho**2)
     for year in range(1, len(seen)):
         series[year] = rho * series[year - 1] + fresh * series[year]
-    return np.ascontiguousarray(series[list(seen)].T).argsort(1).argsort(1)
+    return np.ascontiguousarray(series[list(seen)].T).argsort(1).argsort(1).astype(np.int16)

@@ -21,7 +21,7 @@ STEPS, BURN = 200, 10
 EFFORTS = (1, 2, 4, 8)  # the work of each attempt
 STICKY_EFFORTS = (1, 1, 1, 2, 2, 4, 8)  # more runs dilute a halt, and each learns from it
 THINNING = (2, 3, 4)  # with several groups, the lengths at which an attempt is judged
-TRIES = 1.8  # proposals for each draw, if all were accepted
+TRIES = 1.3  # proposals for each draw, if all were accepted
 MIN_DRAWS = 800
 _threads = ThreadpoolController()
 
@@ -83,7 +83,7 @@ def _thinned(count: int, walkers: int, thin: int) -> Any:
 def _alone(target: Target, walkers: int, random: Any) -> Iterator[Points]:
     """A run that fails shows where its proposal was too thin, and so trains the next."""
     learner, steps = Learner(target, random), _steps(target)
-    least = 48 * STEPS / (walkers * steps)  # in a small run, a halt weighs more in R-hat
+    least = 32 * STEPS / (walkers * steps)  # in a small run, a halt weighs more in R-hat
     efforts, most = (STICKY_EFFORTS, 15) if target.sticky else (EFFORTS, 30)
     for effort in efforts:
         tries = math.ceil(effort * min(max(TRIES / learner.acceptance**2, least), most))

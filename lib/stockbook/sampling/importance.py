@@ -19,7 +19,8 @@ COUNT = 2400  # the least draws in a round that refines the mixture
 COMPONENTS = 10
 MOST_MIXED = 12  # parameters; of more, the mixture takes only the target's core
 SCOUTS = 0.2  # their share of the proposals
-EVEN_ENOUGH = 0.5  # the effective share of a round's draws at which no more are needed
+# The effective share of a round's draws at which no more are needed: twice running, or once.
+EVEN_ENOUGH, VERY_EVEN = 0.4, 0.6
 
 
 class Learner:
@@ -40,7 +41,8 @@ class Learner:
         self.acceptance, even = 0.0, 0
         while even < 2 and len(self.used) < min(ROUNDS, max(4, 36_000 // self.count)):
             x, density = _draws(target, self.mixture, self.count, random)
-            even = even + 1 if self.learn(x, density, self.count) > EVEN_ENOUGH else 0
+            share = self.learn(x, density, self.count)
+            even = even + 1 + (share > VERY_EVEN) if share > EVEN_ENOUGH else 0
 
     def learn(self, x: Array, density: Array, count: int) -> float:
         """From the points that have any density, of `count` that the mixture proposed.

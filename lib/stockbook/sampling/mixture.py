@@ -58,7 +58,7 @@ class Mixture:
             near = distance <= np.quantile(distance, 0.15, axis=1, keepdims=True)
             born = near & (distance == distance.min(0)) & (excess > np.median(excess))
             shares = np.vstack([shares * ~born.any(0), born])
-        return self._maximised(x, weights, shares, 6 if len(shares) > 1 else 1)
+        return self._maximised(x, weights, shares, 3 if len(shares) > 1 else 1)
 
     @classmethod
     def _maximised(cls, x: Array, weights: Array, shares: Array, passes: int) -> Self:
@@ -70,7 +70,7 @@ class Mixture:
         return cls._from_shares(centre, powers, shares * weights)
 
     def _shares(self, x: Array) -> Array:
-        logs = self.log_weight[:, None] - 0.5 * self._distance(x)
+        logs = self.log_weight.astype(np.float32)[:, None] - 0.5 * self._distance(x)
         shares = np.exp(np.maximum(logs - logs.max(0), -60))
         return shares / shares.sum(0)
 
@@ -115,12 +115,11 @@ class Mixture:
         )
 
     def sample(self, count: int, random: Any) -> Array:
-        which = random.choice(len(self.weights), count, p=self.weights)
         x = _steps((count, self.dimension), random)
-        for number, (mean, factor) in enumerate(zip(self.means, self.factors, strict=True)):
-            rows = np.flatnonzero(which == number)
-            x[rows] = mean + x[rows] @ factor.T
-        return x
+        parts = np.split(x, random.multinomial(count, self.weights).cumsum()[:-1])
+        for part, mean, factor in zip(parts, self.means, self.factors, strict=True):
+            np.add(part @ factor.T, mean, part)
+        return x.take(random.permutation(count), 0)
 
     def near(self, x: Array, kept: float, random: Any) -> Array:
         """A Crank-Nicolson step within a component of each point. Reversible for the mixture."""

@@ -220,28 +220,27 @@ class Process:
         squares += (deviations**2).sum(0) / self.sd**2
         constant = -np.log(self.start.sd) - len(deviations) * np.log(self.sd)
         for each in (self.observations, *self.others):
-            squares += (each.weight * (each.mean - self._observed(x, each)[0]) ** 2).sum(0)
+            squares += (each.weight * (each.mean - self._observed(x, each)) ** 2).sum(0)
             constant = constant + each.constant
         if catches := self.catches:
             squares += (catches.weight * (catches.mean - log_h - x[:-1]) ** 2).sum(0)
             constant = constant + catches.constant
         return constant - 0.5 * squares + (self.sequel(x) if self.sequel else 0)
 
-    def _observed(self, x: Array, each: Observations) -> tuple[Array, Array | float | None]:
-        """What an index measures, and the share of that which is the next state."""
+    def _observed(self, x: Array, each: Observations) -> Array:
+        """What an index measures."""
         if self.mid_step and each is self.observations:
-            ratio = np.exp(x[1:] - x[:-1])
-            return x[:-1] + np.log(0.5 + 0.5 * ratio), ratio / (1 + ratio)
-        if each.timing:
-            return x[:-1] + each.timing * (x[1:] - x[:-1]), each.timing
-        return x[:-1], None
+            return x[:-1] + np.log(0.5 + 0.5 * np.exp(x[1:] - x[:-1]))
+        return x[:-1] + each.timing * (x[1:] - x[:-1]) if each.timing else x[:-1]
 
     def _linear(self, x: Array, each: Observations) -> _Measure:
-        observed, share = self._observed(x, each)
-        if not isinstance(share, np.ndarray):
-            return _Measure(each.mean, each.weight, share)
-        mean = each.mean - observed + x[:-1] + share * (x[1:] - x[:-1])
-        return _Measure(mean, each.weight, share)
+        """Its tangent about the path `x`."""
+        if not (self.mid_step and each is self.observations):
+            return _Measure(each.mean, each.weight, each.timing or None)
+        change = x[1:] - x[:-1]
+        middle = 0.5 + 0.5 * np.exp(change)  # the mean stock over the first
+        share = 1 - 0.5 / middle
+        return _Measure(each.mean - np.log(middle) + share * change, each.weight, share)
 
     def _guide(self, passes: int) -> _Guide:
         every, flat = (self.observations, *self.others), np.zeros_like(self.observations.mean)

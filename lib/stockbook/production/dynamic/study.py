@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
 import pandas as pd
 
+from stockbook.core import batches
 from stockbook.core.creep import scenario_names
 from stockbook.core.inputs import Inputs
 from stockbook.core.published import published
@@ -28,6 +30,7 @@ class Fitted:
     case: Case
     maximum: DynamicFit
     posterior: StateSpaceFit
+    root: Path | None = None  # of the report, whose cache then keeps the outcome
 
     @property
     def settings(self) -> Dynamic:
@@ -36,7 +39,7 @@ class Fitted:
     @cached_property
     def outcome(self) -> Outcome:
         """Of the posterior, with the checks that need no other fit."""
-        return outcomes.outcome(self.posterior)
+        return batches.cached(self.root, outcomes.outcome, self.posterior)
 
     @property
     def year(self) -> int | str:
@@ -136,9 +139,8 @@ def state_space(inputs: Inputs, stock: StockData) -> StateSpaceFit:
 def fit_stock(inputs: Inputs, stock: StockData) -> Fitted:
     case = base_case(stock)
     with located(f"stocks.{stock.key}.dynamic"):
-        return Fitted(
-            stock, case, inputs.cached(cases.fit_dynamic, case), state_space(inputs, stock)
-        )
+        maximum = inputs.cached(cases.fit_dynamic, case)
+        return Fitted(stock, case, maximum, state_space(inputs, stock), inputs.root)
 
 
 def fit_stocks(inputs: Inputs) -> list[Fitted]:

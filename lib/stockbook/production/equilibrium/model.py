@@ -158,10 +158,9 @@ def _on_grid(mf: Array, y: Array, m: float | None) -> tuple[Array, Array]:
     fall, shape = (a.ravel() for a in np.meshgrid(falls, m or np.geomspace(*SHAPE_BOUNDS, 30)))
     curves = _log_shape(mf, fall, shape).clip(-50, 50)
     curves -= curves.mean(1, keepdims=True)
-    size = (curves**2).sum(1)
-    best = np.concatenate(
-        [(size - 2 * part @ curves.T).argmin(1) for part in np.array_split(y, len(y) // 50 + 1)]
-    )
+    terms = np.vstack([-2 * curves.T, (curves**2).sum(1)])
+    parts = np.array_split(np.column_stack([y, np.ones(len(y))]), len(y) // 25 + 1)
+    best = np.concatenate([(part @ terms).argmin(1) for part in parts])
     return fall[best], shape[best]
 
 
