@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -150,7 +151,7 @@ def run(
         replace(stock.curve, r=stock.curve.r * stress.productivity),
         _history(stock, seed),
     )
-    noise = np.random.default_rng(seed).standard_normal((len(interim) + years, 3, len(biomass)))
+    noise = _noise(seed, len(interim) + years, len(biomass))
     for year, (process, observation, error) in enumerate(noise, -len(interim)):
         drift = (1 + stress.creep) ** max(year, 0)
         known.index.append(stock.q * drift * biomass * np.exp(stock.observation_sd * observation))
@@ -170,6 +171,11 @@ def run(
         )
     catch = np.array(known.catch[-years - 1 :])
     return Run(np.array(known.biomass[-years:]), catch[1:], catch[0], curve)
+
+
+@lru_cache(1)  # rules are tried one after another
+def _noise(seed: int, years: int, replicates: int) -> Array:
+    return np.random.default_rng(seed).standard_normal((years, 3, replicates))
 
 
 def _persisting(before: Array, fresh: Array) -> Array:

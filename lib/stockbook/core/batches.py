@@ -3,6 +3,7 @@
 import pickle
 import sys
 from collections.abc import Callable, Iterable
+from dataclasses import fields, is_dataclass
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -80,7 +81,7 @@ def _libraries(modules: int) -> ThreadpoolController:
 
 
 class _Content(NumpyHasher):
-    """A table's pickle also holds whatever pandas has worked out about it so far."""
+    """The pickle of a table or a fit also holds whatever has been worked out about it so far."""
 
     def save(self, obj: Any) -> None:
         if isinstance(obj, pd.DataFrame):
@@ -89,6 +90,8 @@ class _Content(NumpyHasher):
             obj = "series", obj.index, obj.name, obj.attrs, _cells(obj)
         elif isinstance(obj, pd.Index):
             obj = "index", list(obj.names), _cells(obj)
+        elif is_dataclass(obj) and not isinstance(obj, type):
+            obj = type(obj), [getattr(obj, field.name) for field in fields(obj)]
         super().save(obj)
 
 

@@ -62,7 +62,7 @@ class StockData:
         series = {self.index_name(key): self.index[key] for key in plain}
         return [*found, *given_twice({tr("Catch"): self.catch} | series)]
 
-    @property
+    @cached_property
     def trusted(self) -> pd.DataFrame:
         """The indices without the values that the settings call suspect."""
         entries, years = self.settings.indices, self.index.index

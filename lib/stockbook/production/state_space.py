@@ -8,7 +8,7 @@ from typing import Any, Self, Unpack
 import numpy as np
 import pandas as pd
 
-from stockbook.arrays import Array, Distribution
+from stockbook.arrays import Array, Distribution, median
 from stockbook.core.sketched import Sketched
 from stockbook.errors import InputError
 from stockbook.production import priors as default_priors
@@ -100,8 +100,8 @@ class StateSpaceFit(Sketched):
     @property
     def fitted(self) -> pd.DataFrame:
         """The median of q B, shaped like the index."""
-        medians = {name: self.predicted(name).median() for name in self.data.index}
-        return pd.DataFrame(medians).loc[self.data.index.index]
+        medians = {name: median(self.predicted(name)) for name in self.data.index}
+        return pd.DataFrame(medians, self.biomass.columns).loc[self.data.index.index]
 
     @property
     def residuals(self) -> pd.DataFrame:

@@ -47,8 +47,8 @@ class Pooled(NamedTuple):
 
 def probabilities(fit: StateSpaceFit, year: int, b_cut: float = 1, f_cut: float = 1) -> Array:
     """Of being overfished, and of overfishing."""
-    b = fit.biomass[[year]].to_numpy() / fit.curves.bmsy
-    f = fit.fishing_mortality[[year]].to_numpy() / fit.curves.fmsy
+    biomass, curve = fit.biomass[year].to_numpy(), fit.curves
+    b, f = biomass / curve.bmsy[:, 0], np.asarray(fit.catches[year]) / biomass / curve.fmsy[:, 0]
     return np.array([(b < b_cut).mean(), (f > f_cut).mean()])
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import fft
 from scipy.special import ndtri
 
-from stockbook.arrays import Array
+from stockbook.arrays import Array, median
 
 MAX_R_HAT = 1.01
 MIN_ESS = 400
@@ -22,7 +22,7 @@ def diagnose(draws: pd.DataFrame, walkers: int) -> pd.DataFrame:
     for name, column in zip(draws, draws.to_numpy().T, strict=True):
         if np.fmin.reduce(column) < np.fmax.reduce(column):
             halves = _split(column.reshape(-1, walkers).T)
-            bulk, folded = _normal_scores(halves), _normal_scores(abs(halves - np.median(halves)))
+            bulk, folded = map(_normal_scores, (halves, abs(halves - median(halves.ravel()))))
             rows[name] = _ess(bulk), max(_r_hat(bulk), _r_hat(folded))
     return pd.DataFrame.from_dict(rows, orient="index", columns=["ess", "r_hat"])
 

@@ -24,24 +24,27 @@
 #let fitted(caption, shares, head, body) = block(above: 1.4em, below: 1.4em, layout(page => {
   let inset = 4pt
   let base = text.size * 6 / 7
-  let width(cell) = calc.min(measure(text(size: base, cell)).width + 2 * inset + .5pt, 4 * page.width)
+  let size(parts) = measure(text(size: base, stack(..parts))) // at once, since measuring is slow
+  let width(parts) = calc.min(size(parts).width + 2 * inset + .5pt, 4 * page.width)
   let words(cell) = if cell.has("text") { cell.text } else if cell.has("children") {
     cell.children.map(words).join("", default: "")
   } else if cell.has("body") { words(cell.body) } else if cell.func() == smartquote { "’" } else { " " }
-  let longest(cell, style) = calc.max(..words(cell).split(" ").map(word => width(style(word))))
   let columns = range(shares.len())
   let (above, below) = (head, body).map(rows => {
     let cells = rows.flatten()
     columns.map(i => cells.filter(cell => cell.x <= i and i < cell.x + cell.span))
   })
-  let most(cells, need) = calc.max(0pt, ..cells.map(cell => need(cell.body) / cell.span))
-  let full = below.map(cells => most(cells, width))
-  let titles = above.map(cells => most(cells, cell => width(strong(cell))))
+  let most(cells, parts) = calc.max(0pt, ..cells.map(cell => cell.span).dedup().map(span => {
+    width(cells.filter(cell => cell.span == span).map(cell => parts(cell.body)).flatten()) / span
+  }))
+  let longest(cells, style) = most(cells, cell => words(cell).split(" ").map(style))
+  let full = below.map(cells => most(cells, cell => cell))
+  let titles = above.map(cells => most(cells, strong))
   let least = columns.map(i => calc.max(
-    most(above.at(i), cell => longest(cell, strong)),
+    longest(above.at(i), strong),
     calc.min(titles.at(i), titles.at(i) / 3 + 3 * inset),
     if below.at(i).all(cell => cell.side == right) or full.at(i) < 2.2cm { full.at(i) } else {
-      calc.max(calc.min(full.at(i) / 2, 3.5cm), most(below.at(i), cell => longest(cell, x => x)))
+      calc.max(calc.min(full.at(i) / 2, 3.5cm), longest(below.at(i), text))
     },
   ))
   // Spare room goes first to unwrap cells, then to unwrap headers.
@@ -74,7 +77,15 @@
       table.hline(stroke: .8pt),
     ))
   }
-  block(breakable: body.len() > 14 or measure(whole, width: page.width).height > 18cm, width: 100%, whole)
+  // About what a column adds to rows of one line. Unless that is much, the whole need not be measured.
+  let extra(i) = {
+    let wraps = calc.max(1, full.at(i) / (widths.at(i) + 1pt))
+    calc.max(0pt, wraps * size(below.at(i).map(cell => cell.body)).height - body.len() * base)
+  }
+  let tall = body.len() > 14 or (
+    columns.map(extra).sum(default: 0pt) > 6cm and measure(whole, width: page.width).height > 18cm
+  )
+  block(breakable: tall, width: 100%, whole)
 }))
 
 #let (title, author, source, lang, contents) = json(bytes(sys.inputs.cover))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockbook.arrays import Array
+from stockbook.arrays import Array, median
 from stockbook.production.curves import Curve
 from stockbook.production.maximum import DynamicFit
 from stockbook.production.state_space import StateSpaceFit
@@ -39,7 +39,7 @@ def one_step(fit: DynamicFit | StateSpaceFit) -> Forecasts:
         name: np.hstack(z).sum(1) / np.sqrt(len(z))
         for name, z in found[~priors].groupby("index")["z"]
     }
-    found[["error", "z"]] = found[["error", "z"]].map(np.median)
+    found = found.assign(**{key: median(np.hstack(found[key])) for key in ("error", "z")})
     errors, residuals = (
         found[~priors].pivot(index="year", columns="index", values=key).reindex_like(fit.data.index)
         for key in ("error", "z")
@@ -73,8 +73,8 @@ def _readings(fit: StateSpaceFit) -> dict[tuple[int, bool], list[tuple[float, An
             if not np.isnan(value := values.iloc[column]):
                 reading = (timing, name, np.log(value) - scales[:, [block]], variances[:, [column]])
                 found.setdefault((values.index[column], timing > 0), []).append(reading)
-    for year, (median, sd) in data.depletion_priors.items():
-        found.setdefault((year, False), []).append((0.0, None, np.log(median), sd**2))
+    for year, (centre, sd) in data.depletion_priors.items():
+        found.setdefault((year, False), []).append((0.0, None, np.log(centre), sd**2))
     return found
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from stockbook.arrays import median
 from stockbook.core.status import HEADLINE, QUANTILES, no_estimates
 from stockbook.errors import InputError
 from stockbook.production.diagnostics import cases
@@ -75,8 +76,7 @@ def summarise(draws: pd.DataFrame) -> pd.DataFrame:
 
 
 def _median(draws: pd.DataFrame) -> pd.Series:
-    """pandas's own is several times slower, since it looks for gaps in each column."""
-    return pd.Series(np.median(np.ascontiguousarray(draws.to_numpy().T), axis=1), draws.columns)
+    return pd.Series(median(draws), draws.columns)
 
 
 def refit(case: Case, seed: int | None, whole: bool = False) -> Outcome:

@@ -13,7 +13,7 @@ from stockbook.core.sketched import Sketched
 from stockbook.errors import InputError
 from stockbook.production.curves import Curve, box_cox, inverse_box_cox, shape_of
 from stockbook.production.search import settled
-from stockbook.production.series import line_up
+from stockbook.production.series import Series, line_up
 from stockbook.production.surrogates import SURROGATES, lagged, p_of_fall
 from stockbook.text import tr
 
@@ -69,6 +69,18 @@ def effort_multipliers(
     return frame.assign(mf_mean=lagged(mf.to_numpy(), lags)).dropna(), recent.mean()
 
 
+def to_fit(data: Series, lags: int, reference_years: int) -> tuple[pd.DataFrame, float]:
+    """The same for what `line_up` returns, unless no curve can be fitted to it."""
+    if data.index.shape[1] > 1:
+        raise InputError("An equilibrium fit takes one index. Fit each alone, or combine them.")
+    series, effort = effort_multipliers(data.catch, data.index.iloc[:, 0], lags, reference_years)
+    if np.ptp(mf := series["mf_mean"]) < 1e-9 * mf.max() or np.ptp(series["index"]) == 0:
+        raise InputError(
+            "Effort or the index is the same in every year, so no curve can be fitted."
+        )
+    return series, effort
+
+
 def fit_equilibrium(
     catch: pd.Series,
     index: pd.Series | pd.DataFrame,
@@ -103,14 +115,8 @@ def fit_equilibrium(
         250
     """
     data, m = line_up(catch, index), shape_of(curve, shape)
-    if data.index.shape[1] > 1:
-        raise InputError("An equilibrium fit takes one index. Fit each alone, or combine them.")
-    series, effort = effort_multipliers(data.catch, data.index.iloc[:, 0], lags, reference_years)
+    series, effort = to_fit(data, lags, reference_years)
     mf, y = series["mf_mean"].to_numpy(), np.log(series["index"].to_numpy())
-    if np.ptp(mf) < 1e-9 * mf.max() or np.ptp(y) == 0:
-        raise InputError(
-            "Effort or the index is the same in every year, so no curve can be fitted."
-        )
     fall, m_hat = _polished(mf, y, m)
     fitted = _log_shape(mf, fall, m_hat)
     fitted += (y - fitted).mean()

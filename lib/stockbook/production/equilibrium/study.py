@@ -10,8 +10,9 @@ from stockbook.core.inputs import Inputs
 from stockbook.core.published import published
 from stockbook.core.stocks import StockData, load_catch, load_stock
 from stockbook.errors import Problems
-from stockbook.production.equilibrium.model import EquilibriumFit, fit_equilibrium
+from stockbook.production.equilibrium.model import EquilibriumFit, fit_equilibrium, to_fit
 from stockbook.production.equilibrium.settings import Equilibrium
+from stockbook.production.series import line_up
 from stockbook.text import tr
 
 REPLICATES = 2000
@@ -83,9 +84,11 @@ def under_creep(trial: Trial) -> dict[str, EquilibriumFit]:
 
 def check(inputs: Inputs, stock: StockData) -> list[str]:
     settings, problems = stock.settings.equilibrium, Problems()
-    for _, (catch, index) in _series(stock, settings) if settings else ():
+    if settings is None:
+        return []
+    for _, data in _series(stock, settings):
         with problems.gather(f"stocks.{stock.key}.equilibrium"):
-            _estimate(stock, catch, index, "fox")
+            to_fit(line_up(*data), settings.lags, settings.reference_years)
     problems.raise_any()
     return skipped(stock)
 
