@@ -47,9 +47,9 @@ if __name__ == "__main__":
             compileall.compile_dir(root / "lib", quiet=1)
         subprocess.run([*COMMAND, "new", folder], check=True)
         # Old, new, new, old: a machine whose speed drifts then favours neither.
-        first, *ours, last = (
-            cold_build(*each) for each in [(old, old), *[(folder, released.ROOT)] * 2, (old, old)]
-        )
+        first = cold_build(old, old)
+        ours = [cold_build(folder, released.ROOT) for _ in range(2)]
+        last = cold_build(old, old)
         times = [round(seconds) for seconds, _ in (first, *ours, last)]
         before, cold = (first[0] + last[0]) / 2, (ours[0][0] + ours[1][0]) / 2
         memory = max(largest for _, largest in ours)

@@ -264,7 +264,9 @@ class Process:
     def _tangent(self, x: Array, z: Array) -> tuple[Array, Array, Array | None]:
         """Each step's slope and intercept about the path `x`, and its removal's pull."""
         grown, slope = self.growth(x[:-1])
-        removal = self.removal * (1 if self.removal_sd is None else np.exp(self.removal_sd * z))
+        removal = self.removal
+        if self.removal_sd is not None:
+            removal = removal * np.exp(self.removal_sd * z)
         expected, pivot = _log_left(grown - removal, x[1:])
         slope = slope / pivot
         if self.removal_sd is None:
