@@ -22,6 +22,7 @@ from stockbook.book import execute, kernel
 from stockbook.book.edition import prepare
 from stockbook.book.originals import RELEASES, released
 from stockbook.commands.cli import main
+from stockbook.report import Report
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
@@ -106,14 +107,20 @@ def command(*arguments):
 
 
 @contextmanager
-def in_process():
+def in_process(shared=True):
     """Chapters run in this process meanwhile, since a kernel takes seconds to start."""
 
     def run(chapters, runs, first):
         first()
+        kept = {} if shared else None
         for chapter in chapters:
             cells, names = execute.cells_to_run(chapter, runs.inputs.root), {}
-            with chdir("."), mpl.rc_context(), pd.option_context("mode.string_storage", "auto"):
+            with (
+                chdir("."),
+                mpl.rc_context(),
+                pd.option_context("mode.string_storage", "auto"),
+                patch.object(Report, "kept", kept if chapter.as_shipped("code") else None),
+            ):
                 for cell in cells:
                     _run_cell(cell, names)
             execute.keep(chapter, cells, runs)

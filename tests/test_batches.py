@@ -2,15 +2,18 @@ import os
 import socket
 import sys
 import time
+from dataclasses import replace
 
 import cloudpickle
 import pandas as pd
 import pytest
 
+from known_stock import stock
 from stockbook import InputError
 from stockbook.core import batches, workers
 from stockbook.core.workers import JOBS_VARIABLE, SCHEDULER_VARIABLE, connect
 from stockbook.depletion.scenarios import Scenario, replicate
+from stockbook.production import fit_state_space
 
 CALLS = [(Scenario(steps=6), number, 1) for number in range(3)]
 LOOPBACK = {
@@ -135,3 +138,13 @@ def test_a_table_is_known_by_its_content_whatever_was_done_with_it(tmp_path):
         table[["x", "date"]],
     ]
     assert len({before, *map(entry, changed)}) == 1 + len(changed)
+
+
+def test_and_so_is_a_fit(tmp_path):
+    def entry(fit):
+        return batches._entry(tmp_path, replicate, (fit,), {})
+
+    fit = fit_state_space(*stock(1)[:2], draws=800)
+    before = entry(fit)
+    assert fit.curves.K.shape == (len(fit.draws), 1)
+    assert entry(fit) == before != entry(replace(fit, curve="fox"))

@@ -3,16 +3,19 @@
 import json
 import shutil
 import zipfile
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 from pypdf import PdfReader
 
-from books import CASES, ROOT, build, command, edit, pdf_text, start, with_few_cases
+from books import CASES, ROOT, build, command, edit, in_process, pdf_text, start, with_few_cases
 from stockbook import InputError
-from stockbook.advice.assessing import standings
+from stockbook.advice import assessing
+from stockbook.advice.assessing import gathered, standings
 from stockbook.book.chapters import read_chapters
+from stockbook.book.edition import prepare
 from stockbook.schema import Folder
 
 AGES = CASES / "no-summary" / "data"
@@ -38,6 +41,21 @@ def report(tmp_path_factory):
     (folder / "sheets").mkdir()
     (folder / "sheets/fish.md").write_text(OWN)
     return with_few_cases(folder)
+
+
+@pytest.mark.book
+def test_chapters_that_share_a_stock_s_standing_show_and_depend_on_the_same(tmp_path):
+    start(tmp_path, CASES / "fishing-year-labels/stock.csv")
+    with_few_cases(tmp_path)
+
+    def runs(shared):
+        shutil.rmtree(tmp_path / "_build/cache/chapters", ignore_errors=True)
+        with in_process(shared), patch.object(assessing, "gathered", wraps=gathered) as spy:
+            pages = prepare(Folder(tmp_path)).pages
+        return spy.call_count, {name: page.run for name, page in pages.items()}
+
+    (often, apart), (once, together) = runs(False), runs(True)
+    assert once == 1 < often and together == apart and "2002/03" in str(together["sheets/fish"])
 
 
 @pytest.mark.book

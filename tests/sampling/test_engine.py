@@ -11,6 +11,7 @@ from scipy.special import logsumexp
 from environment_cases import driven
 from known_stock import calibration_ranks
 from stockbook import production
+from stockbook.arrays import median
 from stockbook.depletion import model as depletion_model
 from stockbook.depletion.records import checked, lay_out
 from stockbook.depletion.simulate import sample_records
@@ -212,6 +213,14 @@ def test_diagnostics_match_arviz(correlation, shift):
     ours = diagnose(pd.DataFrame({"x": x.ravel()}), walkers=8).loc["x"]
     assert ours["r_hat"] == approx(array_stats.rhat(x.T), abs=1e-6)
     assert ours["ess"] == approx(array_stats.ess(x.T), rel=0.03)
+
+
+@pytest.mark.parametrize("shape", [(1,), (6,), (7, 3), (8, 2, 3)])
+def test_the_quick_median_is_numpy_s(shape):
+    draws = np.random.default_rng(1).normal(size=shape)
+    assert np.array_equal(median(draws), np.median(draws, 0))
+    draws.flat[0] = np.nan
+    assert np.array_equal(median(draws), np.median(draws, 0), equal_nan=True)
 
 
 def test_one_stray_chain_fails_convergence():

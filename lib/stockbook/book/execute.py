@@ -27,6 +27,7 @@ from stockbook.book.chapters import Chapter
 from stockbook.book.staleness import Run, Runs, item_of
 from stockbook.core import workers
 from stockbook.core.progress import MARK
+from stockbook.core.results import MIME
 from stockbook.errors import BuildError
 
 KERNEL = "__import__('stockbook.book.kernel').book.kernel"
@@ -167,6 +168,8 @@ class _Client(NotebookClient):
         if content.get("name") == "stderr" and content["text"].startswith(MARK):
             self.say(content["text"].strip())
             return None
+        if item := item_of(content):  # its other forms are for JupyterLab, and are as large
+            content["data"] = {MIME: item}
         return super().output(outs, msg, *others)
 
 

@@ -1,11 +1,14 @@
 """The PDF's fonts. None comes from the system, so that every machine sets the same pages."""
 
 import unicodedata
+from functools import lru_cache
 from pathlib import Path
 
 import matplotlib as mpl
+import typst
 from fontTools.ttLib import TTFont, TTLibError
 
+from stockbook.core.fingerprint import digest_files
 from stockbook.errors import InputError
 
 FOLDER = "fonts"  # in a report, for scripts that the others lack
@@ -15,6 +18,17 @@ FALLBACK = Path(mpl.get_data_path(), "fonts", "ttf")
 def font_folders(root: Path) -> list[str]:
     """Beside Typst's own fonts."""
     return [str(folder) for folder in (FALLBACK, root / FOLDER) if folder.is_dir()]
+
+
+def typefaces(root: Path) -> typst.Fonts:
+    """Read once for the report and all its sheets, unless the report's own have changed."""
+    own = (path for path in (root / FOLDER).rglob("*") if path.is_file())
+    return _read(tuple(font_folders(root)), digest_files(own, root))
+
+
+@lru_cache(1)
+def _read(folders: tuple[str, ...], content: str) -> typst.Fonts:
+    return typst.Fonts(include_system_fonts=False, font_paths=list(folders))
 
 
 def unprintable(root: Path, text: str) -> list[str]:

@@ -114,12 +114,9 @@ def _typeset(body: str, edition: Edition, folder: Path) -> bytes:
     names = (settings.title, front.byline(settings), front.footer(settings))
     cover = json.dumps((*names, language(), tr("Contents")))
     source.write_text(f'#import "style.typ": *\n{body}', "utf-8")
-    options: Any = {
-        "font_paths": fonts.font_folders(edition.inputs.root),
-        "ignore_system_fonts": True,
-    }
+    typefaces = fonts.typefaces(edition.inputs.root)
     try:
-        return typst.compile(str(source), sys_inputs={"cover": cover}, **options)
+        return typst.compile(str(source), font_paths=typefaces, sys_inputs={"cover": cover})
     except typst.TypstError as error:
         raise BuildError(str(error)) from None
     finally:

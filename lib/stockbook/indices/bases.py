@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy import linalg, special
 from scipy.interpolate import CubicSpline
 from scipy.spatial.distance import cdist
@@ -57,8 +58,9 @@ def _raw(points: Array, knots: Array) -> Array:
 def _natural(x: Array, knots: Array) -> Array:
     """Natural cubic splines, which go on as straight lines beyond the outer knots."""
     spline = CubicSpline(knots, np.eye(len(knots))[:, 1:], bc_type="natural")
+    rows, x = pd.factorize(x, use_na_sentinel=False)  # a grid repeats each value many times
     inside = np.clip(x, knots[0], knots[-1])
-    return spline(inside) + spline(inside, 1) * (x - inside)[:, None]
+    return (spline(inside) + spline(inside, 1) * (x - inside)[:, None]).take(rows, 0)
 
 
 def _plate(points: Array, knots: Array) -> Array:

@@ -7,6 +7,7 @@ SciPy would take them one at a time; here they share every call of the objective
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stockbook.arrays import Array
 
@@ -20,7 +21,7 @@ def minimise(
     random, (low, high) = np.random.default_rng(seed), bounds.T
     members, rows = 10 + 10 * len(low), np.arange(problems)[:, None]
 
-    def pick(chosen: Array) -> Array:
+    def pick(chosen: NDArray[np.integer]) -> Array:
         return x.reshape(-1, len(low)).take(chosen + members * rows, 0)
 
     x = random.uniform(low, high, (problems, members, len(low)))
