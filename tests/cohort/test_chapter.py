@@ -93,6 +93,7 @@ def test_a_monthly_table_in_other_units_gives_the_same_stock(tmp_path, sliced):
     [
         ("year,1,2,3\n2000,1,1,1\n2002,1,1,1\n", "catch.csv: 2001 is missing"),
         ("year,1,2,3\n2000,1,,1\n2001,1,1,1\n", "catch.csv: 2000, age 2: the catch is missing"),
+        ("year,age 1,age 2,age 3\n2000,1,,1\n2001,1,1,1\n", "2000, age 2: the catch is missing"),
         ("year,1,2,3\n2000,1,1,1\n2000,1,1,1\n", "catch.csv, rows 2, 3: year 2000"),
         ("year,1,2,3,older\n2000,1,1,1,1\n2001,1,1,1,1\n", "catch.csv: .*older are not ages"),
         ("year,1,2,3\n2000,0,0,0\n2001,0,0,0\n", "catch.csv: Every catch is zero"),

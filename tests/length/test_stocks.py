@@ -134,6 +134,7 @@ def coarser(table):
         (LONG.rename(columns={"n": "x"}), {}, "look like classes"),
         (LONG.astype({"length": str}).replace("41.0", "41+"), {}, "length 41\\+: it is not one"),
         (LONG.assign(n=-LONG["n"]), {}, r"row \d+, .*negative"),
+        (LONG.assign(n=np.nan), {}, "blank or zero in every row"),
         (LONG, {"measured": {LAST: 100}}, f"no number for {LAST - 1}"),
         (LONG, {"width": 3}, "multiple of the file's own, 2"),
     ],

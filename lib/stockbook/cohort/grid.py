@@ -86,7 +86,8 @@ def refuse_cells(bad: np.ndarray, like: pd.DataFrame, problem: str) -> None:
     """Refuse the marked cells by name."""
     cells, steps = np.argwhere(bad), _as_steps(like.index)
     if len(cells):
-        names = "; ".join(f"{steps[t]}, age {like.columns[a]}" for t, a in cells[:NAMED])
+        labels = [re.sub(r"(?i)^[aâ]ge[ _.]?", "", str(label)) for label in like.columns]
+        names = "; ".join(f"{steps[t]}, age {labels[a]}" for t, a in cells[:NAMED])
         more = f" and {len(cells) - NAMED} more cells" if len(cells) > NAMED else ""
         raise InputError(f"{names}{more}: {problem}")
 

@@ -137,6 +137,8 @@ def _lengths(table: pd.DataFrame, matrix: bool) -> tuple[pd.DataFrame, bool, lis
     refuse(table, ["year", "length"], faults)
     if table["length"].nunique() < 3:
         raise InputError("there are fewer than three lengths. Check the columns.")
+    if not table["count"].any():
+        raise InputError("the number of fish is blank or zero in every row. Fill it in.")
     ranges = any(found and found[1] for found in read.values())
     return table.assign(length=lengths.astype(float)), ranges, notes
 
