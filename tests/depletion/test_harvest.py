@@ -94,7 +94,12 @@ def test_every_term_at_once_matches_jags():
     )
     assert_same_quantiles(fit, JAGS_EVERY_TERM, ess=800)
     learnt = {k: terms.contraction(fit, k, v) for k, v in terms.parameters(fit, 2006).items()}
-    assert learnt["drift_between"] < terms.IDENTIFIED < learnt["sd"]  # six years show no drift
+    for name in ("drift_between", "drift_within", "sd", "cv_sd"):
+        low, _, high = stats.norm.ppf(fit.priors[name].cdf(JAGS_EVERY_TERM[name]))
+        left = ((high - low) / (2 * stats.norm.ppf(0.95))) ** 2  # of the prior's variance, in JAGS
+        error = np.sqrt(2 / fit.convergence.loc[name, "ess"] + 2 / 800)
+        assert 1 - learnt[name] == pytest.approx(left, rel=3 * error), name
+    assert learnt["cv_sd"] < terms.IDENTIFIED < learnt["sd"]
 
 
 @pytest.fixture(scope="module")
