@@ -78,6 +78,8 @@ def advice(sheet):
             )
         for label in {"Catch advised", "Catch advised (t)"} & sheet.rows.keys():
             yield "the table's catch", near(sheet.rows[label][0], number(said[2]))
+    if "may not exceed the model’s own catch" in sheet.text:
+        yield "a failed model's ceiling draws a caution", "held down" in " ".join(sheet.cautions)
 
 
 def data(sheet):
@@ -89,10 +91,14 @@ def data(sheet):
         )
         shares.append(late / early)
         yield "an index's level", near(said[3], late / early)
-    for said in sheet.find("Every index has fallen to #"):
+        usual = late / sheet.data[said[1]].mean()
+        if (late / early - 1) * (usual - 1) < 0 and abs(usual - 1) > 0.25:
+            (both,) = sheet.find(re.escape(said[0]) + ", but at # of its mean")
+            yield "an index against its mean", near(both[1], usual)
+    for said in sheet.find("index has fallen to #"):
         yield "the fall", all(share <= number(said[1]) + 0.005 for share in shares)
     if shares and max(shares) < 0.195:
-        yield "a deep fall draws a caution", "Every index has fallen" in sheet.text
+        yield "a deep fall draws a caution", "index has fallen" in sheet.text
     catch = sheet.data["catch"].dropna()
     for _ in sheet.find("catch is under a quarter of its peak"):
         yield "the low catch", catch.tail(5).min() < catch.max() / 4

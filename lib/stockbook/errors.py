@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 
 MOST_ALIKE, EXAMPLES, MOST_LINES = 10, 3, 40
 
@@ -35,6 +36,11 @@ class InputError(ValueError):
         if len(lines) > MOST_LINES:
             lines[MOST_LINES:] = [f"... and {len(lines) - MOST_LINES} more. Mend these first."]
         return "\n".join(lines)
+
+    def _render_traceback_(self) -> list[str]:
+        """What a notebook shows: the message alone, in the notebook's language."""
+        said = import_module("stockbook.commands.console").translated(f"Error: {self}")
+        return str(said).splitlines()
 
 
 class BuildError(Exception):

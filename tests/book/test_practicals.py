@@ -144,3 +144,12 @@ def test_other_fits_show_themselves_and_a_label_stays_text():
         fit.plot(fit, labels=["one"])
     with pytest.raises(InputError, match="Ellipsis is not a fit"):
         fit.summary(...)
+
+
+@pytest.mark.parametrize(("language", "opening"), [("en", "Error: "), ("fr", "Erreur")])
+def test_a_student_s_slip_is_told_in_the_notebook_s_language(monkeypatch, language, opening):
+    monkeypatch.setenv(LANGUAGE_VARIABLE, language)
+    with pytest.raises(InputError) as raised:
+        production.fit_equilibrium(pd.Series([1.0], [2020]), pd.Series([1.0], [2020]))
+    (shown,) = raised.value._render_traceback_()
+    assert shown.startswith(opening) and (str(raised.value) in shown) == (language == "en")

@@ -339,3 +339,13 @@ def test_a_downloaded_notebook_runs_in_its_language():
     notebook = nbformat.read(BUILT / "fr/html/notebooks/cohort-long-lived.ipynb", 4)
     NotebookClient(notebook, resources={"metadata": {"path": BUILT.parent}}).execute()
     assert "Données simulées" in str([cell.get("outputs") for cell in notebook.cells])
+
+
+def test_two_pages_of_one_method_bear_their_stocks_names_and_teach_once():
+    pages = [
+        soup(BUILT / f"html/chapters/{name}.html").article
+        for name in ("cohort-long-lived", "cohort")
+    ]
+    assert "Simulated long-lived" in pages[0].h1.get_text()
+    assert "Simulated octopus" in pages[1].h1.get_text()
+    assert ["Exercise 1" in page.get_text() for page in pages] == [False, True]

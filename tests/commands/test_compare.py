@@ -37,7 +37,7 @@ def folder(path, exact=1.0, sampled=10.0, word="pass", inputs="abc", name="t"):
         ({}, 0, "1 the same"),
         ({"sampled": 10.3}, 0, "1 within Monte Carlo"),
         ({"inputs": "def"}, 0, "data/x.csv differs"),
-        ({"sampled": 11.0}, 1, "sampled: 10.0 -> 11.0"),
+        ({"sampled": 11.0}, 1, "row 2 (pass), sampled: 10.0 -> 11.0"),
         ({"sampled": None}, 1, "sampled: 10.0 -> empty"),
         ({"exact": 1.00001}, 1, "exact: 1.0 -> 1.00001"),
         ({"word": "FAIL"}, 1, "pass -> FAIL"),

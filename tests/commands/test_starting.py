@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+import every_kind
 from books import CASES, ROOT, command, edit, start
 from known_stock import stock
 from stockbook import InputError, io
@@ -251,3 +252,39 @@ def test_errors_are_grouped_and_capped():
         "Another.",
     ]
     assert len(str(InputError(*("x" * n for n in range(1, 99)))).splitlines()) == 41
+
+
+def test_a_stock_is_added_while_another_still_waits_for_a_value(tmp_path):
+    every_kind.ages(1).to_csv(tmp_path / "catch.csv", index=False)
+    every_kind.yearly(1).to_csv(tmp_path / "yearly.csv", index=False)
+    start(tmp_path / "r", tmp_path / "catch.csv")
+    done = command("add", tmp_path / "r", "--name", "Ray", "--data", tmp_path / "yearly.csv")
+    assert (
+        done.exit_code == 0 and "Note: assessment.yml" in done.output and "TO_FILL" in done.output
+    )
+    assert command("check", tmp_path / "r").exit_code == 1
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "doubted"),
+    [
+        (["catch", "cpue"], [], False),
+        (["cpue", "catch"], [], True),
+        (["catch", "cpue"], ["--catch", "cpue", "--index", "catch"], True),
+    ],
+)
+def test_a_catch_and_an_index_that_look_swapped_are_asked_about(
+    tmp_path, columns, options, doubted
+):
+    table = every_kind.yearly(1).set_index("year")
+    table = pd.concat(
+        [(9 * table["catch"]).round(), table["survey"] / table["survey"].max()], axis=1
+    )
+    table.set_axis(columns, axis=1).to_csv(tmp_path / "stock.csv")
+    assert ("swapped" in start(tmp_path / "r", tmp_path / "stock.csv", options=options)) == doubted
+
+
+def test_daily_totals_without_dates_are_told_how_to_become_a_depletion(tmp_path):
+    table = every_kind.season(1).rename(columns={"month": "day"}).drop(columns="weight")
+    table.to_csv(tmp_path / "days.csv", index=False)
+    assert "a column of dates" in start(tmp_path / "r", tmp_path / "days.csv")

@@ -295,3 +295,15 @@ def test_an_assumed_sample_size_does_not_cut_the_catch_curve_short(tmp_path, pub
     biology = ["--linf", 23.1, "--k", 0.59, "--m", 1.2, "--l50", 12, "--l95", 15]
     start(tmp_path / "r", tmp_path / "fish.csv", options=biology)
     assert length.load(Folder(tmp_path / "r")).curve.z == pytest.approx(4.034954, abs=1e-5)
+
+
+def test_the_sheet_says_when_the_mean_length_and_lbspr_disagree(tmp_path):
+    """One class of juveniles draws Lc down, and with it the mean length at F = M."""
+    heavy = sampled(4)
+    mixed = heavy.copy()
+    mixed.loc[15] = (0.6 * heavy.max()).round()
+    for fish, apart in ((heavy, False), (mixed, True)):
+        found, study = alone(tmp_path, fish), length.load(Folder(tmp_path))
+        assert study.ranges.fit.estimates["f_over_m"].iloc[-1] > 1.5
+        assert (study.indicators()["ratio"].iloc[-1] > 1) == apart
+        assert ("opposite sides" in " ".join(found.caveats)) == apart

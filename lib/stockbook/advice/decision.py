@@ -79,6 +79,14 @@ class Decision:
         return self.limits.binding(self.unlimited, self.terms.recent, self.terms.anchor)
 
     @property
+    def reason(self) -> str | None:
+        """`limit`, but with "model" and "rebuilding" told from the limits that they share."""
+        if self.limit == "sounder" and self.stands_for not in (*INTERVALS, *HELD):
+            return "model"
+        rebuilding = self.by_evidence and self.amount > self.terms.recent
+        return "rebuilding" if self.limit == "overfished" and rebuilding else self.limit
+
+    @property
     def remaining(self) -> float:
         return max(self.amount - (self.season.taken if self.season else 0), 0)
 

@@ -11,7 +11,6 @@ from stockbook.advice.decision import HELD, Decision, Grounds, advise
 from stockbook.advice.evidence_rule import TUNING
 from stockbook.advice.finding_caveats import caveats
 from stockbook.advice.following import since_step, sound_years
-from stockbook.advice.index_rules import INTERVALS
 from stockbook.advice.outlook import tables as outlook_tables
 from stockbook.advice.outlook.finding import options
 from stockbook.advice.outlook.study import Advised
@@ -72,11 +71,10 @@ def _refusal(finding: Finding, grounds: Grounds, decision: Decision) -> Iterator
     yield from dict.fromkeys(filter(None, [finding.obstacle, decision.needs]))
     watched = grounds.index.notna().any(axis=1).sum() > 1 or grounds.terms.lengths
     if grounds.lacks and watched and not grounds.stock.catch.count():
-        change = TUNING.factor(grounds.p_overfished) - 1
-        yield tr(
-            "Were the catch known, the status would suggest a change of {change:+.0%} in it.",
-            change=change,
-        )
+        if (cut := round(1 - TUNING.factor(grounds.p_overfished), 2)) > 0:
+            yield tr("Were the catch known, the status would call for a cut of {cut:.0%}.", cut=cut)
+        else:
+            yield tr("Were the catch known, the status would call for no cut.")
 
 
 def _stands_in(leading: Finding, source: Finding | None, decision: Decision) -> Iterator[str]:
@@ -102,20 +100,20 @@ def _rule(stock: StockData, decision: Decision) -> Iterator[str]:
         yield from _evidence_rule(stock, decision)
     else:
         yield from _index_rule(stock, decision)
-    yield from words.limited(stock, terms, decision.unlimited, _limit(decision))
+    yield from words.limited(stock, terms, decision.unlimited, decision.reason)
     if decision.by_index and decision.limit:
         yield tr("In that, the advice departs from ICES’s rule.")
-    if not decision.season or decision.limit:
+    if (not decision.season or decision.limit) and not _recent_is_told(decision):
         yield words.recent_in_words(terms.settings)
     if terms.recent == 0 and terms.past:
         yield tr("It is under 1% of the largest catch, so the fishery counts as closed.")
 
 
-def _limit(decision: Decision) -> str | None:
-    if decision.limit == "sounder" and decision.stands_for not in (*INTERVALS, *HELD):
-        return "model"
-    rebuilding = decision.by_evidence and decision.amount > decision.terms.recent
-    return "rebuilding" if decision.limit == "overfished" and rebuilding else decision.limit
+def _recent_is_told(decision: Decision) -> bool:
+    """Whether the evidence rule's own sentence has named the years of the recent catch."""
+    found, terms = decision.by_evidence, decision.terms
+    plain = found and not found.from_advice and terms.settings.interim == "same_f"
+    return bool(found and plain and terms.recent and np.isclose(found.scaled.start, terms.recent))
 
 
 def _evidence_rule(stock: StockData, decision: Decision) -> Iterator[str]:

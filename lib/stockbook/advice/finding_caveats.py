@@ -25,7 +25,7 @@ def caveats(grounds: Grounds, decision: Decision) -> Iterator[str]:
         yield tr("The catch advised is more than MSY, and cannot be taken year after year.")
     if decision.limit == "cut":
         yield tr("The limit on cuts keeps the advice above what the rule finds safe.")
-    if decision.limit == "model":
+    if decision.reason == "model":
         yield tr(
             "The advice is held down to the catch of a model that fails its checks. The rule alone"
             " gives {catch} {unit}.",

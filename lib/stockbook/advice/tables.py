@@ -24,14 +24,16 @@ def factors(stock: StockData, decision: Decision) -> Table:
             tr("By the rule, before the limits ({unit})", unit=stock.unit),
             decision.unlimited,
         )
+    if decision.reason == "model":
+        label = tr("Ceiling: the catch of the failed model ({unit})", unit=stock.unit)
+        rows["ceiling"] = label, decision.sounder
     rows["catch"] = tr("Catch advised ({unit})", unit=stock.unit), decision.amount
     frame = pd.DataFrame(
         [(k, *row) for k, row in rows.items()], columns=["key", "factor", "value"], dtype=object
     )
     # The status and any model's ceiling are sampled. The summary compares the catch.
-    sampled = (
-        ["by_status", "unlimited", "catch"] if decision.by_evidence or decision.sounder else []
-    )
+    moved = decision.by_evidence or decision.sounder
+    sampled = ["by_status", "unlimited", "ceiling", "catch"] if moved else []
     errors = {"value": np.where(frame["key"].isin(sampled), np.inf, 0)} if sampled else {}
     return Table(frame, {"factor": tr("Factor"), "value": Column(tr("Value"))}, errors)
 

@@ -35,6 +35,8 @@ class Chapter:
     notebook: NotebookNode
     stock: str | None = None  # its key, on a page about one stock
     has_namesake: bool = False  # in another folder
+    has_others: bool = False  # pages from the same file
+    is_last: bool = True  # of those
 
     @property
     def source(self) -> str:
@@ -121,8 +123,9 @@ def read_chapters(inputs: Inputs) -> list[Chapter]:
             chapter = read_chapter(inputs.root, file, inputs.settings.teaching)
             chapter = replace(chapter, has_namesake=stems[stem.casefold()] > 1)
             chapter.notebook.cells = [c for c in chapter.notebook.cells if _has_data(inputs, c)]
-            keys = _stocks(inputs, chapter.role, stems)
-            chapters += [chapter if key is None else _on(chapter, key, inputs) for key in keys]
+            for key in (keys := _stocks(inputs, chapter.role, stems)):
+                page = replace(chapter, has_others=len(keys) > 1, is_last=key == keys[-1])
+                chapters.append(page if key is None else _on(page, key, inputs))
     problems.raise_any()
     _refuse_clashes(inputs.root, chapters)
     return chapters

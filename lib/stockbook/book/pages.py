@@ -112,9 +112,10 @@ class Page:
                 used = rf"(?<=[(`<#]){re.escape(''.join(label))}(?=[)`>])"
                 cell.source = re.sub(used, rf"\g<0>-{name}", cell.source)
         first = next((cell for cell in cells if TITLE.search(cell.source)), None)
-        if first and self.chapter.stock is not None:
+        named = "stock" if self.chapter.has_others and "stock" in self.values else ""
+        if first and (named := named if self.chapter.stock is None else "stock_name"):
             first.source = TITLE.sub(
-                lambda title: "# " + about(title[1], ["{val}`stock_name`"])[0], first.source, 1
+                lambda title: "# " + about(title[1], [f"{{val}}`{named}`"])[0], first.source, 1
             )
         elif not first and (title := self.chapter.notebook.metadata.get("title")):
             every.insert(0, self._prose(f"# {title}"))
@@ -140,7 +141,7 @@ class Page:
         outputs = iter(run.outputs)
         for cell in self.chapter.notebook.cells:
             shown = next(outputs, []) if cell.cell_type == "code" else []
-            if not self._applies(cell):
+            if not self._applies(cell) or self._taught_later(cell):
                 continue
             if cell.cell_type == "code":
                 yield from self._code(cell, shown)
@@ -180,6 +181,11 @@ class Page:
             if bool(self.values[name]) != wanted:
                 return False
         return True
+
+    def _taught_later(self, cell: NotebookNode) -> bool:
+        """A method's goals and exercises stand once, however many stocks it serves."""
+        general = tagged(cell, "teaching") and "needs" not in cell.metadata
+        return general and not self.chapter.is_last and self.chapter.as_shipped("code")
 
     def _translate(self, source: str) -> str:
         ours = language() == "en" and source in catalogue(self._written)

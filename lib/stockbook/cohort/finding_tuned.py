@@ -145,12 +145,18 @@ def _with_status(finding: Finding, outlook: Outlook) -> Finding:
             breached=outlook.breached,
         ),
         estimates=estimates,
+        ratios=_against_f01(outlook.study),
         caveats=(*finding.caveats, *_caveats(outlook)),
         quality=(*finding.quality, spread),
         reference_points=Exhibit(
             tables.reference_points(outlook), tr("F and SSB, and where each comes from.")
         ),
     )
+
+
+def _against_f01(study: Study) -> dict[str, float]:
+    f01 = study.per_recruit.reference_points["f01"] if study.per_recruit else np.nan
+    return {"f_f01": study.series["f"].iloc[-1] / f01} if f01 > 0 else {}
 
 
 def _with_proposal(finding: Finding, review: Review, outlook: Outlook, sound: bool) -> Finding:

@@ -233,8 +233,21 @@ def _next_steps(ctx: click.Context, folder: Path, plan: Any) -> None:
                 f"Only you know the {what}. In assessment.yml, write it in place of TO_FILL."
             )
     elif plan:
-        ctx.invoke(check, folder=folder)
+        _check_but_for_blanks(ctx, folder)
     click.echo(f'Read its assessment.yml, then run: {command} build "{folder}"')
+
+
+def _check_but_for_blanks(ctx: click.Context, folder: Path) -> None:
+    """A value that an earlier stock still waits for is no fault of this one's."""
+    from stockbook.core.settings.loading import TO_FILL
+
+    try:
+        ctx.invoke(check, folder=folder)
+    except InputError as error:
+        if not all(TO_FILL in problem for problem in error.problems):
+            raise
+        for problem in error.problems:
+            click.echo(f"Note: {problem}")
 
 
 @main.command()

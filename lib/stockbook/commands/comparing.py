@@ -93,8 +93,9 @@ def _compare_table(found: Comparison, name: str, old: Path, new: Path) -> None:
     same = (before.to_numpy() == after.to_numpy()) | np.isclose(a, b, rtol=ROUNDING, atol=0)
     with np.errstate(invalid="ignore"):
         close = same | np.isinf(error) | (abs(a - b) <= STANDARD_ERRORS * error + _dust(a))
+    names = shared if key else _with_names(shared, before)
     cells = [
-        f"{shared[row]}, {before.columns[column]}:"
+        f"{names[row]}, {before.columns[column]}:"
         f" {before.iat[row, column] or 'empty'} -> {after.iat[row, column] or 'empty'}"
         for row, column in np.argwhere(~close)
     ]
@@ -126,6 +127,13 @@ def _key(before: pd.DataFrame, after: pd.DataFrame, errors: Any) -> list[str]:
 def _labels(table: pd.DataFrame, key: list[str]) -> pd.Index:
     rows = table[key].to_numpy() if key else [[f"row {n + 2}"] for n in range(len(table))]
     return pd.Index([", ".join(row) for row in rows], dtype=object)
+
+
+def _with_names(labels: pd.Index, table: pd.DataFrame) -> list[str]:
+    """A row that is known by its number alone also shows its first cell, if that is a word."""
+    first = table.iloc[:, 0]
+    words = first.where(pd.to_numeric(first, errors="coerce").isna(), "")
+    return [f"{row} ({word})" if word else row for row, word in zip(labels, words, strict=True)]
 
 
 def _few(causes: Any) -> list[str]:

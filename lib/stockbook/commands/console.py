@@ -15,6 +15,7 @@ from typing import Any
 from stockbook import translations
 from stockbook.errors import InputError
 from stockbook.text import LANGUAGES, console_file
+from stockbook.text import language as edition_language
 
 FIELD = re.compile(r"\{(\d+)\}")
 ENDS = re.compile(r"^(?:\{\d+\})+|(?:\{\d+\})+$")
@@ -47,7 +48,9 @@ def _rules(language: str) -> list[tuple[str, str, str]]:
     return [rule[1:] for rule in sorted(found, reverse=True)]
 
 
-def translated(text: str, language: str) -> str:
+def translated(text: str, language: str | None = None) -> str:
+    """By default, into the edition's language."""
+    language = language or edition_language()
     for words, pattern, replacement in _rules(language) if language != LANGUAGES[0] else ():
         text = re.sub(pattern, replacement, text) if words in text else text
     return text

@@ -14,6 +14,7 @@ from stockbook.text import joined, tr
 
 MOST_SHOWN = 5  # indices, on a sheet
 FALLEN = 0.2  # of an index's first values
+UNLIKE = 0.2  # of its mean
 
 
 def finding(stock: StockData) -> Finding:
@@ -30,10 +31,6 @@ def finding(stock: StockData) -> Finding:
         if indexed
         else tr("The catch alone says little of the state of a stock.")
     )
-    proportional = tr(
-        "An index is taken as proportional to the stock. If fishing has become more efficient, it"
-        " hides part of any fall."
-    )
     return Finding(
         tr("Index trend") if indexed else tr("Catch only"),
         why,
@@ -43,7 +40,7 @@ def finding(stock: StockData) -> Finding:
         facts=trends(stock) if indexed else tuple(_catch_history(stock)),
         year=int(max(series.index[-1] for series in known if len(series))),
         caveats=() if indexed else (_most_useful(stock),),
-        quality=(proportional,) if indexed else (),
+        quality=(proportional(),) if indexed else (),
         basis=data_used(stock, list(stock.index)),
         **described(stock),
     )
@@ -98,25 +95,40 @@ def _levels(stock: StockData) -> dict[str, Levels]:
 
 def trends(stock: StockData) -> tuple[str, ...]:
     """The latest values of each index that a sheet shows, against its earliest."""
-    return tuple(
-        tr(
-            "“{series}” stood in {late} at {share:.0%} of its level in {early}.",
-            series=stock.index_name(key),
-            share=found.late / found.early,
-            early=found.early_years,
-            late=found.late_years,
+    return tuple(_trend(stock, key, found) for key, found in _levels(stock).items())
+
+
+def _trend(stock: StockData, key: str, found: Levels) -> str:
+    """Its ends alone mislead, if it has been much higher or lower between them."""
+    share, usual = found.late / found.early, found.late / stock.trusted[key].mean()
+    values = {"series": stock.index_name(key), "early": found.early_years, "late": found.late_years}
+    if (share - 1) * (usual - 1) < 0 and abs(usual - 1) > UNLIKE:
+        return tr(
+            "“{series}” stood in {late} at {share:.0%} of its level in {early}, but at {usual:.0%}"
+            " of its mean.",
+            **values,
+            share=share,
+            usual=usual,
         )
-        for key, found in _levels(stock).items()
+    return tr(
+        "“{series}” stood in {late} at {share:.0%} of its level in {early}.", **values, share=share
     )
 
 
 def fallen(stock: StockData) -> list[str]:
     shares = [found.late / found.early for found in _levels(stock).values()]
-    if not shares or max(shares) >= FALLEN:
+    if not shares or (most := max(shares)) >= FALLEN:
         return []
-    return [
-        tr("Every index has fallen to {share:.0%} of its early level, or lower.", share=max(shares))
-    ]
+    if len(shares) == 1:
+        return [tr("The index has fallen to {share:.0%} of its early level.", share=most)]
+    return [tr("Every index has fallen to {share:.0%} of its early level, or lower.", share=most)]
+
+
+def proportional() -> str:
+    return tr(
+        "An index is taken as proportional to the stock. If fishing has become more efficient, it"
+        " hides part of any fall."
+    )
 
 
 def data_used(stock: StockData, keys: list[str]) -> str:

@@ -48,9 +48,8 @@ def choices(stock: Stock) -> list[str]:
     sources |= {entry.name or key: entry for key, entry in stock.indices.items()}
     return [
         tr(
-            "{stock}, {series}: each value runs from {first} to {last}, and has the year in which"
-            " it starts. Periods that the file covers in part are left out.",
-            stock=stock.name,
+            "Each value of “{series}” runs from {first} to {last}, and has the year in which it"
+            " starts. Periods that the file covers in part are left out.",
             series=name,
             first=month_name(months[0]),
             last=month_name(months[1]),

@@ -10,7 +10,7 @@ from stockbook.text import Calendar, tr
 
 SPIKE = 8  # times both neighbours
 STEP = 4  # times the level before, and lasting
-LEAP = 1.9  # times the years beside it, in one of the last two
+LEAP = 1.9  # times the nearest years, in one of the last two
 UNUSUAL = 4  # times the series' own typical change from one year to the next
 SIDE = 3  # years on each side of a step
 LARGEST_SE = 2  # of a logarithm: a factor of 50 either way, at 95%
@@ -152,8 +152,8 @@ def lately(name: str, values: pd.Series, calendar: Calendar) -> list[str]:
         return []
     return [
         tr(
-            "“{series}” of {year} is {factor:2s} times its level in the years beside it: a change"
-            " far beyond its usual ones.",
+            "“{series}” of {year} is {factor:2s} times the median of the three nearest years: a"
+            " change far beyond its usual ones.",
             series=name,
             year=calendar(year),
             factor=float(np.exp(leaps[year])),

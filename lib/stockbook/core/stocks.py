@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -18,7 +19,7 @@ from stockbook.core.settings.stocks import IndexSource, Stock
 from stockbook.core.settings.topics import YearlyModel
 from stockbook.core.slips_in_tables import given_twice
 from stockbook.errors import InputError, Problems
-from stockbook.text import PLAIN_YEARS, Calendar, Name, about, spans, tr
+from stockbook.text import PLAIN_YEARS, Calendar, Name, about, spans, tr, words
 
 NEGATIVE = "the value is negative. Correct it."
 ZERO = "an index of zero has no logarithm. Correct it, or list the year under `leave_out`."
@@ -48,7 +49,7 @@ class StockData:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self.choices, *about(self.name, self.caveats))
+        return tuple(about(self.name, [*self.choices, *self.caveats]))
 
     @cached_property
     def doubts(self) -> list[str]:
@@ -207,22 +208,16 @@ def _frames(stock: Stock, found: dict[str, IndexData]) -> tuple[pd.DataFrame, pd
 
 
 def _left_out(stock: Stock, calendar: Calendar) -> list[str]:
-    found: list[str] = []
-    for key, entry in stock.indices.items():
-        subject = {"stock": stock.name, "index": entry.name or key}
-        if years := [calendar(year) for year in entry.leave_out]:
-            found.append(
-                tr("{stock}, {index}: the settings leave out {years}.", **subject, years=years)
-            )
-        if years := [calendar(year) for year in entry.suspect]:
-            found.append(
-                tr(
-                    "{stock}, {index}: the settings set aside {years} as suspect.",
-                    **subject,
-                    years=years,
-                )
-            )
-    return found
+    """Indices that lose the same years share a sentence."""
+    templates = {
+        "leave_out": words("The settings leave {years} out of {indices}."),
+        "suspect": words("The settings set aside {years} in {indices}, as suspect."),
+    }
+    names: dict[tuple[str, str], list[str]] = {}
+    for (key, entry), (kind, template) in product(stock.indices.items(), templates.items()):
+        if years := calendar.spans(getattr(entry, kind)):
+            names.setdefault((template, years), []).append(tr("“{name}”", name=entry.name or key))
+    return [tr(said, years=years, indices=own) for (said, years), own in names.items()]
 
 
 def _reading(inputs: Inputs, stock: Stock, calendar: Calendar) -> list[str]:

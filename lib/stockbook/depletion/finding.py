@@ -31,7 +31,7 @@ from stockbook.depletion.state_space import doubts
 from stockbook.depletion.study import DepletionStudy, earlier_steps, load
 from stockbook.depletion.tables import terms
 from stockbook.depletion.tables.words import quantity_name
-from stockbook.text import tr
+from stockbook.text import joined, tr
 
 SHOWN = ("n1", "exploitation", "escapement")
 SURE = 0.75  # the probability from which the escapement is said to be on one side of the target
@@ -72,10 +72,7 @@ def _of_study(inputs: Inputs, stock: StockData, study: DepletionStudy) -> Findin
             years=stock.calendar.period(seasons[0], seasons[-1]),
         ),
         history=tuple(panels),
-        history_note=tr(
-            "Escapement is the number left alive at the end of the season. Bars are 95% intervals."
-            " A season whose records do not measure the stock has no estimate."
-        ),
+        history_note=_history_note(len(firm), len(seasons)),
         recent=_recent(study, panels[0], estimates),
         failed=tuple(_failed(study)),
         waived=lambda: _of_study(inputs, stock, replace(study, waived=True)),
@@ -147,6 +144,13 @@ def _history(
         Panel(quantity_name(k, unit), values, guides.get(k)) for k, values in estimates.items()
     ]
     return panels, estimates
+
+
+def _history_note(measured: int, seasons: int) -> str:
+    meaning = tr("Escapement is the number left alive at the end of the season.")
+    gaps = tr("A season whose records do not measure the stock has no estimate.")
+    said = [meaning, tr("Bars are 95% intervals."), *[gaps] * (measured < seasons)]
+    return joined(said) if measured else ""
 
 
 def _state(study: DepletionStudy, firm: list[int], aim: Any) -> tuple[str, Status | None]:
@@ -230,4 +234,6 @@ def _recent(study: DepletionStudy, catch: Panel, estimates: dict[str, pd.DataFra
         columns[name] = tables.with_interval(label, name, spec)
     frame = frame.tail(RECENT).reset_index()
     errors = tables.interval_errors(frame, estimates, study.fit.convergence["ess"].min())
-    return Exhibit(Table(frame, columns, errors), tr("The latest seasons, with 95% intervals."))
+    known = frame[list(estimates)].notna().any(axis=None)
+    caption = tr("The latest seasons, with 95% intervals.") if known else tr("The latest seasons.")
+    return Exhibit(Table(frame, columns, errors), caption)

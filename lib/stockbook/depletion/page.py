@@ -81,9 +81,10 @@ ITEMS: Items = {
             terms.parameters,
             words(
                 "{stock}: priors and posteriors, with 95% intervals. A parameter is identified if"
-                " the records remove at least half of its prior’s variance, and a breakpoint only"
-                " if seasons lie on both sides of it. Each is from the first model that has it,"
-                " and from the last season if seasons do not share it."
+                " the records remove at least half of its prior’s variance; a size or a"
+                " catchability only if its season rests on the data, and a breakpoint only if"
+                " seasons lie on both sides of it. Each is from the first model that has it, and"
+                " from the last season if seasons do not share it."
             ),
         ),
         "say-unidentified": Item(terms.unidentified),

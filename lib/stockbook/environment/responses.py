@@ -16,7 +16,7 @@ from stockbook.production.equilibrium.model import fit_equilibrium
 from stockbook.production.equilibrium.settings import Equilibrium
 from stockbook.production.maximum import fit_dynamic
 from stockbook.production.series import line_up
-from stockbook.text import tr
+from stockbook.text import about, tr
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def recruitment(inputs: Inputs, settings: Recruitment, truth: dict[str, float]) 
     # A season with no depletion has draws all the same, but they measure nothing.
     starts = starts[fit.measured]
     if starts.empty:
-        return [], list(fit.notes)
+        return [], about(stock, fit.notes)
     pulses = {"n1": (tr("{stock}, main recruitment", stock=stock), settings.main, starts)}
     if settings.second:
         arrivals = fit.records[fit.records["arrival"] > 0].groupby("season")["date"].min()
@@ -49,7 +49,7 @@ def recruitment(inputs: Inputs, settings: Recruitment, truth: dict[str, float]) 
         name = tr("{stock}, second recruitment", stock=stock)
         pulses |= {"n2": (name, settings.second, arrivals)} if len(arrivals) else {}
     before = _log_draws(fit, "escapement", starts.index).rename(columns=lambda year: year + 1)
-    found, notes = [], list(fit.notes)
+    found, notes = [], about(stock, fit.notes)
     for key, (name, season, dates) in pulses.items():
         last = dates.iloc[0].month if dates.iloc[0].year == dates.index[0] else 12
         values = _log_draws(fit, key, dates.index)

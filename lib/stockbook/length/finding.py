@@ -22,6 +22,7 @@ MOST_F, LEAST_F = 5, 0.05  # F/M
 LATEST = {"sl50": 0.85, "sl95": 1}  # over L∞
 MOST_MISFIT = 0.1  # or what one sample in a hundred would show by chance, if that is more
 WIDEST = 0.1  # class, over L∞
+APART = 1.5  # F/M, or its inverse, from which it is clearly not 1
 
 
 def finding(inputs: Inputs, stock: StockData) -> Finding:
@@ -46,6 +47,7 @@ def finding(inputs: Inputs, stock: StockData) -> Finding:
         caveats=(
             *_age(study, year),
             *(said for _, said in faults),
+            *_at_odds(study),
         ),
         quality=tuple(_quality(study)),
         basis=joined([_basis(study), *study.sample.choices, *_other_data(stock)]),
@@ -121,6 +123,17 @@ def _age(study: Study, year: int) -> Iterator[str]:
         yield tr("The lengths end in {year}, too long ago to count.", year=last)
     elif year > study.year:
         yield tr("The lengths end in {year}, and so count for less.", year=last)
+
+
+def _at_odds(study: Study) -> Iterator[str]:
+    """The sheet's table has both, and the index rules follow the one that the status does not."""
+    ratio = study.indicators()["ratio"].iloc[-1]
+    f_m = study.ranges.fit.estimates["f_over_m"].iloc[-1]
+    if (ratio > 1 and f_m > APART) or (ratio < 1 and f_m < 1 / APART):
+        yield tr(
+            "The mean length and LBSPR put F on opposite sides of M. The status follows LBSPR,"
+            " which allows for the gear’s selection and for the spread in growth."
+        )
 
 
 def _quality(study: Study) -> Iterator[str]:

@@ -113,7 +113,7 @@ ITEMS: Items = {
         "tab-indices": Item(
             checks.by_index,
             words("{stock}: one-step-ahead residuals and forecast skill, by index."),
-            printed=_few,
+            printed=_in_print,
         ),
         "fig-hindcast": Item(
             residuals.hindcast,
@@ -145,6 +145,7 @@ ITEMS: Items = {
             tables.assumptions,
             words("{stock}: what is assumed before the advice applies."),
             when=lambda stock: stock.terms.interim,
+            printed=_few,  # its sheet has it too
         ),
         "tab-effort": Item(
             tables.effort_cuts,

@@ -43,7 +43,7 @@ def sentences(standing: Standing, explained: bool = False) -> list[str]:
         )
     if ratios and standing.settings.style == "cecaf":
         found.append(tr("If the model is right, Fcur/F0.1 is {f:.0%}.", f=ratios["f_f01"]))
-        if 1 < ratios["f_fsy"] < np.inf:
+        if 1 < ratios.get("f_fsy", 0) < np.inf:
             found.append(tr("At this fishing mortality the stock is expected to fall."))
     meaning = tr(
         "Bcur and Fcur are the current biomass and fishing mortality; B0.1 and F0.1 are their"

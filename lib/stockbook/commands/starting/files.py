@@ -119,16 +119,21 @@ class File:
             return "ages"
         self._refuse_rows_by_age()
         within = self.timing
-        if self.year and not within.get("date") and self._unique([self.year, *self.parts]):
+        if self.year and not within.get("date") and self.has_a_row_each(self.year, *self.parts):
             return "yearly"
         dated = len(within) > 1 or "date" in within
-        if dated and self._unique(list(within.values())) and not self._is_logbook():
+        if dated and self.has_a_row_each(*within.values()) and not self._is_logbook():
             return "season" if len(self.table) > self.years.nunique() else "yearly"
         return "hauls"
 
     def _refuse_rows_by_age(self) -> None:
         age = [header for header in self.table if names.meaning(header) == "age"]
-        if self.year and age and not self._unique([self.year]) and self._unique([self.year, *age]):
+        if (
+            self.year
+            and age
+            and not self.has_a_row_each(self.year)
+            and self.has_a_row_each(self.year, *age)
+        ):
             raise InputError(
                 f"{self.path.name} has a row for each year and age. Lay it out with a row for each"
                 " year and a column for each age, one file for each quantity."
@@ -148,7 +153,7 @@ class File:
             sizes = [size for each in map(lengths.as_class, classes) if each for size in each[:1]]
             unlike_ages = self.request.biology and sizes and min(sizes) > FIRST_AGE
             return bool(named or unlike_ages or said & {"l", *lengths.LENGTH, *lengths.UNITS})
-        if not named or (self.year and self._unique([self.year])):
+        if not named or (self.year and self.has_a_row_each(self.year)):
             return False
         others = [header for header in self.numeric if header not in named]
         weighed = [h for h in self.meaning(CATCH, others) if not lengths.of_count([h], True)]
@@ -162,8 +167,8 @@ class File:
                 re.match(rb".*\r?\n\s*\d\s*\n\s*[\w.:\\/ -]+\.[A-Za-z]{3}\s*\n", file.read(999))
             )
 
-    def _unique(self, headers: list[str]) -> bool:
-        return not self.table.duplicated(headers).any()
+    def has_a_row_each(self, *headers: str) -> bool:
+        return not self.table.duplicated(list(headers)).any()
 
     @cached_property
     def year(self) -> str | None:
@@ -213,7 +218,11 @@ class File:
         """The columns, such as the fleet, among which a yearly table splits each year's catch."""
         if self.format == "FishStatJ":
             return [h for h in self.table.columns[:-2] if self.table[h].nunique() > 1]
-        if not self.year or self._unique([self.year]) or self.meaning(EFFORT | RATE, self.numeric):
+        if (
+            not self.year
+            or self.has_a_row_each(self.year)
+            or self.meaning(EFFORT | RATE, self.numeric)
+        ):
             return []
         return self.meaning(FLEET | {"species"})
 

@@ -63,6 +63,11 @@ def _settings(plan: Plan, file: File, key: str) -> dict[str, Any]:
         if effort
         else f"Index: {catch}, taken as a rate already (or give --effort)"
     )
+    if file.year and (days := file.meaning({"day"})) and file.has_a_row_each(file.year, days[0]):
+        plan.tell(
+            f"  It has one row for each {file.year} and {days[0]}. For a depletion model, give such"
+            " daily totals a column of dates."
+        )
     if blank := int(file.table[catch].isna().sum()):
         # A file that never writes a zero leaves it blank.
         reading = "drop" if file.format or (file.values(catch) == 0).any() else "zero"

@@ -28,6 +28,7 @@ NOT_AN_INDEX = (
     trips sorties hours heures hooks hauls stations samples""".split()
     )
 )
+FEW_UNITS = 10
 F = {"f", "fbar", "fmean", "mortality", "mortalite"}
 SURVEY = set("index indices survey surveys campagne campagnes ai ia acoustic acoustique".split())
 AN_INDEX = RATE | SURVEY | {"biomass", "abundance", "abondance"}
@@ -68,10 +69,24 @@ def add(plan: Plan, files: list[File]) -> None:
         plan.stock["indices"] = Noted(indices, "each counts as independent evidence")
         labels = [c.header for c in chosen] + ([f"catch / {effort.header}"] if effort else [])
         plan.tell(f"Indices: {', '.join(labels)}")
+    if _exchanged(catches, chosen):
+        plan.tell("  The catch looks like an index, and an index like a catch. Are they swapped?")
     if len(indices) > 1:
         plan.tell("  Each counts as independent evidence: remove any made from the others.")
     if unused := [column.header for column in others if column not in (*chosen, effort)]:
         plan.tell(f"Not used: {', '.join(unused)}", "  If one is an index, name each with --index.")
+
+
+def _exchanged(catches: list[Column], indices: list[Column]) -> bool:
+    """By their headers; or a catch of a few units, in decimals, beside an index in large wholes."""
+    if len(catches) != 1:
+        return False
+    catch = catches[0].values.dropna()
+    if words(catches[0].header) & AN_INDEX and any(words(c.header) & CATCH for c in indices):
+        return True
+    whole = (c.values.dropna() for c in indices if not words(c.header) & {"biomass", "biomasse"})
+    small = catch.median() < FEW_UNITS and (catch % 1 > 0).mean() > 0.5
+    return bool(small) and any(v.median() > FEW_UNITS**2 and not (v % 1).any() for v in whole)
 
 
 def _matching(columns: list[Column], wanted: str) -> list[Column]:

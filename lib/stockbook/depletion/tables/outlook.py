@@ -6,7 +6,7 @@ import pandas as pd
 from stockbook.core.tables import Column, Table, interval_errors, probability_error, with_interval
 from stockbook.depletion.outlook import Outlook
 from stockbook.depletion.study import DepletionStudy
-from stockbook.depletion.tables.words import quantity_name
+from stockbook.depletion.tables.words import animals, quantity_name
 from stockbook.text import tr
 
 
@@ -49,20 +49,20 @@ def caption(study: DepletionStudy, outlook: Outlook) -> str:
 
 
 def outlook_summary(study: DepletionStudy, outlook: Outlook | None = None) -> list[str]:
-    (size, unit), outlook = study.unit, outlook or study.outlook
+    outlook = outlook or study.outlook
     assert outlook
-    values = {"season": outlook.season, "target": outlook.target / size, "unit": unit}
+    values = {"season": outlook.season, "target": animals(outlook.target)}
     sentences: list[str] = [
         tr(
             "The {season} season is taken as known up to step {known}. The target is an"
-            " escapement of {target} ({unit}).",
+            " escapement of {target}.",
             **values,
             known=outlook.known,
         )
         if outlook.known
         else tr(
             "The {season} season is forecast from those before it. The target is an escapement of"
-            " {target} ({unit}).",
+            " {target}.",
             **values,
         )
     ]
@@ -70,9 +70,8 @@ def outlook_summary(study: DepletionStudy, outlook: Outlook | None = None) -> li
         sentences.append(
             tr(
                 "This is a replay: the model was fitted again without the later steps, in which"
-                " the fishery in fact took {caught} ({unit}).",
-                caught=outlook.caught_later / size,
-                unit=unit,
+                " the fishery in fact took {caught}.",
+                caught=animals(outlook.caught_later),
             )
         )
     if outlook.risk.notes:
@@ -81,13 +80,11 @@ def outlook_summary(study: DepletionStudy, outlook: Outlook | None = None) -> li
 
 
 def _spared(study: DepletionStudy, outlook: Outlook) -> str:
-    (size, unit), level = study.unit, study.settings.risk
+    level = study.settings.risk
     if not (catch := outlook.risk.catch_at(level)):
         return tr("Even with no more catch, the risk of missing it exceeds {risk:.0%}.", risk=level)
     return tr(
-        "The risk of missing it stays under {risk:.0%} for a catch still to come of up to {catch}"
-        " ({unit}).",
+        "The risk of missing it stays under {risk:.0%} for a catch still to come of up to {catch}.",
         risk=level,
-        catch=catch / size,
-        unit=unit,
+        catch=animals(catch),
     )

@@ -11,7 +11,13 @@ from stockbook.depletion.fits import regressions
 from stockbook.depletion.records import index_columns, q_name
 from stockbook.depletion.state_space import DepletionFit, doubts
 from stockbook.depletion.study import DepletionStudy
-from stockbook.depletion.tables.words import model_name, parameter_name, quantity_name, verdict_name
+from stockbook.depletion.tables.words import (
+    animals,
+    model_name,
+    parameter_name,
+    quantity_name,
+    verdict_name,
+)
 from stockbook.sampling.convergence import MAX_R_HAT, MIN_ESS
 from stockbook.text import tr
 
@@ -121,7 +127,7 @@ def results(study: DepletionStudy) -> Table:
 
 def summary(study: DepletionStudy) -> list[str]:
     """The main fit in a few sentences, which rest only on seasons that the records measure."""
-    (size, unit), fit = study.unit, study.fit
+    fit = study.fit
     firm = fit.evidence.index[fit.evidence["verdict"] == "data"]
     if firm.empty or doubts(fit):
         return [tr("This fit gives no stock size that can be relied on, for the reasons below.")]
@@ -129,11 +135,10 @@ def summary(study: DepletionStudy) -> list[str]:
     sentences: list[str] = [
         tr(
             "Seasons whose estimate rests on the data: {count} of {seasons}. Their median main"
-            " recruitment is {n1} ({unit}), and their median exploitation rate {rate:.0%}.",
+            " recruitment is {n1}, and their median exploitation rate {rate:.0%}.",
             count=len(firm),
             seasons=len(fit.evidence),
-            n1=n1.median() / size,
-            unit=unit,
+            n1=animals(n1.median()),
             rate=rate.median(),
         )
     ]

@@ -8,11 +8,11 @@ import pandas as pd
 from stockbook.core.tables import Column, Table, interval_errors, with_interval
 from stockbook.depletion import terms
 from stockbook.depletion.forecast import next_recruitment
-from stockbook.depletion.records import q_name
+from stockbook.depletion.records import index_columns, q_name
 from stockbook.depletion.state_space import DepletionFit, doubts
 from stockbook.depletion.structure import VARYING
 from stockbook.depletion.study import DepletionStudy
-from stockbook.depletion.tables.words import model_name, parameter_name
+from stockbook.depletion.tables.words import animals, model_name, parameter_name
 from stockbook.text import tr
 
 LEVELS = [0.025, 0.5, 0.975]
@@ -23,11 +23,13 @@ def estimated(study: DepletionStudy) -> dict[str, tuple[DepletionFit, pd.Series]
     """The main model's parameters, then those that each model compared with it adds."""
     found: dict[str, tuple[DepletionFit, pd.Series]] = {}
     for fit in study.models.values():
-        for name, draws in terms.parameters(
-            fit, (study.measured or fit.evidence.index)[-1]
-        ).items():
+        for name, draws in terms.parameters(fit, _last(study, fit)).items():
             found.setdefault(name, (fit, draws))
     return found
+
+
+def _last(study: DepletionStudy, fit: DepletionFit) -> int:
+    return int((study.measured or fit.evidence.index)[-1])
 
 
 def label(study: DepletionStudy, name: str) -> str:
@@ -47,9 +49,7 @@ def parameters(study: DepletionStudy) -> Table:
         row = {"key": name, "name": label(study, name), "contraction": learnt}
         row |= _cells("prior", fit.priors[name].ppf(LEVELS) / size)
         row |= _cells("posterior", draws.quantile(LEVELS) / size)
-        # A bound on the breakpoint narrows it, but does not find it.
-        found = name != "breakpoint" or terms.estimated_target(fit) is not None
-        rows.append(row | {"identified": found and learnt >= terms.IDENTIFIED})
+        rows.append(row | {"identified": _found(study, fit, name) and learnt >= terms.IDENTIFIED})
         ess.append(fit.convergence["ess"].min())
     frame = pd.DataFrame(rows)
     columns: dict[str, Any] = {
@@ -60,6 +60,17 @@ def parameters(study: DepletionStudy) -> Table:
     }
     errors = interval_errors(frame, ["posterior"], np.array(ess))
     return Table(frame, columns, errors | {"contraction": 2 / np.sqrt(ess), "identified": np.inf})
+
+
+def _found(study: DepletionStudy, fit: DepletionFit, name: str) -> bool:
+    """A bound narrows a prior, but does not find the value: the catch is a floor under N1."""
+    if name == "breakpoint":
+        return terms.estimated_target(fit) is not None
+    if name not in ("n1", "exploitation", *map(q_name, index_columns(fit.records))):
+        return True
+    seasons = fit.evidence["verdict"]
+    shared = name in fit.draws or (name == "n1" and "recruits" in fit.draws)
+    return bool(((seasons if shared else seasons[[_last(study, fit)]]) == "data").any())
 
 
 def unidentified(study: DepletionStudy) -> str:
@@ -100,20 +111,19 @@ def by_season(study: DepletionStudy) -> Table:
 
 def recruitment(study: DepletionStudy) -> list[str]:
     """What the link finds, and the forecast."""
-    fit, (size, unit) = study.fit, study.unit
+    fit = study.fit
     if "recruits" not in fit.draws:
         return []
     if doubts(fit):
         return [tr("No forecast is made, since the fit cannot be relied on.")]
-    low, median, high = next_recruitment(fit, study.seed).quantile(LEVELS) / size
+    low, median, high = map(animals, next_recruitment(fit, study.seed).quantile(LEVELS))
     forecast = tr(
-        "The main recruitment of {season} is forecast at {median} ({unit}), with a 95% interval of"
+        "The main recruitment of {season} is forecast at {median}, with a 95% interval of"
         " {low} to {high}.",
         season=fit.evidence.index[-1] + 1,
         median=median,
         low=low,
         high=high,
-        unit=unit,
     )
     return [*_covariate(study), *([target(study)] if fit.structure.spawners else []), forecast]
 
@@ -141,18 +151,16 @@ def _covariate(study: DepletionStudy) -> list[str]:
 
 
 def target(study: DepletionStudy) -> str:
-    (size, unit), draws = study.unit, terms.estimated_target(study.fit)
-    if draws is None:
+    if (draws := terms.estimated_target(study.fit)) is None:
         return tr(
             "The seasons do not show an escapement below which recruitment falls, so no target can"
             " be estimated from them."
         )
-    low, median, high = draws.quantile(LEVELS) / size
+    low, median, high = map(animals, draws.quantile(LEVELS))
     return tr(
-        "Recruitment falls when the escapement is below {median} ({unit}), with a 95% interval of"
+        "Recruitment falls when the escapement is below {median}, with a 95% interval of"
         " {low} to {high}.",
         median=median,
         low=low,
         high=high,
-        unit=unit,
     )

@@ -1,6 +1,6 @@
 """Names that tables and figures share."""
 
-from stockbook.text import tr
+from stockbook.text import joined, tr
 
 
 def model_name(model: str) -> str:
@@ -79,3 +79,11 @@ def step_name(step: str) -> str:
 def index_name(column: str) -> str:
     """The catch rate, or a further index by the name that the settings give it."""
     return tr("Catch rate") if column == "index" else column.removeprefix("index_")
+
+
+def animals(count: float) -> str:
+    """Their number, for a sentence."""
+    if count < 1e6:
+        return joined([float(count)])
+    # French makes a plural of two millions.
+    return tr("{one} million", one=count / 1e6) if count < 2e6 else tr("{n} million", n=count / 1e6)

@@ -23,9 +23,8 @@ def finding(inputs: Inputs, stock: StockData, waived: bool = False) -> Finding:
     fits = pd.DataFrame(usable, ["equilibrium"] * len(usable), HEADLINE, float)
     why = tr("An equilibrium fit cannot follow a stock that changes, so it has no weight.")
     keys = list(dict.fromkeys(trial.index for trial in trials)) or list(stock.index)
+    # Silent otherwise: a test with so little power would be read as "fishing has no effect".
     told = [_indication(fits["f_fmsy"])] if len(fits) else []
-    # A test with so little power would be read as saying that fishing has no effect.
-    untold = [tr("The equilibrium fits to the latest years are inconclusive.")] * bool(trials)
     return Finding(
         tr("Equilibrium only"),
         why,
@@ -35,7 +34,7 @@ def finding(inputs: Inputs, stock: StockData, waived: bool = False) -> Finding:
         fits=fits,
         failed=tuple(_failed((placed or latest)[0])) if latest else (),
         waived=lambda: finding(inputs, stock, True),
-        quality=(*equilibrium.skipped(stock), *(told or untold)),
+        quality=(described.proportional(), *equilibrium.skipped(stock), *told),
         aside=joined([*equilibrium.skipped(stock), *told]),
         basis=described.data_used(stock, keys),
         **described.described(stock),
