@@ -24,7 +24,7 @@ stocks:
     lifespan: 1  # years
     advice: {year: 2006}  # its catches end in 2004
     runs:  # each replaces some of the stock's keys, and is set beside it
-      from 1990: {years: [1990, 2004], equilibrium: null, dynamic: {initial_depletion: null, sensitivity: {periods: []}}}
+      1990–2004: {years: [1990, 2004], equilibrium: null, dynamic: {initial_depletion: null, sensitivity: {periods: []}}}
     catch: {file: data/published/mauritania_octopus_catch.csv, value: catch_t}
     indices:
       combined:
@@ -99,7 +99,7 @@ stocks:
     published: {file: data/published/ouldmeissa2008_results.csv, where: {stock: meagre}}
 
   rubberlip:
-    name: {en: Rubberlip grunt, fr: Diagramme}
+    name: {en: Rubberlip grunt, fr: Diagramme gris}
     years: [1991, 2006]
     catch: {<<: *fish-catch, where: {taxon_as_printed: Plectorhynchus mediterraneus}}
     indices:
@@ -399,7 +399,7 @@ combine:
       survey: {<<: *survey, where: {species: Argyrosomus regius}}
       cpue: {<<: *cpue, where: {species: Argyrosomus regius}}
   rubberlip:
-    name: {en: Rubberlip grunt, fr: Diagramme}
+    name: {en: Rubberlip grunt, fr: Diagramme gris}
     years: [1991, 2006]
     series:
       survey: {<<: *survey, where: {species: Plectorhinchus mediterraneus}}

@@ -165,6 +165,7 @@ def test_the_report_chooses_its_french_for_msy(tmp_path, word, said):
     text.use_locales(tmp_path)
     assert said.startswith(first) and said.partition(". ")[2] in french
     assert r"F_\mathrm{MSY}" in french and not re.search(r"\b(le|du|au|un) PME", french)
+    assert word == "PME" or french.count("PME") == 1  # in the glossary
 
 
 @pytest.mark.book

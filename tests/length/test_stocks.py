@@ -299,7 +299,7 @@ def test_an_assumed_sample_size_does_not_cut_the_catch_curve_short(tmp_path, pub
 
 def test_the_sheet_says_when_the_mean_length_and_lbspr_disagree(tmp_path):
     """One class of juveniles draws Lc down, and with it the mean length at F = M."""
-    heavy = sampled(4)
+    heavy = sampled(2.8)
     mixed = heavy.copy()
     mixed.loc[15] = (0.6 * heavy.max()).round()
     for fish, apart in ((heavy, False), (mixed, True)):

@@ -129,6 +129,7 @@ def update_report(root: Path, language: str) -> tuple[Path, int]:
 
 
 if __name__ == "__main__":
+    text.use_locales(text.LOCALES, "MSY")  # as the files write it, for an entry that changes file
     for language in text.LANGUAGES[1:]:
         known = text.catalogue(language)
         for subject, messages in library_messages(Path.cwd()).items():

@@ -184,6 +184,7 @@ ITEMS: Items = {
         "tab-fleets": Item(
             landings.by_fleet,
             words("{name}: catch ({unit}) of the main fleets, and of all fleets, by year."),
+            printed=in_short_report,
         ),
         "tab-taxa": Item(
             landings.by_taxon,

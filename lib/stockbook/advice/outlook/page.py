@@ -162,7 +162,7 @@ ITEMS: Items = {
             ),
             words("F/Fmsy against B/Bmsy, over four coloured quadrants."),
         ),
-        "tab-kobe": Item(tables.kobe, words("Probability of each Kobe quadrant.")),
+        "tab-kobe": Item(tables.kobe, words("Probability of each Kobe quadrant."), printed=_few),
         "say-rule": Item(lambda stocks: dict.fromkeys(rule_in_words(s.settings) for s in stocks)),
         "say-limits": Item(
             lambda stocks: dict.fromkeys(limits_in_words(s.settings) for s in stocks)

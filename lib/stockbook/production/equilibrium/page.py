@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from stockbook.core.page import Item, Items, Page, Paragraph, View, Views
+from stockbook.core.page import Item, Items, Page, Paragraph, View, Views, in_short_report
 from stockbook.core.stocks import StockData
 from stockbook.production.equilibrium import figures, tables
 from stockbook.production.equilibrium.study import REPLICATES, against_published
@@ -97,6 +97,7 @@ ITEMS: Items = {
                 " power: by 1% a year (low), or by several times that (high). A dash means that"
                 " there is no MSY."
             ),
+            printed=in_short_report,
         ),
     },
     _published: {
