@@ -1,5 +1,7 @@
 """`new` and `add` on each kind of file."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -89,7 +91,7 @@ def test_two_years_that_do_not_follow_are_refused(tmp_path):
 
 def test_standard_errors_are_paired_with_their_indices(tmp_path):
     case = CASES / "se-headers-differ"
-    assert "cpue_se for cpue" in start(
+    assert "cpue_se → cpue" in start(
         tmp_path / "r", case / "yearly.csv", options=["--se", case / "se.csv"]
     )
     assert (fish(tmp_path / "r").se["cpue"] == 0.2).all()
@@ -288,3 +290,33 @@ def test_daily_totals_without_dates_are_told_how_to_become_a_depletion(tmp_path)
     table = every_kind.season(1).rename(columns={"month": "day"}).drop(columns="weight")
     table.to_csv(tmp_path / "days.csv", index=False)
     assert "a column of dates" in start(tmp_path / "r", tmp_path / "days.csv")
+
+
+@pytest.mark.parametrize("kind", ["ages", "season"])
+def test_an_added_analysis_does_not_take_a_year_of_advice_that_cannot_suit_it(tmp_path, kind):
+    every_kind.yearly(1).to_csv(tmp_path / "yearly.csv", index=False)
+    every_kind.TABLES[kind](1).to_csv(own := tmp_path / "catch.csv", index=False)
+    start(folder := tmp_path / "r", tmp_path / "yearly.csv")
+    done = command("add", folder, "--name", "Ray", "--data", own, *every_kind.OPTIONS[kind])
+    inputs = Folder(folder)
+    assert done.exit_code == 0 and inputs.settings.advice.year
+    assert inputs.stocks["ray"].advice.under(inputs.settings.advice).year is None
+
+
+def test_a_table_of_natural_mortality_is_used_and_a_survey_is_sent_to_the_tuning(tmp_path):
+    catch = every_kind.ages(1).set_index("year")
+    paths = [tmp_path / f"{name}.csv" for name in ("catch", "mortality", "spring")]
+    for table, path in zip((catch, 0 * catch + 0.3, catch / 9), paths, strict=True):
+        table.to_csv(path)
+    assert "Only you know" not in start(tmp_path / "r", *paths[:2])
+    assert np.allclose(load(Folder(tmp_path / "r")).fit.m, 0.3)
+    done = command("new", tmp_path / "s", "--name", "Ray", "--data", paths[0], "--data", paths[2])
+    assert done.exit_code == 1 and "cohort.tuning" in done.output
+
+
+@pytest.mark.parametrize("kind", every_kind.TABLES)
+def test_no_english_is_left_in_the_french_account_of_a_file(tmp_path, kind):
+    every_kind.TABLES[kind](1).to_csv(path := tmp_path / "stock.csv", index=False)
+    said = start(tmp_path / "r", path, options=["--language", "fr", *every_kind.OPTIONS[kind]])
+    prose = re.sub(r"`[^`]*`|\S*/\S*", "", said)
+    assert not re.findall(r"\b(?:the|not|for|and|of|is|see|all|from|January)\b", prose)

@@ -9,12 +9,13 @@ from pytest import approx
 
 import every_kind
 from advised import at_age, fished, yearly
-from books import start
+from books import settings_of, start
 from stockbook import depletion, text
 from stockbook.advice import standing, tables
 from stockbook.advice.decision import advise
-from stockbook.advice.finding_caveats import caveats
-from stockbook.advice.summary import cecaf
+from stockbook.advice.finding_caveats import grave
+from stockbook.advice.summary import cecaf, verdicts
+from stockbook.advice.summary.tables import status
 from stockbook.cohort import simulate_tuned
 from stockbook.cohort.study import load
 from stockbook.core.finding import Proposal
@@ -37,11 +38,13 @@ def test_a_failed_model_that_caps_the_catch_has_a_caution_and_a_row(tmp_path, or
     free = found.decision.amount
     for share in (0.5, 2):
         model = Proposal(found.grounds.terms, "ices", share * free, sound=False)
-        decision = advise(grounds := replace(found.grounds, proposals=(model,)))
+        decision = advise(replace(found.grounds, proposals=(model,)))
         rows = tables.factors(found.stock, decision).frame.set_index("key")["value"]
         assert decision.amount == approx(min(share, 1) * free)
         assert rows.get("ceiling") == (decision.amount if share < 1 else None)
-        assert ("held down" in " ".join(caveats(grounds, decision))) == (share < 1)
+        assert ("held down" in " ".join(grave(found.stock, decision, None))) == (share < 1)
+        shown = status([replace(found, decision=decision)]).shown()["rows"][0]
+        assert ("Model’s ceiling" in shown) == (share < 1)
 
 
 @pytest.mark.parametrize(
@@ -112,3 +115,45 @@ def test_measured_seasons_have_both(tmp_path):
 )
 def test_animals_are_counted_in_words(count, english, french):
     assert (animals(count), text.display(animals(count), lang="fr")) == (english, french)
+
+
+def test_the_summary_keeps_a_grave_caution_and_one_of_each_other_kind(tmp_path):
+    table = fished(1)
+    table.loc[[1993, 1997], ["catch", "a"]] *= np.array([[20, 1], [1, 20]])
+    found = yearly(tmp_path, table)
+    finding = replace(found.finding, caveats=("lesser", "least", "grave"), grave=("grave",))
+    found = replace(found, findings=[finding])
+    assert len(found.stock.caveats) > 1 and found.caveats[0] == "grave"
+    first, slip, other = found.chief_caveats(2)
+    assert first == "grave" and slip in found.stock.caveats and other not in found.stock.caveats
+    assert "Fish: grave" in verdicts.cautions([found] * 20)
+
+
+@pytest.mark.parametrize(("risk", "warned"), [(0.09, False), (0.11, True)])
+def test_a_rule_that_runs_twice_the_usual_risk_is_a_grave_caution(tmp_path, risk, warned):
+    found = yearly(tmp_path, fished(1))
+    trial = found.trial.assign(risk=risk)
+    assert bool(list(grave(found.stock, found.decision, trial))) == warned
+
+
+def test_the_rule_s_cautions_are_not_said_of_the_group_s_catch(tmp_path, monkeypatch):
+    monkeypatch.setattr("stockbook.advice.finding.grave", lambda *_: ["of the rule"])
+    found = yearly(tmp_path, fished(1), {"decision": {"catch": 5, "reason": "Agreed."}})
+    assert "of the rule" in found.computed.caveats and "of the rule" not in found.caveats
+
+
+@pytest.mark.parametrize("steps", [4, 6])
+def test_advice_from_a_season_s_catches_says_what_it_leaves_out(tmp_path, steps):
+    table = every_kind.season(1, years=3)
+    table.to_csv(tmp_path / "season.csv", index=False)
+    start(tmp_path / "r", tmp_path / "season.csv", options=every_kind.OPTIONS["season"])
+    with settings_of(tmp_path / "r") as settings:
+        settings["stocks"]["fish"]["depletion"]["season"]["steps"] = steps
+    finding = standing(Folder(tmp_path / "r")).finding
+    assert "for the 2020 season" in finding.advice
+    assert "Catch rate, over its mean" in [panel.title for panel in finding.history]
+    # The last year's closing months are after the last season, and not between two.
+    within = table[(table["year"] < 2019) | (table["month"] <= steps)]
+    caught = within["catch"] / within["weight"]
+    share = caught[within["month"] > steps].sum() / caught.sum()
+    assert (f"Of the animals caught, {share:.0%} are" in str(finding.grave)) == (steps == 4)

@@ -111,7 +111,7 @@ def _decided(
     settings = found.settings.model_copy(update={"decision": ruling})
     found = replace(found, settings=settings, inputs=inputs, before=computed)
     if ruling.catch is not None:
-        return _with_catch(inputs, found, ruling.catch)
+        return _with_catch(inputs, _without_rule_s_cautions(found, findings[0]), ruling.catch)
     if found.decision and found.decision.basis and found.decision is not computed.decision:
         options = _beside(inputs, found, found.decision), *found.finding.options
         return _led_by(found, replace(found.finding, options=options))
@@ -120,6 +120,13 @@ def _decided(
 
 def _led_by(found: Standing, finding: Finding, **changes: Any) -> Standing:
     return replace(found, findings=[finding, *found.findings[1:]], **changes)
+
+
+def _without_rule_s_cautions(found: Standing, method: Finding) -> Standing:
+    """Its ceiling and its risk are not those of the group's catch."""
+    gone = set(found.finding.grave) - set(method.grave)
+    caveats = tuple(each for each in found.finding.caveats if each not in gone)
+    return _led_by(found, replace(found.finding, caveats=caveats, grave=method.grave))
 
 
 def _beside(inputs: Inputs, found: Standing, ruled: Decision) -> Exhibit:

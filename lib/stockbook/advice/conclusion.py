@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, zip_longest
 
 import numpy as np
 import pandas as pd
@@ -104,7 +105,15 @@ class Standing:
     @property
     def caveats(self) -> list[str]:
         """Whatever could change the status or the advice."""
-        return list(dict.fromkeys([*self.stock.caveats, *self._doubts(), *self.finding.caveats]))
+        every = [*self.finding.grave, *self.stock.caveats, *self._doubts(), *self.finding.caveats]
+        return list(dict.fromkeys(every))
+
+    def chief_caveats(self, count: int) -> list[str]:
+        """The grave ones; then `count` more, from the data and from the assessment in turn."""
+        own = [each for each in self.caveats if each not in self.finding.grave]
+        slips = [each for each in own if each in self.stock.caveats]
+        pairs = zip_longest(slips, (each for each in own if each not in slips))
+        return [*self.finding.grave, *list(filter(None, chain(*pairs)))[:count]]
 
     def _doubts(self) -> Iterator[str]:
         if self.lapsed:

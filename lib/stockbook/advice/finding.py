@@ -9,7 +9,7 @@ import pandas as pd
 from stockbook.advice import tables, words
 from stockbook.advice.decision import HELD, Decision, Grounds, advise
 from stockbook.advice.evidence_rule import TUNING
-from stockbook.advice.finding_caveats import caveats
+from stockbook.advice.finding_caveats import caveats, grave
 from stockbook.advice.following import since_step, sound_years
 from stockbook.advice.outlook import tables as outlook_tables
 from stockbook.advice.outlook.finding import options
@@ -49,11 +49,8 @@ def worded(
     season, amount = decision.season, decision.remaining
     taken = season.taken if season and season.step else None
     error = _error(grounds, decision, nearby)
-    doubts = [
-        *(source.caveats if source else ()),
-        *caveats(grounds, decision),
-        *too_risky(trials if amount else None),
-    ]
+    chief = [*grave(stock, decision, trial), *too_risky(trials if amount else None)]
+    doubts = [*(source.caveats if source else ()), *caveats(grounds, decision), *chief]
     return replace(
         finding,
         advice=words.advised_for_season(stock, terms.year, season, amount)
@@ -61,6 +58,7 @@ def worded(
         else words.advised(stock, terms, amount, decision.basis),
         catch=Catch(terms.year, amount, decision.basis, joined(rule), error, taken),
         caveats=tuple(dict.fromkeys([*finding.caveats, *doubts, *(_short(own) if own else ())])),
+        grave=(*chief, *finding.grave),
         quality=(*finding.quality, *(_range(own) if own else ())),
         options=(*finding.options, *exhibits(inputs, stock, decision, own)),
     )
@@ -70,7 +68,8 @@ def _refusal(finding: Finding, grounds: Grounds, decision: Decision) -> Iterator
     yield tr("Catch advice cannot be given.")
     yield from dict.fromkeys(filter(None, [finding.obstacle, decision.needs]))
     watched = grounds.index.notna().any(axis=1).sum() > 1 or grounds.terms.lengths
-    if grounds.lacks and watched and not grounds.stock.catch.count():
+    known = grounds.stock.catch.count() or (finding.landed is not None and finding.landed.count())
+    if grounds.lacks and watched and not known:
         if (cut := round(1 - TUNING.factor(grounds.p_overfished), 2)) > 0:
             yield tr("Were the catch known, the status would call for a cut of {cut:.0%}.", cut=cut)
         else:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from stockbook.advice.decision import HELD, Decision, Grounds
 from stockbook.advice.grounds import jumps
+from stockbook.advice.outlook.trials import MOST_RISK
 from stockbook.core.finding import RECENT
 from stockbook.core.series import not_used
 from stockbook.core.status import side
@@ -25,13 +26,6 @@ def caveats(grounds: Grounds, decision: Decision) -> Iterator[str]:
         yield tr("The catch advised is more than MSY, and cannot be taken year after year.")
     if decision.limit == "cut":
         yield tr("The limit on cuts keeps the advice above what the rule finds safe.")
-    if decision.reason == "model":
-        yield tr(
-            "The advice is held down to the catch of a model that fails its checks. The rule alone"
-            " gives {catch} {unit}.",
-            catch=decision.unlimited,
-            unit=stock.unit,
-        )
     yield from _against_status(decision, grounds.p_overfished)
     yield from _other_catches(grounds, decision)
     yield from _unused(stock, decision)
@@ -41,6 +35,22 @@ def caveats(grounds: Grounds, decision: Decision) -> Iterator[str]:
             " {catch} {unit}.",
             catch=max(others, key=lambda other: abs(other - decision.amount)),
             unit=stock.unit,
+        )
+
+
+def grave(stock: StockData, decision: Decision, trial: pd.DataFrame | None) -> Iterator[str]:
+    if decision.reason == "model":
+        yield tr(
+            "The advice is held down to the catch of a model that fails its checks. The rule alone"
+            " gives {catch} {unit}.",
+            catch=decision.unlimited,
+            unit=stock.unit,
+        )
+    risk = 0 if trial is None or decision.basis.startswith("rfb") else trial.loc["advised", "risk"]
+    if decision.amount and risk > 2 * MOST_RISK:
+        yield tr(
+            "In simulations, the rule behind the advice runs over twice the usual risk of a very"
+            " low stock."
         )
 
 

@@ -46,10 +46,10 @@ def own_terms(
                 "The records cannot give a catch in the stock’s unit, {unit}.", unit=stock.unit
             )
         return blank, tr("Any rule without a model needs the total catch of whole years.")
+    seasonal = any(f.landed is catch and f.proposal and f.proposal.season for f in findings)
     try:
-        return terms(
-            inputs, replace(stock, catch=catch), 0 if catch is stock.catch else catch.index[-1]
-        ), ""
+        over = 0 if catch is stock.catch else catch.index[-1]
+        return replace(terms(inputs, replace(stock, catch=catch), over), seasonal=seasonal), ""
     except InputError:
         if catch is stock.catch and stock.settings.indices:
             raise

@@ -75,6 +75,8 @@ def advised(stock: StockData, terms: Terms, amount: float, basis: str) -> str:
     unit, year = stock.unit, stock.calendar(terms.year)
     if basis in ("rb", "rfb"):
         year = tr("each of {years}", years=[year, stock.calendar(terms.year + 1)])
+    elif terms.seasonal:
+        year = tr("the {season} season", season=year)
     if amount == 0 and terms.recent == 0 and terms.past:
         return tr("The advice for {year} is a catch of zero: the fishery stays closed.", year=year)
     if amount == 0:

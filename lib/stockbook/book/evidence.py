@@ -11,7 +11,7 @@ from stockbook.book.chapters import SHEETS, file_stem
 from stockbook.book.edition import Edition
 from stockbook.book.pages import Page
 from stockbook.core.results import slug
-from stockbook.text import about, tr
+from stockbook.text import tr
 
 Item = dict[str, Any]
 Parts = dict[str, list[tuple[Page, Item]]]
@@ -88,7 +88,7 @@ def pages(edition: Edition, with_papers: bool) -> Iterator[tuple[str, dict[str, 
     """As Sphinx collects them. They are made from no source, so a search finds no result twice."""
     for sheet in edition.sheets.values():
         if parts := gather(edition, sheet):
-            title = about(tr("Evidence"), [sheet.values["stock_name"]])[0]
+            title = tr("Evidence: {stock}", stock=sheet.values["stock_name"])
             body = "\n".join(_body(edition, sheet, parts, with_papers))
             body = f"<section><h1>{markup.html(edition, title)}</h1>\n{body}</section>"
             yield document(sheet), {"title": escape(title), "body": body}, "page.html"

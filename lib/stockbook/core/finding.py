@@ -119,6 +119,7 @@ class Finding:
     # Each usable fit that ends in `year`, status or not: HEADLINE, indexed by its model.
     fits: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=HEADLINE, dtype=float))
     caveats: tuple[str, ...] = ()  # whatever could change the status or the advice
+    grave: tuple[str, ...] = ()  # those of them that come first, and that no summary leaves out
     quality: tuple[str, ...] = ()  # what else bears on trusting it
     aside: str | None = (
         None  # what a sheet that another method leads says of it, if not its `state`

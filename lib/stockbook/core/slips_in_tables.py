@@ -147,13 +147,20 @@ def _shifts(
     for row, shift in (
         found[~(back & ((found + found.shift()).abs() < found.abs() / 2))].tail(SHOWN).items()
     ):
-        yield tr(
-            "All of “{series}” is multiplied by about {factor:2s} in {year}, as after a change of"
-            " unit, of method or of coverage.",
-            series=name,
-            factor=float(np.exp(shift)),
-            year=_label(row, calendar),
-        )
+        said = {"series": name, "factor": float(np.exp(shift)), "year": _label(row, calendar)}
+        if cohorts:  # which a reader would look for in vain at the same ages
+            yield tr(
+                "“{series}” is multiplied by about {factor:2s} in {year}, against what its year"
+                " classes of the year before would usually give. Check for a change of unit, of"
+                " method or of coverage.",
+                **said,
+            )
+        else:
+            yield tr(
+                "All of “{series}” is multiplied by about {factor:2s} in {year}, as after a change"
+                " of unit, of method or of coverage.",
+                **said,
+            )
 
 
 def _repeats(name: str, table: pd.DataFrame, calendar: Calendar) -> Iterator[str]:

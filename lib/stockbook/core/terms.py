@@ -56,6 +56,7 @@ class Terms:
     negligible: float = 0.0
     before: Carried = field(default_factory=Carried)
     lengths: Lengths | None = None
+    seasonal: bool = False  # whether its catches are those of a season, and not of a whole year
 
     @classmethod
     def of(cls, settings: Advice, year: int, interim: range, past: Mapping[int, float]) -> Self:

@@ -20,6 +20,7 @@ from stockbook.core.finding import (
     chance,
 )
 from stockbook.core.inputs import Inputs
+from stockbook.core.slips import SLIGHT
 from stockbook.core.stocks import StockData
 from stockbook.core.tables import Table
 from stockbook.core.terms import advice_settings
@@ -47,6 +48,9 @@ def _of_study(inputs: Inputs, stock: StockData, study: DepletionStudy) -> Findin
     aim = outlook.target(study.settings, study.fit)
     panels, estimates = _history(study, firm, aim)
     state, status = _state(study, firm, aim)
+    if status is None:
+        panels.append(_catch_rate(study))
+    between = _between_seasons(study)
     found = Finding(
         tr("Depletion model"),
         state,
@@ -54,7 +58,8 @@ def _of_study(inputs: Inputs, stock: StockData, study: DepletionStudy) -> Findin
         facts=tuple(_last_season(study, firm)),
         year=int(seasons[-1]),
         status=status,
-        caveats=tuple(_caveats(strict, _firm(strict))),
+        caveats=(*between, *_caveats(strict, _firm(strict))),
+        grave=(*between, *doubts(study.fit) * study.fit.converged),
         quality=(
             tr(
                 "Seasons whose records measure the stock: {count} of {seasons}. Every fall in the"
@@ -144,6 +149,21 @@ def _history(
         Panel(quantity_name(k, unit), values, guides.get(k)) for k, values in estimates.items()
     ]
     return panels, estimates
+
+
+def _catch_rate(study: DepletionStudy) -> Panel:
+    """On which the status rests, when the model has no weight."""
+    rates = study.data.records.groupby("season")[study.index].mean()
+    return Panel(tr("Catch rate, over its mean"), (rates / rates.mean()).to_frame("estimate"), 1)
+
+
+def _between_seasons(study: DepletionStudy) -> list[str]:
+    note = tr(
+        "Of the animals caught, {share:.0%} are taken between the seasons. The seasons’ catches"
+        " leave them out, and so does any advice for a season.",
+        share=study.data.between,
+    )
+    return [note] * bool(study.data.between > SLIGHT)
 
 
 def _history_note(measured: int, seasons: int) -> str:

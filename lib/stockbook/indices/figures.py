@@ -140,7 +140,8 @@ def _surface(ax: Any, values: pd.Series) -> None:
 
 def sampling(study: StandardisedStudy) -> Figure:
     """Records by year, and each level's share of them."""
-    figure, (top, *axes) = style.panels(1 + len(study.factors), 1, 0.8, sharex=True)
+    count = 1 + len(study.factors)
+    figure, (top, *axes) = style.panels(count, 1, max(0.8, 2.4 / max(count, 2)), sharex=True)
     years = study.fit.years
     top.bar(years.index, years["records"], color="#C8C8C8", label=tr("All records"))
     top.bar(years.index, years["positives"], color=style.BLUE, label=tr("Positive records"))

@@ -21,6 +21,7 @@ def rates(study: StandardisedStudy) -> Figure:
     first.set_xlabel(style.wrap(study.unit))
     for ax, (factor, table) in zip(axes, shown.items(), strict=True):
         _boxes(ax, table)
+        name_levels(ax.xaxis, table.index, 4 if factor == YEAR else 6, 24)
         ax.set_title(tr("Year") if factor == YEAR else style.wrap(study.factor_name(factor)))
     style.legend(figure, [first])
     return figure
@@ -45,4 +46,3 @@ def _boxes(ax: Axes, table: pd.DataFrame) -> None:
     ax.hlines(table["median"], places - 0.3, places + 0.3, color=style.BLACK, zorder=3)
     ax.set(yscale="log")
     ax.grid(False, axis="x")
-    name_levels(ax.xaxis, table.index, 6, 24)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice import words
-from stockbook.advice.decision import Decision
+from stockbook.advice.decision import GROUP, Decision
 from stockbook.core.finding import Catch, Exhibit, Finding, chance
 from stockbook.core.settings import advice as settings
 from stockbook.core.stocks import StockData
@@ -50,7 +50,10 @@ def beside(
 ) -> Exhibit:
     """`trial` holds each catch constant. The model's own risk is that of the first year."""
     model, unit = ruled.proposal, stock.unit
-    rows = {"group": (tr("The group’s catch"), ruled.amount)}
+    own = ruled.basis == GROUP
+    rows = {
+        "group": (tr("The group’s catch") if own else tr("By the accepted model"), ruled.amount)
+    }
     if computed.basis:
         rows["computed"] = tr("The computed catch"), computed.amount
     rows["recent"] = tr("Recent catch"), ruled.terms.recent
@@ -77,7 +80,7 @@ def beside(
         labels, 0.02
     )
     return Exhibit(
-        Table(frame, columns, errors, display=shown), tr("The group’s catch, and its risk.")
+        Table(frame, columns, errors, display=shown), tr("The catch advised, and its risk.")
     )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from stockbook.advice.conclusion import Standing
 from stockbook.advice.summary.tables import as_advised, classed, weighing_errors
+from stockbook.advice.weighing.words import grade
 from stockbook.advice.words import class_name
 from stockbook.core import tables
 from stockbook.core.settings.advice import CLASSES
@@ -47,7 +48,7 @@ def sentences(standing: Standing, explained: bool = False) -> list[str]:
             found.append(tr("At this fishing mortality the stock is expected to fall."))
     meaning = tr(
         "Bcur and Fcur are the current biomass and fishing mortality; B0.1 and F0.1 are their"
-        " targets, which are a little safer than Bmsy and Fmsy."
+        " targets."
     )
     return found + [meaning] * bool(found and explained)
 
@@ -71,6 +72,7 @@ def table(standings: list[Standing]) -> Table:
             | {"advice": standing.finding.catch.amount if standing.finding.catch else np.nan}
             | {"overall_b_b01": overall(standing)}
             | {"recommendation": decided.text if decided else None}
+            | {"confidence": grade(found.confidence) if (found := standing.conclusion) else None}
         )
     frame, unit = (
         pd.DataFrame(rows).replace(np.inf, np.nan),
@@ -85,6 +87,7 @@ def table(standings: list[Standing]) -> Table:
         "f_f01": Column("Fcur/F0.1", ".0%"),
         "f_fsy": Column("Fcur/FSYcur", ".0%"),
         "class": tr("Class"),
+        "confidence": tr("Confidence"),
         "advice": tr("Catch advised ({unit})", unit=unit),
     }
     if frame["recommendation"].notna().any():
@@ -93,5 +96,6 @@ def table(standings: list[Standing]) -> Table:
     errors = {key: error * frame[key] for key in ("b_b01", "f_f01", "f_fsy")}
     sizes = [weighing_errors(s).get("overall_b_bmsy", 0) for s in standings]
     errors["overall_b_b01"] = sizes + error * frame["overall_b_b01"]
+    errors["confidence"] = [weighing_errors(s).get("confidence", 0) for s in standings]
     errors["advice"] = [s.finding.catch.error if s.finding.catch else 0 for s in standings]
     return Table(frame, columns, errors, display=frame.assign(advice=as_advised(frame["advice"])))

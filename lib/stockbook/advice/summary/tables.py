@@ -141,6 +141,14 @@ def advised_years(standing: Standing) -> str | None:
     return calendar.period(catch.year, until or catch.year)
 
 
+def _rule(standing: Standing) -> str | None:
+    if not (catch := standing.finding.catch):
+        return None
+    if standing.decision and standing.decision.reason == "model":
+        return tr("Model’s ceiling")
+    return tr("Model") if catch.basis in MODEL_RULES else rule_name(catch.basis)
+
+
 def status(standings: list[Standing]) -> Table:
     frame = pd.DataFrame(map(_row, standings), columns=SAVED)
     years = dict.fromkeys(("year", "advice_year", "advice_until", "decision_year", *KEPT), "Int64")
@@ -168,10 +176,7 @@ def status(standings: list[Standing]) -> Table:
         columns |= {"advice_year": tr("For"), "advice_basis": tr("Rule")}
         shown["advice"] = as_advised(frame["advice"])
         shown["advice_year"] = pd.Series(map(advised_years, standings), dtype=object)
-        shown["advice_basis"] = [
-            tr("Model") if key in MODEL_RULES else key and rule_name(key)
-            for key in frame["advice_basis"].replace(np.nan, None)
-        ]
+        shown["advice_basis"] = pd.Series(map(_rule, standings), dtype=object)
     else:
         columns["basis"] = tr("Basis")
     columns |= {"caveats": tr("Cautions")} if frame["caveats"].any() else {}

@@ -96,9 +96,9 @@ def cautions(standings: list[Standing]) -> Iterator[str]:
     names: dict[str, list[str]] = {}
     room, cut = max(CAUTIONS // len(standings), 1), False
     for standing in standings:
-        for sentence in (own := standing.caveats)[:room]:
+        for sentence in (chief := standing.chief_caveats(room)):
             names.setdefault(sentence, []).append(standing.stock.name)
-        cut |= len(own) > room
+        cut |= len(standing.caveats) > len(chief)
     for sentence, stocks in names.items():
         yield from about(display(stocks), [sentence])
     yield from [tr("These are the first cautions only. Each sheet lists them all.")] * cut

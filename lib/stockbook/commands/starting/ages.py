@@ -29,6 +29,12 @@ def add_tables(plan: Plan, files: list[File]) -> None:
             "None of the tables by age looks like the catch in numbers. Give that one too, with"
             " “catch” in its file's name."
         )
+    if len(roles["catch"]) > 1:
+        names = " and ".join(file.path.name for file in roles["catch"])
+        raise InputError(
+            f"{names} both look like the catch at age. Give one, or join them in one file. Leave"
+            " out a survey: copy it into data/ afterwards, and name it under `cohort.tuning`."
+        )
     used = ["catch", *(r for r in ("weights", "stock_weights") if roles[r] and roles["weights"])]
     found = {role: only_one(roles[role], f"the {role.replace('_', ' ')} at age") for role in used}
     for file in found.values():
@@ -41,24 +47,28 @@ def add_tables(plan: Plan, files: list[File]) -> None:
         usual = [weights.values(age).median() for age in weights.ages]  # a slip must not decide
         unit = "g" if max(usual) > HEAVIEST_KG else "kg"
         tables["weights_in"] = Noted(unit, "g or kg")
-        plan.tell(
-            *(
-                f"{r.replace('_', ' ').capitalize()}, in {unit} (see `weights_in`):"
-                f" {found[r].path.name}"
-                for r in used[1:]
-            )
-        )
+        plan.tell(f"Weights in the catch, in {unit} (see `weights_in`): {weights.path.name}")
+        if in_stock := found.get("stock_weights"):
+            plan.tell(f"Weights in the stock, in that unit: {in_stock.path.name}")
     else:
         plan.tell("No weights at age, so no biomass: give their table with --data as well.")
     if roles["maturity"] and weights:
         found["maturity"] = file = only_one(roles["maturity"], "the maturity at age")
         tables["maturity"] = file.source(**file.timing)
         plan.tell(f"Maturity: {file.path.name}")
+    own: dict[str, Any] = {"tables": tables}
+    if roles["natural mortality"] and plan.request.m is None:
+        found["m"] = file = only_one(roles["natural mortality"], "the natural mortality at age")
+        tables["m"] = file.source(**file.timing)
+        plan.tell(f"Natural mortality at age: {file.path.name}")
+    else:
+        own["m"] = plan.natural_mortality("month" if "month" in catch.timing else "year")
     if unused := [file.path.name for file in files if file not in found.values()]:
         plan.tell(f"Not used: {', '.join(unused)}")
     plus = catch.ages[-1].strip().endswith("+")
-    m = plan.natural_mortality("month" if "month" in catch.timing else "year")
-    _add(plan, {"tables": tables, "m": m}, len(catch.ages), plus)
+    plan.tell("With surveys by age, add `cohort.tuning` for a firmer status and catch.")
+    plan.last_year = int(catch.years.max())
+    _add(plan, own, len(catch.ages), plus)
 
 
 def _role(file: File) -> str:
@@ -90,6 +100,7 @@ def add_set(plan: Plan, files: list[File]) -> None:
     if path := tuning_file(file.path):
         return _add_tuned(plan, settings, tables, io.read_lowestoft_fleets(path))
     plan.tell("The set lists no tuning file, so the status will be weak.")
+    plan.last_year = int(years[-1])
     _add(plan, settings, len(ages), plus=True)
 
 
@@ -117,7 +128,11 @@ def _add(plan: Plan, settings: dict[str, Any], ages: int, plus: bool) -> None:
     settings["plus_group"] = Noted(plus, "whether the last age includes older animals")
     if (younger := ages - 1 - plus) < 3:
         settings["oldest_ages"] = max(younger, 1)
-    plan.tell(f"The last age is {'' if plus else 'not '}taken for a plus group.")
+    plan.tell(
+        "The last age is taken for a plus group."
+        if plus
+        else "The last age is not taken for a plus group."
+    )
     plan.stock["cohort"] = settings | _terminal_f(plan, settings)
 
 
@@ -133,9 +148,13 @@ def _terminal_f(plan: Plan, settings: dict[str, Any]) -> dict[str, Any]:
             return False
 
     iterate = {"terminal_f": Noted("iterate", "or the F of the last year, if it is known")}
-    for years, rule in (("3", {"terminal_years": 3}), ("all", {})):
+    rules: dict[str, dict[str, int]] = {
+        "F in the last year: assumed to be the mean of 3 earlier years": {"terminal_years": 3},
+        "F in the last year: assumed to be the mean of all earlier years": {},
+    }
+    for said, rule in rules.items():
         if solves(terminal_f="iterate", **rule):
-            plan.tell(f"F in the last year: assumed to be the mean of {years} earlier years")
+            plan.tell(said)
             return iterate | rule
     if not solves(terminal_f=0.5):  # the fault is in the data, and the check will name it
         return iterate

@@ -11,7 +11,7 @@ from stockbook.commands import shipped
 from stockbook.commands.console import working_language
 from stockbook.commands.starting import settings
 from stockbook.commands.starting.files import Request
-from stockbook.commands.starting.plan import Comment, Plan, plain
+from stockbook.commands.starting.plan import Comment, Noted, Plan, plain
 from stockbook.commands.starting.stock import plan_stock
 from stockbook.core.inputs import SETTINGS_FILE
 from stockbook.core.settings.yaml_files import YamlFile
@@ -32,7 +32,7 @@ def start(
         draft, sample = Path(temporary, "report"), sample_folder()
         (draft / "data").mkdir(parents=True)
         files = {".gitignore": "_build/\n"}
-        if plan := plan_stock(request, paths, draft, folder) if request else None:
+        if plan := plan_stock(request, paths, draft, folder, language) if request else None:
             listed = settings.to_yaml(settings.sources(plan), 0, language)
             files[SOURCES_FILE] = (
                 settings.to_yaml({"": Comment(settings.ABOUT_SOURCES)}, 0, language) + listed
@@ -68,10 +68,14 @@ def _add(folder: Path, request: Request, paths: Sequence[Path]) -> Plan:
     known = Folder(folder, Settings.model_validate({"title": ""}))
     language = working_language(folder)
     with tempfile.TemporaryDirectory() as temporary:
-        plan = plan_stock(request, paths, Path(temporary), folder)
+        plan = plan_stock(request, paths, Path(temporary), folder, language)
         general = YamlFile(folder / SETTINGS_FILE).data.get("advice") or {}
+        after = plan.last_year + 1
         if any(general.get(key) != value for key, value in plain(plan.advice).items()):
             plan.stock["advice"] = plan.advice | plan.stock.get("advice", {})
+        elif plan.last_year and general.get("year") not in (None, after, after + 1):
+            own = Noted(None, "the one after its last catch; or give the year advised for")
+            plan.stock["advice"] = {"year": own, "interim": "same_f"} | plan.stock.get("advice", {})
         files = {
             SETTINGS_FILE: settings.extended(
                 folder / SETTINGS_FILE, settings.sections(plan), language

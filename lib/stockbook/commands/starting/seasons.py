@@ -38,7 +38,7 @@ def add(plan: Plan, files: list[File]) -> None:
         how = "all that the file has"
     else:
         season, how = _season(rows, step)
-    opening = f"{season['day']} {month_name(season['month'])}"
+    opening = f"{season['day']} {month_name(season['month']).in_language(plan.language)}"
     plan.tell(
         f"Season: {season['steps']} {step}s from {opening}, {how}.",
         "  Correct `season` if that is not the fishery's.",
@@ -48,6 +48,7 @@ def add(plan: Plan, files: list[File]) -> None:
         plan.tell(f"A {step} with no row is taken as unfished.")
     named = [plain(records).get(key) for key in ("catch", "effort", "mean_weight")]
     plan.not_used(file, *file.timing.values(), *named)
+    plan.last_year = rows["date"].max().year
     plan.stock["depletion"] = {
         "records": records,
         "season": Noted(season, "its opening day, and its length in steps"),

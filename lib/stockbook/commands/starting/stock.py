@@ -25,7 +25,9 @@ PLANNERS = {
 }
 
 
-def plan_stock(request: Request, paths: Sequence[Path], draft: Path, report: Path) -> Plan:
+def plan_stock(
+    request: Request, paths: Sequence[Path], draft: Path, report: Path, language: str = "en"
+) -> Plan:
     """Copies the files into `draft`, under names that the `report` has free."""
     files = [File(path, request) for path in paths]
     errors = File(request.se, request) if request.se else None
@@ -36,7 +38,7 @@ def plan_stock(request: Request, paths: Sequence[Path], draft: Path, report: Pat
     _refuse_idle_options(request, by_kind)
     for file in every:
         _copy(file, by_kind, draft, report)
-    plan = Plan(request, draft, {"name": request.name}, errors)
+    plan = Plan(request, draft, {"name": request.name}, errors, language)
     for kind, found in by_kind.items():
         if found:
             plan.account.append(

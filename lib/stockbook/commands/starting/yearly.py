@@ -203,7 +203,7 @@ def _entries(plan: Plan, chosen: list[Column]) -> dict[str, Any]:
     for header, errors in pairs.items():
         entries[header]["se"] = errors.source()
     if pairs:
-        listed = ", ".join(f"{errors.header} for {header}" for header, errors in pairs.items())
+        listed = ", ".join(f"{errors.header} → {header}" for header, errors in pairs.items())
         plan.tell(f"Standard errors of the log indices: {listed}")
     for entry in list(entries.values())[:1]:
         entry["leave_out"] = Comment("leave_out: [1995]  # years of this index not to use")

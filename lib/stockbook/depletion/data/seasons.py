@@ -25,6 +25,7 @@ class SeasonData:
     notes: tuple[str, ...]
     latest: int = 0  # the last season with any catch, used or not
     by_season: dict[str, pd.Series] = field(default_factory=dict)  # survey, covariate
+    between: float = 0.0  # the share of the catch that is taken between two seasons
 
 
 def assumed(settings: Depletion) -> pd.DataFrame:
@@ -103,6 +104,9 @@ def _cut(inputs: Inputs, settings: Depletion, parts: Any, steps: pd.DataFrame) -
     opened = steps.loc[steps["step"] == 1, "season"]
     late = sorted(set(steps["season"]) - set(opened))
     steps, notes = summed(steps[steps["season"].isin(opened)], parts, settings.records)
+    rows = pd.concat(parts.values())
+    within = rows["date"].between(steps["date"].min(), steps["end"].max(), "left")
+    between = 1 - steps["catch_n"].sum() / (rows.loc[within, "catch_n"].sum() or np.nan)
     for name, source in settings.monthly_indices.items():
         steps[f"index_{name}"] = series.monthly_index(inputs, source, steps).where(steps["open"])
     steps = _as_read(inputs, steps) if inputs else steps
@@ -119,8 +123,9 @@ def _cut(inputs: Inputs, settings: Depletion, parts: Any, steps: pd.DataFrame) -
     notes += more + _losses(late, sorted(set(steps["season"][~usable])))
     steps = steps[usable].merge(assumed(settings), on="step")
     if settings.years is None:
-        notes += _outside(1 - steps["catch_n"].sum() / pd.concat(parts.values())["catch_n"].sum())
-    return replace(_set_aside_unfinished(steps, settings.season.steps, notes), latest=latest)
+        notes += _outside(1 - steps["catch_n"].sum() / rows["catch_n"].sum())
+    data = _set_aside_unfinished(steps, settings.season.steps, notes)
+    return replace(data, latest=latest, between=between)
 
 
 def _as_read(inputs: Inputs, steps: pd.DataFrame) -> pd.DataFrame:

@@ -113,7 +113,8 @@ def priors(study: DepletionStudy) -> Table:
 def results(study: DepletionStudy) -> Table:
     (size, unit), fit = study.unit, study.fit
     frame = fit.evidence[["prior_weight"]].assign(unit=size)
-    frame["verdict"] = pd.Series(map(verdict_name, fit.evidence["verdict"]), frame.index, object)
+    verdicts = fit.evidence["verdict"].replace({"data": "doubted"} if doubts(fit) else {})
+    frame["verdict"] = pd.Series(map(verdict_name, verdicts), frame.index, object)
     columns: dict[str, Any] = {"season": tr("Season")}
     for name in study.quantities:
         rate = name == "exploitation"

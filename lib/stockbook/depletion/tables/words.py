@@ -60,6 +60,7 @@ def quantity_name(name: str, unit: str) -> str:
 def verdict_name(verdict: str) -> str:
     return {
         "data": tr("data"),
+        "doubted": tr("a faulty fit"),
         "prior": tr("mostly prior"),
         "rising": tr("no fall"),
         "gaining": tr("unexplained gain"),
