@@ -126,7 +126,7 @@ def test_the_summary_keeps_a_grave_caution_and_one_of_each_other_kind(tmp_path):
     assert len(found.stock.caveats) > 1 and found.caveats[0] == "grave"
     first, slip, other = found.chief_caveats(2)
     assert first == "grave" and slip in found.stock.caveats and other not in found.stock.caveats
-    assert "Fish: grave" in verdicts.cautions([found] * 20)
+    assert next(verdicts.cautions([found] * 20)).endswith("Fish: grave")
 
 
 @pytest.mark.parametrize(("risk", "warned"), [(0.09, False), (0.11, True)])

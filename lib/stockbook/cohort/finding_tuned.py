@@ -146,7 +146,8 @@ def _with_status(finding: Finding, outlook: Outlook) -> Finding:
         ),
         estimates=estimates,
         ratios=_against_f01(outlook.study),
-        caveats=(*finding.caveats, *_caveats(outlook)),
+        caveats=(*finding.caveats, *_caveats(outlook), *_poor_recruits(outlook)),
+        grave=tuple(_poor_recruits(outlook)),
         quality=(*finding.quality, spread),
         reference_points=Exhibit(
             tables.reference_points(outlook), tr("F and SSB, and where each comes from.")
@@ -204,19 +205,22 @@ def rule_in_words(outlook: Outlook) -> str:
     )
 
 
+def _poor_recruits(outlook: Outlook) -> Iterator[str]:
+    recent = outlook.study.series["recruits"].tail(LATEST)
+    if (share := gmean(recent[recent > 0]) / outlook.forecast.recruits) < POOR:
+        yield tr(
+            "The recruits of the last {n} years were {share:.0%} of those that the forecast"
+            " assumes, so it may be far too hopeful.",
+            n=len(recent),
+            share=share,
+        )
+
+
 def _caveats(outlook: Outlook) -> Iterator[str]:
     given = outlook.study.settings.reference_points
     if outlook.points.proxy or not given.b_msy:
         yield tr(
             "The reference points are proxies, which take recruitment as unaffected by the stock."
-        )
-    recent = outlook.study.series["recruits"].tail(LATEST)
-    if (share := gmean(recent[recent > 0]) / outlook.forecast.recruits) < POOR:
-        yield tr(
-            "The recruits of the last {n} years were {share:.0%} of those that the forecast"
-            " assumes, so it may be far too hopeful. See `forecast.recruitment_years`.",
-            n=len(recent),
-            share=share,
         )
     if outlook.points.capped:
         yield tr(
