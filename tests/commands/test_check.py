@@ -109,7 +109,7 @@ def test_a_year_left_out_is_missing_and_noted(tmp_path):
         TABLE.replace("15,15", "15,0"),
     )
     own = load_stock(check(tmp_path)[0], "own")
-    assert own.index["a"].isna().sum() == 1 and "leave out 2005" in own.notes[0]
+    assert own.index["a"].isna().sum() == 1 and "leave 2005 out" in own.notes[0]
 
 
 def test_a_fleet_that_lacks_a_year_is_noted_and_a_blank_is_a_gap(tmp_path):

@@ -19,7 +19,7 @@ from stockbook.core.settings.stocks import IndexSource, Stock
 from stockbook.core.settings.topics import YearlyModel
 from stockbook.core.slips_in_tables import given_twice
 from stockbook.errors import InputError, Problems
-from stockbook.text import PLAIN_YEARS, Calendar, Name, about, spans, tr, words
+from stockbook.text import PLAIN_YEARS, Calendar, Name, about, spans, tr
 
 NEGATIVE = "the value is negative. Correct it."
 ZERO = "an index of zero has no logarithm. Correct it, or list the year under `leave_out`."
@@ -209,15 +209,16 @@ def _frames(stock: Stock, found: dict[str, IndexData]) -> tuple[pd.DataFrame, pd
 
 def _left_out(stock: Stock, calendar: Calendar) -> list[str]:
     """Indices that lose the same years share a sentence."""
-    templates = {
-        "leave_out": words("The settings leave {years} out of {indices}."),
-        "suspect": words("The settings set aside {years} in {indices}, as suspect."),
-    }
     names: dict[tuple[str, str], list[str]] = {}
-    for (key, entry), (kind, template) in product(stock.indices.items(), templates.items()):
+    for (key, entry), kind in product(stock.indices.items(), ("leave_out", "suspect")):
         if years := calendar.spans(getattr(entry, kind)):
-            names.setdefault((template, years), []).append(tr("“{name}”", name=entry.name or key))
-    return [tr(said, years=years, indices=own) for (said, years), own in names.items()]
+            names.setdefault((kind, years), []).append(tr("“{name}”", name=entry.name or key))
+    return [
+        tr("The settings set aside {years} in {indices}, as suspect.", years=years, indices=own)
+        if kind == "suspect"
+        else tr("The settings leave {years} out of {indices}.", years=years, indices=own)
+        for (kind, years), own in names.items()
+    ]
 
 
 def _reading(inputs: Inputs, stock: Stock, calendar: Calendar) -> list[str]:

@@ -49,6 +49,8 @@ def _lay_out(figure: Figure) -> None:
         engine.execute(figure)
         if any(ax.get_aspect() != "auto" for ax in figure.axes):  # a map's box moves with its room
             engine.execute(figure)
+        for ax in figure.axes:  # the solver's last digits vary, and a drawing's ids hash them
+            ax.set_position(np.round(ax.get_position(original=True).bounds, 7))
         figure.set_layout_engine(None)
         FigureCanvasAgg(figure)
 
