@@ -119,7 +119,6 @@ class Finding:
     # Each usable fit that ends in `year`, status or not: HEADLINE, indexed by its model.
     fits: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=HEADLINE, dtype=float))
     caveats: tuple[str, ...] = ()  # whatever could change the status or the advice
-    grave: tuple[str, ...] = ()  # those of them that come first, and that no summary leaves out
     quality: tuple[str, ...] = ()  # what else bears on trusting it
     aside: str | None = (
         None  # what a sheet that another method leads says of it, if not its `state`
@@ -140,6 +139,7 @@ class Finding:
     obstacle: str = ""  # why a method that could give a catch does not
     failed: tuple[Failure, ...] = ()
     waived: "Callable[[], Finding] | None" = None  # what it would find if none of those counted
+    grave: tuple[str, ...] = ()  # the caveats that come first, and that no summary leaves out
 
     def evidence_on(self, year: int) -> Evidence | None:
         if self.dated and year != self.year:

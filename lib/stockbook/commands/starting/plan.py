@@ -25,12 +25,12 @@ class Plan:
     folder: Path  # holds copies of the files, as the report will
     stock: dict[str, Any]
     errors: File | None = None  # standard errors of the indices
-    language: str = "en"  # of its account
     advice: dict[str, Any] = field(default_factory=dict)  # its year, if the stock has a catch
-    last_year: int = 0  # of an analysis's catches
     standardise: dict[str, Any] = field(default_factory=dict)
     account: list[str] = field(default_factory=list)  # a wrong guess would give a plausible report
     missing: list[str] = field(default_factory=list)  # what only the user knows
+    language: str = "en"  # of its account
+    last_year: int = 0  # of an analysis's catches
 
     def tell(self, *lines: str) -> None:
         self.account += [f"  {line}" for line in lines if line]

@@ -38,7 +38,7 @@ def plan_stock(
     _refuse_idle_options(request, by_kind)
     for file in every:
         _copy(file, by_kind, draft, report)
-    plan = Plan(request, draft, {"name": request.name}, errors, language)
+    plan = Plan(request, draft, {"name": request.name}, errors, language=language)
     for kind, found in by_kind.items():
         if found:
             plan.account.append(
