@@ -14,11 +14,11 @@ from stockbook import depletion, text
 from stockbook.advice import standing, tables
 from stockbook.advice.decision import advise
 from stockbook.advice.finding_caveats import grave
-from stockbook.advice.summary import cecaf, verdicts
+from stockbook.advice.summary import cecaf, figures, verdicts
 from stockbook.advice.summary.tables import status
 from stockbook.cohort import simulate_tuned
 from stockbook.cohort.study import load
-from stockbook.core.finding import Proposal
+from stockbook.core.finding import Panel, Proposal
 from stockbook.depletion.tables import terms
 from stockbook.depletion.tables.words import animals
 from stockbook.schema import Folder
@@ -157,3 +157,12 @@ def test_advice_from_a_season_s_catches_says_what_it_leaves_out(tmp_path, steps)
     caught = within["catch"] / within["weight"]
     share = caught[within["month"] > steps].sum() / caught.sum()
     assert (f"Of the animals caught, {share:.0%} are" in str(finding.grave)) == (steps == 4)
+
+
+@pytest.mark.parametrize(("highest", "years"), [(4, []), (40, [2002])])
+def test_an_interval_that_runs_off_its_panel_has_an_arrow(highest, years):
+    values = {"estimate": [1, 2, 1], "lower": 0.5, "upper": [2, 3, highest]}
+    panel = Panel("F/Fmsy", pd.DataFrame(values, range(2000, 2003)), guide=1)
+    (ax,) = figures.history([panel]).axes
+    (arrows,) = (line for line in ax.lines if line.get_marker() == "^")
+    assert list(arrows.get_xdata()) == years and (ax.get_ylim()[1] < highest) == bool(years)

@@ -11,6 +11,7 @@ from stockbook.plots import style
 
 # The Kobe plot's customary green and red, in shades that colour-blind readers can tell apart.
 QUADRANT_COLOURS = (style.GREEN, style.ORANGE, style.YELLOW, style.VERMILION)
+ROOM = 1.08  # above the highest value
 
 
 def history(panels: Sequence[Panel]) -> Figure:
@@ -18,8 +19,9 @@ def history(panels: Sequence[Panel]) -> Figure:
     figure, axes = style.panels(
         len(panels), columns, 1.5 if len(panels) <= 3 else 1.25, sharex=True
     )
-    for ax, (title, values, guide, bars, limit) in zip(axes, panels, strict=True):
-        estimate, top = values["estimate"], max(values["estimate"].max(), guide or 0, limit or 0)
+    for ax, panel in zip(axes, panels, strict=True):
+        (title, values, guide, bars, limit), top = panel, _top(panel)
+        estimate = values["estimate"]
         if bars:
             ax.bar(estimate.index, estimate, color=style.GREY)
             top = _managed(ax, values)
@@ -27,7 +29,8 @@ def history(panels: Sequence[Panel]) -> Figure:
             style.yearly(ax, estimate, marker="o", markersize=2)
         if "lower" in values and values["upper"].notna().any():
             ax.vlines(values.index, values["lower"], values["upper"], alpha=0.3, linewidth=2)
-            top = min(max(values["upper"].max(), top), 2.5 * top)
+            years = cut(panel)
+            ax.plot(years, [ROOM * top] * len(years), "^", color=style.BLUE, ms=3, clip_on=False)
         if guide:
             style.guide(ax, guide)
         if limit:
@@ -37,8 +40,20 @@ def history(panels: Sequence[Panel]) -> Figure:
         if len(values) == 1:
             ax.set_xlim(values.index[0] - 1.5, values.index[0] + 1.5)
         ax.tick_params(labelbottom=True)
-        ax.set(title=style.wrap(title, 90 // min(columns, len(panels))), ylim=(0, 1.08 * top or 1))
+        ax.set(title=style.wrap(title, 90 // min(columns, len(panels))), ylim=(0, ROOM * top or 1))
     return figure
+
+
+def _top(panel: Panel) -> float:
+    """A few long intervals must not flatten the estimates."""
+    top = max(panel.values["estimate"].max(), panel.guide or 0, panel.limit or 0)
+    return float(min(max(top, panel.values.filter(["upper"]).max().max()), 2.5 * top))
+
+
+def cut(panel: Panel) -> pd.Index:
+    """The years whose interval runs off the panel."""
+    above = panel.values.filter(["upper"]) > ROOM * _top(panel)
+    return panel.values.index[above.any(axis=1)]
 
 
 def _managed(ax: style.Axes, values: pd.DataFrame) -> float:

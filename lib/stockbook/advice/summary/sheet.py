@@ -156,9 +156,10 @@ def _since(standing: Standing, before: pd.Series) -> Iterator[str]:
 def _history_caption(standing: Standing) -> str:
     opening = tr("{stock}: history.", stock=standing.stock.name)
     marks = tr("On the catch, a dot is the advice and a dash the TAC.")
-    return joined(
-        [opening, standing.finding.history_note, *[marks] * bool(meeting.history(standing))]
-    )
+    arrows = tr("An arrow marks a bar that goes higher.")
+    said = [opening, standing.finding.history_note]
+    said += [arrows] * any(len(figures.cut(panel)) for panel in standing.finding.history)
+    return joined([*said, *[marks] * bool(meeting.history(standing))])
 
 
 def _stock(page: Page) -> Views:

@@ -126,7 +126,10 @@ def rules(standings: list[Standing]) -> str:
         " ({rules}). Such a rule is a precaution: its advice does not tell the state of the stock.",
         rules=names,
     )
-    return joined([*reading(standings), *[scaled] * ("evidence" in used), *[note] * bool(names)])
+    ceiling = tr("“Model’s ceiling” is the lower catch of a model that fails its checks.")
+    held = any(s.decision and s.decision.reason == "model" for s in standings)
+    said = [*[scaled] * ("evidence" in used), *[note] * bool(names), *[ceiling] * held]
+    return joined([*reading(standings), *said])
 
 
 def unassessed(inputs: Inputs) -> str:
