@@ -21,6 +21,7 @@ from stockbook.cohort.study import load
 from stockbook.core.finding import Panel, Proposal
 from stockbook.depletion.tables import terms
 from stockbook.depletion.tables.words import animals
+from stockbook.plots.saving import saved
 from stockbook.schema import Folder
 
 YEARS = pd.RangeIndex(2000, 2015)
@@ -159,10 +160,12 @@ def test_advice_from_a_season_s_catches_says_what_it_leaves_out(tmp_path, steps)
     assert (f"Of the animals caught, {share:.0%} are" in str(finding.grave)) == (steps == 4)
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("highest", "years"), [(4, []), (40, [2002])])
 def test_an_interval_that_runs_off_its_panel_has_an_arrow(highest, years):
     values = {"estimate": [1, 2, 1], "lower": 0.5, "upper": [2, 3, highest]}
     panel = Panel("F/Fmsy", pd.DataFrame(values, range(2000, 2003)), guide=1)
     (ax,) = figures.history([panel]).axes
-    (arrows,) = (line for line in ax.lines if line.get_marker() == "^")
-    assert list(arrows.get_xdata()) == years and (ax.get_ylim()[1] < highest) == bool(years)
+    arrows = [x for line in ax.lines if line.get_marker() == "^" for x in line.get_xdata()]
+    assert saved(ax.figure, for_word=False) and ax.get_position().height > 0.6
+    assert arrows == years and (ax.get_ylim()[1] < highest) == bool(years)

@@ -29,7 +29,7 @@ def history(panels: Sequence[Panel]) -> Figure:
             style.yearly(ax, estimate, marker="o", markersize=2)
         if "lower" in values and values["upper"].notna().any():
             ax.vlines(values.index, values["lower"], values["upper"], alpha=0.3, linewidth=2)
-            years = cut(panel)
+        if len(years := cut(panel)):  # an empty line that is not clipped would upset the layout
             ax.plot(years, [ROOM * top] * len(years), "^", color=style.BLUE, ms=3, clip_on=False)
         if guide:
             style.guide(ax, guide)
