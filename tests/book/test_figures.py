@@ -1,9 +1,16 @@
 """Figures stay legible however many stocks there are."""
 
-import pytest
+from base64 import b64decode
+from io import BytesIO
 
+import numpy as np
+import pytest
+from PIL import Image
+
+from stockbook.book.pictures import for_word
 from stockbook.core.show import Show
 from stockbook.plots import style
+from stockbook.plots.saving import saved
 
 
 def test_fifty_panels_run_on_to_further_figures(monkeypatch):
@@ -29,5 +36,9 @@ def test_a_figure_is_a_drawing_that_repeats_exactly(monkeypatch, printed):
         figure, (ax,) = style.panels()
         ax.plot(range(5000), ".")
         Show(False).printed_if(printed).figure("a", figure, "Caption.", "Alt.")
-    assert shown[0] == shown[1] and ("png" in shown[0]) == printed
+    assert shown[0] == shown[1] and shown[0]["printed"] == printed
+    # Word's pixels come from the drawing, and must be matplotlib's own but for smoothing.
+    ours, own = for_word(b64decode(shown[0]["svg"])), b64decode(saved(figure, True)["png"])
+    ours, own = (Image.open(BytesIO(png)).convert("L").resize((100, 50)) for png in (ours, own))
+    assert np.abs(np.asarray(ours, float) - own).mean() < 2 < np.std(own)
     assert len(shown[0]["svg"]) < 100_000

@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+from base64 import b64decode
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from stockbook.book import pictures
 from stockbook.book.articles import articles
 from stockbook.book.chapters import file_stem
 from stockbook.book.edition import Edition, confirm, extract, prepare, unrun
@@ -51,7 +53,7 @@ def build_stock(inputs: Inputs, stock: str) -> Path:
     """One stock's sheet and runs as a PDF of their own. The published report is left as it is."""
     with _alone(inputs.root), _draft_folder(inputs.root) as draft:
         confirm(edition := extract(inputs, stock))
-        paper = articles(edition, write_site(edition, draft), draft / "pictures")
+        paper = _site_then_paper(edition, draft)
         target = _folder(inputs) / "meeting" / f"{file_stem(stock)}.pdf"
         target.parent.mkdir(parents=True, exist_ok=True)
         move(write_extract(paper, edition, draft), target)
@@ -91,9 +93,20 @@ def _draft_folder(root: Path) -> Iterator[Path]:
         shutil.rmtree(draft, ignore_errors=True)
 
 
+def _site_then_paper(edition: Edition, draft: Path) -> dict[str, Any]:
+    """Sphinx uses one core, so another turns the printed figures into pixels meanwhile."""
+    items = (item for page in edition.pages.values() for item in page.items)
+    drawings = [b64decode(item["svg"]) for item in items if "svg" in item and item["printed"]]
+    with ThreadPoolExecutor(1) as pool:
+        drawn = pool.map(pictures.for_word, drawings)
+        site = write_site(edition, draft)
+        for drawing, pixels in zip(drawings, drawn, strict=True):
+            pictures.stored(edition.inputs.root, drawing, ".svg", pixels)
+    return articles(edition, site, draft / "pictures")
+
+
 def _typeset(edition: Edition, draft: Path) -> None:
-    site = write_site(edition, draft)
-    paper = articles(edition, site, draft / "pictures")
+    paper = _site_then_paper(edition, draft)
     with ThreadPoolExecutor() as pool:
         word: list[Future[None]] = []
         write_pdfs(

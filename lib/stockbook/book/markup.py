@@ -102,9 +102,8 @@ def anchor(page: Page, item: dict[str, Any]) -> str:
 
 
 def picture(root: Path, item: dict[str, Any]) -> str:
-    forms = {f".{key}": base64.b64decode(item[key]) for key in ("svg", "png") if key in item}
-    suffix = next(iter(forms))
-    return pictures.stored(root, forms[suffix], suffix, forms.get(".png"))
+    form = "svg" if "svg" in item else "png"
+    return pictures.stored(root, base64.b64decode(item[form]), f".{form}")
 
 
 def _is_summary(edition: Edition, document: str) -> bool:

@@ -3,6 +3,7 @@
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import typst
 from PIL import Image, ImageOps
@@ -16,6 +17,7 @@ FOLDER = "_build/cache/pages/images"
 FOR_BROWSERS = {"PNG": ".png", "JPEG": ".jpg", "GIF": ".gif", "WEBP": ".webp"}
 ORIENTATION = 0x0112  # the EXIF tag by which a camera says that it was held on its side
 PIXELS_PER_INCH, DRAWN_AT = 96, 288  # of a browser; of a drawing that is turned into pixels
+FIGURES_AT = 180  # pixels an inch
 MOST_PIXELS = 3000  # along a side, when a picture has to be converted
 
 
@@ -27,6 +29,15 @@ def stored(root: Path, content: bytes, suffix: str, pixels: bytes | None = None)
     if pixels:
         path.with_suffix(".png").write_bytes(pixels)
     return f"/{FOLDER}/{path.name}"
+
+
+def for_word(drawing: bytes) -> bytes:
+    """A figure's pixels. Its letters are outlines, so it needs no font."""
+    source = b"#set page(width: auto, height: auto, margin: 0pt)\n#image(bytes(sys.inputs.svg))"
+    options: Any = {"ignore_system_fonts": True, "sys_inputs": {"svg": drawing.decode()}}
+    drawn = typst.compile(source, format="png", ppi=FIGURES_AT, **options)
+    Image.open(BytesIO(drawn)).convert("RGB").save(small := BytesIO(), "PNG")  # half of Typst's
+    return small.getvalue()
 
 
 def for_browser(root: Path, content: bytes) -> tuple[bytes, str, float]:

@@ -65,7 +65,7 @@ class Show:
         localise(figure, self.calendar)
         if self.simulated:  # the image may be copied without its caption
             figure.suptitle(tr("Simulated data"), x=0.995, ha="right", size=7.5, style="italic")
-        images = saved(figure, self._place["printed"])
+        images = saved(figure)
         page = (
             f'<figure><img src="data:image/svg+xml;base64,{images["svg"]}" alt="{html.escape(alt)}"'
             f' width="720"><figcaption>{html.escape(caption)}</figcaption></figure>'

@@ -1,4 +1,4 @@
-"""A figure as a drawing for the site and the PDF, and as pixels for Word."""
+"""A figure as a drawing, from which the site, the PDF and the Word copy all take it."""
 
 import base64
 from functools import cache
@@ -16,8 +16,11 @@ DPI = 180
 MOST_MARKS = 800  # in one line or mesh; more would swell a drawing, and go in as pixels
 
 
-def saved(figure: Figure, for_word: bool) -> dict[str, str]:
-    """In base 64, by suffix. The same figure always gives the same bytes."""
+def saved(figure: Figure, for_word: bool = False) -> dict[str, str]:
+    """In base 64, by suffix. The same figure always gives the same bytes.
+
+    Only programs written for 1.0.0 ask for the pixels `for_word`: a build draws its own.
+    """
     _rasterise_crowds(figure)
     _lay_out(figure)
     with mpl.rc_context({"svg.hashsalt": "stockbook", "svg.fonttype": "path"}):
