@@ -87,7 +87,7 @@ def effects(study: StandardisedStudy) -> Figure | None:
         return None
     figure, axes = style.panels(len(found), 2 if len(found) == 4 else 3, 1.9)
     for ax, (title, table) in zip(axes, found, strict=True):
-        _draw(ax, table, ["index", "lower", "upper"], title)
+        _draw(ax, table, ["index", "lower", "upper"], style.wrap(title, 18))
     axes[0].set_ylabel(style.wrap(study.unit))
     return figure
 
@@ -103,7 +103,8 @@ def effects_by_part(study: StandardisedStudy) -> Figure | None:
     for row, (key, label) in enumerate(labels.items()):
         for number, (title, table) in enumerate(found):
             ax = axes[(2 * (number // across) + row) * across + number % across]
-            _draw(ax, table, [key, f"{key}_lower", f"{key}_upper"], "" if row else title)
+            named = "" if row else style.wrap(title, 56 // across)
+            _draw(ax, table, [key, f"{key}_lower", f"{key}_upper"], named)
             ax.set_ylabel("" if number % across else style.wrap(label, 14))
             ax.set_ylim(top=None if row else 1)
     for ax in (ax for ax in axes if not ax.has_data()):
@@ -112,7 +113,7 @@ def effects_by_part(study: StandardisedStudy) -> Figure | None:
 
 
 def _draw(ax: Axes, table: pd.DataFrame, keys: list[str], title: str) -> None:
-    ax.set_title(style.wrap(title, 18))
+    ax.set_title(title)
     if table.index.nlevels == 2:
         return _surface(ax, table[keys[0]])
     value, lower, upper = (table[key] for key in keys)
