@@ -29,7 +29,7 @@ def test_fifty_panels_run_on_to_further_figures(monkeypatch):
 
 
 @pytest.mark.parametrize("printed", [True, False])
-def test_a_figure_is_a_drawing_that_repeats_exactly(monkeypatch, printed):
+def test_a_figure_is_a_drawing_that_repeats_exactly(tmp_path, monkeypatch, printed):
     shown = []
     monkeypatch.setattr("stockbook.core.show.emit", lambda kind, item, views: shown.append(item))
     for _ in range(2):
@@ -38,7 +38,10 @@ def test_a_figure_is_a_drawing_that_repeats_exactly(monkeypatch, printed):
         Show(False).printed_if(printed).figure("a", figure, "Caption.", "Alt.")
     assert shown[0] == shown[1] and shown[0]["printed"] == printed
     # Word's pixels come from the drawing, and must be matplotlib's own but for smoothing.
-    ours, own = for_word(b64decode(shown[0]["svg"])), b64decode(saved(figure, True)["png"])
+    ours, own = (
+        for_word(tmp_path, b64decode(shown[0]["svg"])),
+        b64decode(saved(figure, True)["png"]),
+    )
     ours, own = (Image.open(BytesIO(png)).convert("L").resize((100, 50)) for png in (ours, own))
     assert np.abs(np.asarray(ours, float) - own).mean() < 2 < np.std(own)
     assert len(shown[0]["svg"]) < 100_000

@@ -46,8 +46,7 @@ def grave(stock: StockData, decision: Decision, trial: pd.DataFrame | None) -> I
             catch=decision.unlimited,
             unit=stock.unit,
         )
-    risk = 0 if trial is None or decision.basis.startswith("rfb") else trial.loc["advised", "risk"]
-    if decision.amount and risk > 2 * MOST_RISK:
+    if decision.amount and trial is not None and trial.loc["advised", "risk"] > 2 * MOST_RISK:
         yield tr(
             "In simulations, the rule behind the advice runs over twice the usual risk of a very"
             " low stock."

@@ -6,6 +6,7 @@ from base64 import b64decode
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -98,7 +99,7 @@ def _site_then_paper(edition: Edition, draft: Path) -> dict[str, Any]:
     items = (item for page in edition.pages.values() for item in page.items)
     drawings = [b64decode(item["svg"]) for item in items if "svg" in item and item["printed"]]
     with ThreadPoolExecutor(1) as pool:
-        drawn = pool.map(pictures.for_word, drawings)
+        drawn = pool.map(partial(pictures.for_word, edition.inputs.root), drawings)
         site = write_site(edition, draft)
         for drawing, pixels in zip(drawings, drawn, strict=True):
             pictures.stored(edition.inputs.root, drawing, ".svg", pixels)

@@ -112,13 +112,18 @@ class Page:
                 used = rf"(?<=[(`<#]){re.escape(''.join(label))}(?=[)`>])"
                 cell.source = re.sub(used, rf"\g<0>-{name}", cell.source)
         first = next((cell for cell in cells if TITLE.search(cell.source)), None)
-        named = "stock" if self.chapter.has_others and "stock" in self.values else ""
-        if first and (named := named if self.chapter.stock is None else "stock_name"):
+        if first and (named := self._stock_in_title()):
             first.source = TITLE.sub(
-                lambda title: "# " + about(title[1], [f"{{val}}`{named}`"])[0], first.source, 1
+                lambda title: "# " + about(title[1], [named])[0], first.source, 1
             )
         elif not first and (title := self.chapter.notebook.metadata.get("title")):
             every.insert(0, self._prose(f"# {title}"))
+
+    def _stock_in_title(self) -> str:
+        """A top-level analysis is named only beside other pages of its method."""
+        if self.chapter.stock is not None:
+            return "{val}`stock_name`"
+        return "{val}`stock`" if self.chapter.has_others and "stock" in self.values else ""
 
     @property
     def downloadable(self) -> bool:

@@ -3,7 +3,6 @@
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import typst
 from PIL import Image, ImageOps
@@ -31,13 +30,9 @@ def stored(root: Path, content: bytes, suffix: str, pixels: bytes | None = None)
     return f"/{FOLDER}/{path.name}"
 
 
-def for_word(drawing: bytes) -> bytes:
-    """A figure's pixels. Its letters are outlines, so it needs no font."""
-    source = b"#set page(width: auto, height: auto, margin: 0pt)\n#image(bytes(sys.inputs.svg))"
-    options: Any = {"ignore_system_fonts": True, "sys_inputs": {"svg": drawing.decode()}}
-    drawn = typst.compile(source, format="png", ppi=FIGURES_AT, **options)
-    Image.open(BytesIO(drawn)).convert("RGB").save(small := BytesIO(), "PNG")  # half of Typst's
-    return small.getvalue()
+def for_word(root: Path, drawing: bytes) -> bytes:
+    """A figure's pixels, saved again since Typst's own PNG is over twice as large."""
+    return _converted(_open(_draw(root, drawing, ".svg", FIGURES_AT)))[0]
 
 
 def for_browser(root: Path, content: bytes) -> tuple[bytes, str, float]:
@@ -82,7 +77,7 @@ def _drawing(content: bytes) -> str:
     return ".svg" if content.lstrip(b"\xef\xbb\xbf \r\n")[:1] == b"<" and b"<svg" in content else ""
 
 
-def _draw(root: Path, content: bytes, suffix: str) -> bytes:
+def _draw(root: Path, content: bytes, suffix: str, ppi: int = DRAWN_AT) -> bytes:
     if suffix == ".svg" and b"<foreignObject" in content and b"<switch" not in content:
         raise InputError("its labels are HTML, which only a browser can draw. Export it as PNG.")
     with TemporaryDirectory() as folder:
@@ -91,7 +86,7 @@ def _draw(root: Path, content: bytes, suffix: str) -> bytes:
         (source := Path(folder, "page.typ")).write_text(f'{page}#image("drawing{suffix}")', "utf-8")
         try:
             fonts = {"font_paths": font_folders(root), "ignore_system_fonts": True}
-            return typst.compile(str(source), format="png", ppi=DRAWN_AT, **fonts)  # type: ignore[call-overload]
+            return typst.compile(str(source), format="png", ppi=ppi, **fonts)  # type: ignore[call-overload]
         except typst.TypstError as error:
             raise InputError(f"it cannot be drawn ({error}). Export it as PNG.") from None
 

@@ -125,6 +125,7 @@ def _with_status(finding: Finding, outlook: Outlook) -> Finding:
         b=b,
         f=f,
     )
+    grave = tuple(_poor_recruits(outlook))
     below = tr("The spawning biomass was below the group’s Blim.")
     spread = tr(
         "For the status and the risks, its own error is joined to the spread among repeated"
@@ -146,8 +147,8 @@ def _with_status(finding: Finding, outlook: Outlook) -> Finding:
         ),
         estimates=estimates,
         ratios=_against_f01(outlook.study),
-        caveats=(*finding.caveats, *_caveats(outlook), *_poor_recruits(outlook)),
-        grave=tuple(_poor_recruits(outlook)),
+        caveats=(*finding.caveats, *_caveats(outlook), *grave),
+        grave=grave,
         quality=(*finding.quality, spread),
         reference_points=Exhibit(
             tables.reference_points(outlook), tr("F and SSB, and where each comes from.")

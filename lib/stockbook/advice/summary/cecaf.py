@@ -94,8 +94,9 @@ def table(standings: list[Standing]) -> Table:
         columns["recommendation"] = tr("The group advises")
     error = 1.25 / np.sqrt([s.finding.ess for s in standings])  # a log sd of 1, at the median
     errors = {key: error * frame[key] for key in ("b_b01", "f_f01", "f_fsy")}
-    sizes = [weighing_errors(s).get("overall_b_bmsy", 0) for s in standings]
+    weighing = list(map(weighing_errors, standings))
+    sizes = [each.get("overall_b_bmsy", 0) for each in weighing]
     errors["overall_b_b01"] = sizes + error * frame["overall_b_b01"]
-    errors["confidence"] = [weighing_errors(s).get("confidence", 0) for s in standings]
+    errors["confidence"] = [each.get("confidence", 0) for each in weighing]
     errors["advice"] = [s.finding.catch.error if s.finding.catch else 0 for s in standings]
     return Table(frame, columns, errors, display=frame.assign(advice=as_advised(frame["advice"])))

@@ -29,12 +29,8 @@ def add_tables(plan: Plan, files: list[File]) -> None:
             "None of the tables by age looks like the catch in numbers. Give that one too, with"
             " “catch” in its file's name."
         )
-    if len(roles["catch"]) > 1:
-        names = " and ".join(file.path.name for file in roles["catch"])
-        raise InputError(
-            f"{names} both look like the catch at age. Give one, or join them in one file. Leave"
-            " out a survey: copy it into data/ afterwards, and name it under `cohort.tuning`."
-        )
+    remedy = "Leave out a survey: copy it into data/ afterwards, and name it under `cohort.tuning`."
+    only_one(roles["catch"], "the catch at age", remedy)
     used = ["catch", *(r for r in ("weights", "stock_weights") if roles[r] and roles["weights"])]
     found = {role: only_one(roles[role], f"the {role.replace('_', ' ')} at age") for role in used}
     for file in found.values():

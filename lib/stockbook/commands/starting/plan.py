@@ -74,8 +74,9 @@ class Comment(str):
     """Lines of comment that stand in place of an entry."""
 
 
-def only_one(files: list[File], what: str) -> File:
+def only_one(files: list[File], what: str, remedy: str = "") -> File:
     if len(files) > 1:
         names = " and ".join(file.path.name for file in files)
-        raise InputError(f"{names} both look like {what}. Give one, or join them in one file.")
+        said = f"{names} both look like {what}. Give one, or join them in one file."
+        raise InputError(f"{said} {remedy}".rstrip())
     return files[0]
