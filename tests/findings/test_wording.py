@@ -57,6 +57,12 @@ def test_an_index_is_also_set_against_its_mean_where_its_ends_mislead(tmp_path, 
     assert said.endswith(f"but at {index.tail(3).mean() / index.mean():.0%} of its mean.") == both
 
 
+def test_an_index_has_no_mean_across_a_step_in_its_catchability(tmp_path):
+    stepped = {"indices": {"a": {"file": "stock.csv", "value": "a", "q_steps": [2008]}}}
+    (said,) = watched(tmp_path, 1, 1, 30, 20, own=stepped).finding.facts
+    assert "of its level in 2008" in said and "of its mean" not in said
+
+
 def test_one_index_is_not_every_index_and_the_recent_catch_is_defined_once(tmp_path):
     found = watched(tmp_path, 20, 1, advice={"order": "evidence"})
     assert any(each.startswith("The index has fallen to") for each in found.caveats)
@@ -97,13 +103,15 @@ def test_a_season_that_is_mostly_prior_has_no_identified_size_and_no_intervals(t
     assert "95%" not in finding.history_note + finding.recent.caption
 
 
-def test_measured_seasons_have_both(tmp_path):
+def test_measured_seasons_have_both_unless_the_whole_fit_is_in_doubt(tmp_path, monkeypatch):
     every_kind.season(1, years=3).to_csv(tmp_path / "season.csv", index=False)
     start(tmp_path / "r", tmp_path / "season.csv", options=every_kind.OPTIONS["season"])
     study = depletion.load(inputs := Folder(tmp_path / "r"), compare=False)
     finding = standing(inputs).finding
     assert terms.parameters(study).frame.set_index("key").loc["q", "identified"]
     assert "95%" in finding.history_note and "95%" in finding.recent.caption
+    monkeypatch.setattr(terms, "doubts", lambda fit: ["Most seasons contradict the model."])
+    assert not terms.parameters(study).frame.set_index("key").loc["q", "identified"]
 
 
 @pytest.mark.parametrize(

@@ -102,7 +102,8 @@ def _trend(stock: StockData, key: str, found: Levels) -> str:
     """Its ends alone mislead, if it has been much higher or lower between them."""
     share, usual = found.late / found.early, found.late / stock.trusted[key].mean()
     values = {"series": stock.index_name(key), "early": found.early_years, "late": found.late_years}
-    if (share - 1) * (usual - 1) < 0 and abs(usual - 1) > UNLIKE:
+    one_scale = not stock.settings.indices[key].q_steps  # or its mean would mix two catchabilities
+    if one_scale and (share - 1) * (usual - 1) < 0 and abs(usual - 1) > UNLIKE:
         return tr(
             "“{series}” stood in {late} at {share:.0%} of its level in {early}, but at {usual:.0%}"
             " of its mean.",

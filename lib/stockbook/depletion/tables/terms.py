@@ -68,6 +68,8 @@ def _found(study: DepletionStudy, fit: DepletionFit, name: str) -> bool:
         return terms.estimated_target(fit) is not None
     if name not in ("n1", "exploitation", *map(q_name, index_columns(fit.records))):
         return True
+    if doubts(fit):
+        return False
     seasons = fit.evidence["verdict"]
     shared = name in fit.draws or (name == "n1" and "recruits" in fit.draws)
     return bool(((seasons if shared else seasons[[_last(study, fit)]]) == "data").any())
